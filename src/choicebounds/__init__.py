@@ -1,0 +1,10 @@
+"""Learn preferences from discrete choices without assuming what the choosers knew.
+
+The names exported here are the public library. Submodules serve the workflow and may change.
+"""
+
+from choicebounds._version import __version__
+from choicebounds.errors import ChoiceBoundsError, InputError, SolverError
+from choicebounds.problem import ChoiceProblem
+
+__all__ = ["ChoiceBoundsError", "ChoiceProblem", "InputError", "SolverError", "__version__"]

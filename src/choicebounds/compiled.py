@@ -1,0 +1,49 @@
+"""Numba compilation with an on-disk cache that cannot go stale."""
+
+import functools
+import hashlib
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Constants from these files are compiled into the kernels too.
+SHARED_SOURCES = (Path(__file__), Path(__file__).parent / "solvers" / "tolerances.py")
+VECTOR_FLAGS = {"reassoc", "contract", "nsz", "nnan"}
+
+
+@functools.cache
+def _folder_digest(folder: Path) -> str:
+    sources = [*SHARED_SOURCES, *sorted(folder.glob("*.py"))]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:10]
+
+
+def _compile(function: Function, **options: Any) -> Function:
+    # Numba watches only a kernel's own file, and would keep old copies of the kernels that it calls.
+    # Its cache files are named after the function, so the name carries a digest of the whole folder.
+    function.__qualname__ += "_" + _folder_digest(Path(inspect.getfile(function)).parent)
+    return cast(Function, numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function))
+
+
+def entry_kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It may call only kernels of its own folder."""
+    return _compile(function, cache=True, fastmath=False, _nrt=True)
+
+
+def allocating_kernel(function: Function) -> Function:
+    """Compile a function that only other kernels call, and that creates arrays."""
+    return _compile(function, no_cpython_wrapper=True, fastmath=False, _nrt=True)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that only other kernels call. It creates no array, so it counts no references."""
+    return _compile(function, no_cpython_wrapper=True, fastmath=False, _nrt=False)
+
+
+def vector_kernel(function: Function) -> Function:
+    """A `kernel` whose sums and maxima vectorise. It may not test for NaN or infinity."""
+    return _compile(function, no_cpython_wrapper=True, fastmath=VECTOR_FLAGS, _nrt=False)

@@ -1,0 +1,1 @@
+"""Solvers for one cell's 1BCE programs: arrays in, numbers out."""

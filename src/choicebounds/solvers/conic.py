@@ -1,0 +1,120 @@
+"""The programs as Gualdani and Sinha state them, handed to a general solver through cvxpy.
+
+The unknowns are W[e, y, v] = P(y, v | e), flattened in that order. This module shares no code with the
+structured solver, so that each can check the other.
+"""
+
+import warnings
+from typing import Any, NamedTuple
+
+import cvxpy as cp
+import numpy as np
+from scipy import sparse
+
+from choicebounds.arrays import Bools, Floats
+from choicebounds.errors import SolverError
+from choicebounds.solvers.tolerances import TIE
+
+# Tighter than the solvers' defaults, which leave errors near the 1e-6 that the audit allows. A solver that
+# stalls tries again with the next tolerance and, for Clarabel, the next longest step.
+ATTEMPTS = ((1e-10, 0.99), (1e-9, 0.8), (1e-8, 0.9), (1e-8, 0.6))
+
+
+class Constraints(NamedTuple):
+    """The three blocks of (8)."""
+
+    consistency: sparse.csr_array  # · W = prior
+    prior: Floats
+    obedience: sparse.csr_array  # · W ≥ 0
+    choice: sparse.csr_array  # · W = choice probabilities
+
+
+def build_constraints(payoffs: Floats, prior: Floats, type_weights: Floats) -> Constraints:
+    types, count, states = payoffs.shape
+    columns = np.arange(payoffs.size).reshape(payoffs.shape)
+    e, y, v = np.indices(payoffs.shape).reshape(3, -1)
+    possible = prior[e, v] > 0
+    consistency = sparse.csr_array((np.ones(payoffs.size), (e * states + v, columns.ravel())))
+    choice = sparse.csr_array((type_weights[e], (y, columns.ravel())))
+
+    gain = payoffs[:, :, None, :] - payoffs[:, None, :, :]
+    tied = np.abs(gain) <= TIE * np.abs(payoffs).max(axis=1)[:, None, None, :]
+    gain[tied | (prior == 0)[:, None, None, :]] = 0.0
+    gain /= np.maximum(np.abs(gain).max(axis=3, keepdims=True), np.finfo(float).tiny)
+    row_e, row_y, row_k, row_v = np.nonzero(gain)
+    obedience = sparse.csr_array(
+        (gain[row_e, row_y, row_k, row_v], ((row_e * count + row_y) * count + row_k, columns[row_e, row_y, row_v])),
+        shape=(types * count * count, payoffs.size),
+    )
+    # A row with no negative gain always holds, and so does one row of zeros, which keeps the block nonempty.
+    binding = (gain < 0).any(axis=3).ravel()
+    binding[0] = not binding.any()
+    return Constraints(
+        consistency[prior.ravel() > 0][:, possible],
+        prior[prior > 0],
+        obedience[binding][:, possible],
+        choice[:, possible],
+    )
+
+
+def _options(solver: str, tolerance: float, step: float) -> dict[str, Any]:
+    if solver == "clarabel":
+        tolerances = dict.fromkeys(("tol_gap_abs", "tol_gap_rel", "tol_feas"), tolerance)
+        return {**tolerances, "max_step_fraction": step, "max_threads": 1}
+    if solver == "highs":
+        return {"primal_feasibility_tolerance": tolerance, "dual_feasibility_tolerance": tolerance}
+    names = [f"MSK_DPAR_INTPNT_{kind}TOL_{name}" for kind in ("", "CO_") for name in ("PFEAS", "DFEAS", "REL_GAP")]
+    return {"mosek_params": {**dict.fromkeys(names, tolerance), "MSK_IPAR_NUM_THREADS": 1}}
+
+
+def solve(problem: Any, solver: str) -> float:
+    """The optimal value. Anything short of proved optimality is an error."""
+    status = ""
+    for attempt in ATTEMPTS:
+        try:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Solution may be inaccurate")
+                problem.solve(solver=solver.upper(), warm_start=False, **_options(solver, *attempt))
+        except cp.SolverError:
+            status = "numerical failure"
+            continue
+        if problem.status == cp.OPTIMAL:
+            return float(problem.value)
+        status = problem.status
+    raise SolverError(
+        f"The solver {solver} did not converge on a 1BCE program ({status}). Try another solver, "
+        "or a search box that keeps payoffs in a narrower range."
+    )
+
+
+def _equilibrium(blocks: Constraints) -> tuple[Any, list[Any]]:
+    """The choice probabilities of an unknown 1BCE, and its constraints."""
+    joint = cp.Variable(blocks.choice.shape[1], nonneg=True)
+    return blocks.choice @ joint, [blocks.consistency @ joint == blocks.prior, blocks.obedience @ joint >= 0]
+
+
+def support_program(blocks: Constraints, direction: Floats) -> Any:
+    """Maximise b·p under the consistency and obedience rows of (8)."""
+    probabilities, constraints = _equilibrium(blocks)
+    return cp.Problem(cp.Maximize(direction @ probabilities), constraints)
+
+
+def mismatch_program(blocks: Constraints, target: Floats) -> Any:
+    """The least slack that the data-match rows of (8) need. It is zero exactly when (8) is feasible."""
+    probabilities, constraints = _equilibrium(blocks)
+    return cp.Problem(cp.Minimize(cp.norm_inf(probabilities - target)), constraints)
+
+
+def distance_program(blocks: Constraints, target: Floats, measured: Bools, scale: float = 1.0) -> Any:
+    """The dual of max over ‖b‖ ≤ 1 of min over p in Q of b·(target − scale·p).
+
+    This is (D.6) with target = P(x)·P(·|x) and scale = P(x), and (D.8) with target = A and scale = C.
+    """
+    direction = cp.Variable(int(measured.sum()))
+    state_values = cp.Variable(len(blocks.prior))
+    multipliers = cp.Variable(blocks.obedience.shape[0], nonneg=True)
+    scores = scale * blocks.choice[measured].T @ direction + blocks.obedience.T @ multipliers
+    return cp.Problem(
+        cp.Maximize(target[measured] @ direction - blocks.prior @ state_values),
+        [cp.norm(direction) <= 1, blocks.consistency.T @ state_values >= scores],
+    )

@@ -1,0 +1,48 @@
+"""The structured solver: an interior-point method that works one type at a time.
+
+Each answer is proved by a lower and an upper bound. `None` means that the two stayed too far apart.
+"""
+
+import numpy as np
+
+from choicebounds.arrays import Bools, Floats, Ints
+from choicebounds.solvers.structured.interior_point import iterate
+from choicebounds.solvers.structured.program import Program, build_program
+from choicebounds.solvers.tolerances import ACCEPTED_GAP
+
+# With this few states the careful search is also the faster one.
+FEW_STATES = 8
+
+
+def _bracket(program: Program, vector: Floats, places: Ints, enough: float) -> tuple[float, float]:
+    careful = program.mass.shape[1] <= FEW_STATES
+    lower, upper = iterate(program, vector, places, enough, careful)
+    if careful or lower > enough or abs(upper - lower) <= ACCEPTED_GAP:
+        return lower, upper
+    return iterate(program, vector, places, enough, True)
+
+
+def support(payoffs: Floats, prior: Floats, type_weights: Floats, direction: Floats) -> float | None:
+    """Largest direction·p over Q, for a direction with entries in [0, 1]. Any error is upwards."""
+    program = build_program(payoffs, prior, type_weights)
+    if not len(program.types):
+        return float(direction @ program.settled)
+    lower, upper = _bracket(program, direction, np.full(len(direction), -1), np.inf)
+    return upper if abs(upper - lower) <= ACCEPTED_GAP else None
+
+
+def distance(
+    payoffs: Floats, prior: Floats, type_weights: Floats, target: Floats, measured: Bools, enough: float
+) -> float | None:
+    """Distance from the target to Q over the measured alternatives. Any error is downwards.
+
+    A point of Q thus gets exactly zero. Once the distance is proved to exceed `enough`, a lower bound above
+    `enough` is returned.
+    """
+    program = build_program(payoffs, prior, type_weights)
+    if not len(program.types):
+        return float(np.linalg.norm((target - program.settled)[measured]))
+    lower, upper = _bracket(program, target, np.where(measured, np.cumsum(measured) - 1, -1), enough)
+    if lower > enough or abs(upper - lower) <= ACCEPTED_GAP:
+        return lower if lower > 1e-14 else 0.0
+    return None
