@@ -21,6 +21,7 @@ class Solver:
     """A solver by name. cvxpy takes a second to import, so it is loaded only when needed."""
 
     name: str = "structured"
+    lends_cones: bool = False  # whether HiGHS may pass to Clarabel the programs that it cannot take
     programs: int = 0
     fallbacks: int = 0  # programs that the structured solver passed on to Clarabel
 
@@ -56,7 +57,7 @@ class Solver:
         self, primitives: Primitives, target: Floats, measured: Bools, sign: int = 1, enough: float = np.inf
     ) -> float:
         """Distance from the target to sign·Q over the measured alternatives, or a lower bound above `enough`."""
-        if self.name == "highs":
+        if self.name == "highs" and not self.lends_cones:
             raise InputError("HiGHS solves linear programs only, and a distance is not one. Use 'clarabel'.")
         self.programs += 1
         value = None
@@ -66,7 +67,7 @@ class Solver:
             from choicebounds.solvers import conic
 
             program = conic.distance_program(conic.build_constraints(*primitives), target, measured, sign)
-            value = conic.solve(program, self._general())
+            value = conic.solve(program, "clarabel" if self.name == "highs" else self._general())
         return max(value, 0.0)
 
     def contains(self, primitives: Primitives, target: Floats) -> bool:

@@ -41,8 +41,9 @@ def distance(
     """
     program = build_program(payoffs, prior, type_weights)
     if not len(program.types):
-        return float(np.linalg.norm((target - program.settled)[measured]))
-    lower, upper = _bracket(program, target, np.where(measured, np.cumsum(measured) - 1, -1), enough)
+        lower = upper = float(np.linalg.norm((target - program.settled)[measured]))
+    else:
+        lower, upper = _bracket(program, target, np.where(measured, np.cumsum(measured) - 1, -1), enough)
     if lower > enough or abs(upper - lower) <= ACCEPTED_GAP:
         return lower if lower > 1e-14 else 0.0
     return None

@@ -1,7 +1,5 @@
 """Bounds on an answer that hold however the iterate was found."""
 
-import numpy as np
-
 from choicebounds.arrays import Floats
 from choicebounds.compiled import vector_kernel
 from choicebounds.solvers.structured.program import Program

@@ -71,9 +71,7 @@ def _shrinkage(values: Floats, steps: Floats, sizes: Ints) -> float:
 @kernel
 def _step_lengths(point: Point, step: Point, sizes: Ints, fraction: float) -> tuple[float, float]:
     primal = max(_shrinkage(point.joint, step.joint, sizes), _shrinkage(point.slack, step.slack, sizes))
-    dual = max(
-        _shrinkage(point.regret, step.regret, sizes), _shrinkage(point.multipliers, step.multipliers, sizes)
-    )
+    dual = max(_shrinkage(point.regret, step.regret, sizes), _shrinkage(point.multipliers, step.multipliers, sizes))
     if len(point.ball) > 1:
         primal = max(primal, cone_shrinkage(point.residual, step.residual))
         dual = max(dual, cone_shrinkage(point.ball, step.ball))

@@ -238,7 +238,9 @@ def newton_step(
     for i in range(measured + 1):
         step.residual[i] = 0.0
     if measured and corrects:
-        cone_correction(system.scaling, point.ball, step.ball, centre * cone_weight(program), step.residual, system.scratch)
+        cone_correction(
+            system.scaling, point.ball, step.ball, centre * cone_weight(program), step.residual, system.scratch
+        )
     for y in range(len(places)):
         if places[y] >= 0:
             link_vector[places[y]] = target[y] - program.settled[y] - step.residual[places[y] + 1]

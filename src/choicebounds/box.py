@@ -1,0 +1,41 @@
+"""The box of parameter values that is searched."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from choicebounds.arrays import Bools, Floats
+
+# A point within this share of the box's width from a face is on it.
+EDGE = 1e-6
+
+
+@dataclass(frozen=True)
+class Box:
+    lower: Floats
+    upper: Floats
+    anchors: Floats  # [anchor, parameter] points that every search includes: the estimates first
+
+    @property
+    def width(self) -> Floats:
+        return self.upper - self.lower
+
+    def from_unit(self, unit: Floats) -> Floats:
+        """Map the unit cube onto the box."""
+        return np.clip(self.lower * (1 - unit) + self.upper * unit, self.lower, self.upper)
+
+    def to_unit(self, theta: Floats) -> Floats:
+        return (theta - self.lower) / self.width
+
+    def on_edge(self, thetas: Floats) -> Bools:
+        """Which coordinates lie on a face of the box."""
+        unit = self.to_unit(thetas)
+        return (unit <= EDGE) | (unit >= 1 - EDGE)
+
+    def replace(self, parameters: Sequence[str], limits: Mapping[str, Sequence[float]]) -> "Box":
+        """This box with the limits of some parameters set by the user."""
+        lower, upper = self.lower.copy(), self.upper.copy()
+        for name, ends in limits.items():
+            lower[parameters.index(name)], upper[parameters.index(name)] = ends
+        return Box(lower, upper, np.clip(self.anchors, lower, upper))

@@ -1,0 +1,76 @@
+"""The estimate when no one learns anything about V, (E.2).
+
+A person then takes the alternative with the highest β·attributes, if that plus ε is positive. So
+P(y) = Φ(β·x_y) for the best y, P(outside option) = Φ(−max β·x_k), and every other choice has probability zero.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import optimize
+from scipy.special import log_ndtr
+
+from choicebounds.arrays import Floats
+from choicebounds.cells import Cells
+from choicebounds.estimation import Fit, Likelihood, as_loss, climb, polish
+from choicebounds.models.linear.identification import (
+    advantages,
+    covariate_scales,
+    separating_direction,
+    strictly_ranking_direction,
+)
+from choicebounds.models.linear.probit import mills_ratio
+
+
+def _likelihood(cells: Cells, outside: int) -> Likelihood:
+    """(E.2), for a β that ranks every chosen alternative first."""
+    covariates, counts = (np.delete(cells.covariates, outside, axis=1), np.delete(cells.counts, outside, axis=1))
+    cell, choice = np.nonzero(counts)
+    people = np.concatenate([counts[cell, choice], cells.counts[:, outside]])
+
+    def likelihood(beta: Floats) -> tuple[float, Floats]:
+        best = covariates[np.arange(len(cells)), (covariates @ beta).argmax(axis=1)]
+        rows = np.concatenate([covariates[cell, choice], -best])
+        log_cdf = log_ndtr(rows @ beta)
+        return float(people @ log_cdf), (people * mills_ratio(rows @ beta, log_cdf)) @ rows
+
+    return likelihood
+
+
+def _missing(reason: str) -> Fit:
+    return Fit("degenerate", "undefined", f"There is no estimate under degenerate information: {reason}.")
+
+
+def fit_degenerate(cells: Cells, outside: int | None, names: Sequence[str]) -> Fit:
+    """Estimate β where (E.2) has a maximum. σ plays no part, and the fit's θ sets it to 1."""
+    if outside is None:
+        return _missing("without an outside option, uninformed choices are not random and have no likelihood")
+    scales, count = covariate_scales(cells), cells.counts.shape[1]
+    scaled = Cells(cells.covariates / scales, cells.counts)
+    ranked = advantages(scaled, [y for y in range(count) if y != outside])
+    start = strictly_ranking_direction(ranked) if len(ranked) else np.zeros(len(names))
+    if start is None:
+        return _missing("no β makes each chosen alternative the best by known payoff, so the likelihood is zero")
+    if separating_direction(advantages(scaled, range(count))) is not None:
+        return _missing("the covariates predict some choices perfectly, so the likelihood has no maximum")
+    likelihood, note = _likelihood(scaled, outside), ""
+    if len(ranked):
+        found = optimize.minimize(
+            as_loss(likelihood, cells.people),
+            start,
+            jac=True,
+            method="SLSQP",
+            constraints=optimize.LinearConstraint(ranked, 0.0),
+            options={"ftol": 1e-12, "maxiter": 500},
+        )
+        point, errors, converged = found.x, np.full(len(names), np.nan), bool(found.success)
+        note = "The degenerate estimate has no standard errors, because β decides which choices are possible."
+    else:
+        maximum = polish(likelihood, climb(likelihood, start)[0])
+        point, converged = maximum.point, maximum.covariance is not None
+        errors = point if maximum.covariance is None else np.sqrt(np.diag(maximum.covariance))
+    if not converged:
+        return Fit("degenerate", "not_converged", "The search for the degenerate estimate did not reach a maximum.")
+    beta = point / scales
+    estimates = {name: (beta[k], errors[k] / scales[k]) for k, name in enumerate(names)}
+    return Fit("degenerate", "converged", note, estimates, likelihood(point)[0], np.append(beta, 0.0))

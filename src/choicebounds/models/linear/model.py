@@ -1,0 +1,136 @@
+"""The linear model as tests, searches and reports see it."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from choicebounds.arrays import Floats
+from choicebounds.box import Box
+from choicebounds.cells import Cells
+from choicebounds.estimation import Fit
+from choicebounds.models.base import PredictionSet, PredictionSets, Resolution
+from choicebounds.models.equilibrium_set import EquilibriumSet
+from choicebounds.models.linear.caps import gaussian_caps
+from choicebounds.models.linear.complete import fit_complete
+from choicebounds.models.linear.degenerate import fit_degenerate
+from choicebounds.models.linear.identification import check_rank, covariate_scales
+from choicebounds.priors import independent_normals, standard_normal
+from choicebounds.solvers.routes import Solver
+
+LOG_VARIANCE = "log_variance"
+LOG_VARIANCE_BOX = (-3.0, 6.0)  # as in Table 5
+# Points for each coordinate of V, and types, by the number of coordinates. Beyond these, 3 and 5.
+DEFAULT_POINTS = {1: 41, 2: 21, 3: 7, 4: 4}
+DEFAULT_TYPES = {1: 61, 2: 15, 3: 7}
+# Known payoffs are rounded to this step. Q jumps at a tie, so an error of arithmetic must not break one.
+PAYOFF_STEP = 2.0**-30
+
+
+@dataclass(frozen=True)
+class LinearModel:
+    """u_y = β·x_y + ε + σV_y, where ε and each V_y are independent standard normals and the chooser knows ε.
+
+    A cell's covariates are x, indexed [alternative, coefficient]. The outside option has payoff 0, and θ is
+    (β, log σ²). Without one, ε cancels, σ is fixed at 1 and θ is β.
+    """
+
+    alternatives: Sequence[str]
+    coefficients: Sequence[str]
+    outside: int | None = None
+
+    @property
+    def parameters(self) -> list[str]:
+        return [*self.coefficients, *([] if self.outside is None else [LOG_VARIANCE])]
+
+    @property
+    def caveat(self) -> str:
+        scale = "" if self.outside is None else " Limits on β grow with the upper limit on log_variance, so read β/σ."
+        return (
+            "No data can reject β = 0 in this model: indifferent people may choose anything, given the right "
+            f"information. An interval bounds the size of an effect, and never shows that there is one.{scale}"
+        )
+
+    def describe(self) -> dict[str, Any]:
+        return {"model": "linear", **asdict(self)}
+
+    def quantities(self, thetas: Floats) -> dict[str, Floats]:
+        values = dict(zip(self.parameters, thetas.T, strict=True))
+        if self.outside is not None:
+            values |= {f"{name}/sigma": values[name] / np.exp(thetas[:, -1] / 2) for name in self.coefficients}
+        return values
+
+    def _payoff_parts(self, theta: Floats, covariates: Floats) -> tuple[Floats, float]:
+        """β·x and σ."""
+        sigma = 1.0 if self.outside is None else float(np.exp(theta[-1] / 2))
+        return np.einsum("...k,k->...", covariates, theta[: len(self.coefficients)]), sigma
+
+    def check(self, cells: Cells) -> None:
+        check_rank(cells, self.coefficients)
+
+    def fits(self, cells: Cells) -> list[Fit]:
+        quantities = list(self.quantities(np.zeros((1, len(self.parameters)))))
+        return [
+            fit_complete(cells, self.outside, self.coefficients, quantities),
+            fit_degenerate(cells, self.outside, self.coefficients),
+        ]
+
+    def default_box(self, cells: Cells, fits: Sequence[Fit]) -> Box:
+        """A box centred on β = 0 that holds three times each estimate, with either sign.
+
+        Each coefficient can also move payoffs, through its covariate alone, by twice their random spread.
+        """
+        size = len(self.coefficients)
+        points = [fit.theta for fit in fits if fit.theta is not None] or [np.zeros(len(self.parameters))]
+        spread = np.sqrt(2 if self.outside is None else 1 + np.exp(points[0][-1]))
+        reach = np.maximum(2 * spread / covariate_scales(cells), 3 * np.abs(points).max(axis=0)[:size])
+        for fit in fits:
+            if fit.status == "converged":
+                values, errors = np.array([fit.estimates[name] for name in self.coefficients]).T
+                reach = np.fmax(reach, np.abs(values) + 4 * errors)
+        unit = 10 ** (np.floor(np.log10(reach)) - 1)
+        upper = np.array([float(f"{end:.3g}") for end in np.ceil(reach / unit) * unit])
+        lower, indifferent = -upper, np.zeros(size)
+        if self.outside is not None:
+            lower = np.append(lower, min(LOG_VARIANCE_BOX[0], np.floor(points[0][-1])))
+            upper = np.append(upper, max(LOG_VARIANCE_BOX[1], np.ceil(points[0][-1])))
+            indifferent = np.append(indifferent, upper[-1])
+        return Box(lower, upper, np.array([*points, indifferent]))
+
+    def resolve(self, resolution: Resolution) -> Resolution:
+        dimensions = len(self.alternatives) - (self.outside is not None)
+        types = 1 if self.outside is None else resolution.types or DEFAULT_TYPES.get(dimensions, 5)
+        return Resolution(resolution.method, resolution.points or DEFAULT_POINTS.get(dimensions, 3), types)
+
+    def program_shape(self, resolution: Resolution) -> tuple[int, int, int]:
+        resolution, count = self.resolve(resolution), len(self.alternatives)
+        assert resolution.points and resolution.types
+        return resolution.types, count, resolution.points ** (count - (self.outside is not None))
+
+    def prediction_sets(self, resolution: Resolution, solver: Solver) -> PredictionSets:
+        resolution = self.resolve(resolution)
+        assert resolution.points and resolution.types
+        inside = np.arange(len(self.alternatives)) != self.outside
+        values, weights = independent_normals(resolution.method, resolution.points, inside.sum())
+        states = np.zeros((len(inside), len(weights)))
+        states[inside] = values
+        # The chooser knows ε, so its grid is a quadrature rule, and gives neither an inner nor an outer set.
+        by_density = resolution.method == "paper" and resolution.types > 1
+        tastes, type_weights = standard_normal("paper" if by_density else "inner", resolution.types)
+        prior = np.tile(weights, (len(tastes), 1))
+
+        def prediction_set(theta: Floats, covariates: Floats) -> PredictionSet:
+            known, sigma = self._payoff_parts(theta, covariates)
+            scaled = (known + tastes[:, None] * inside) / sigma
+            payoffs = (np.round(scaled / PAYOFF_STEP) * PAYOFF_STEP)[:, :, None] + states
+            return EquilibriumSet((payoffs, prior, type_weights), solver)
+
+        return prediction_set
+
+    def probability_caps(self, theta: Floats, covariates: Floats) -> Floats:
+        known, sigma = self._payoff_parts(theta, covariates)
+        return gaussian_caps(known, self.outside, sigma)
+
+    def features(self, covariates: Floats) -> Floats:
+        return covariates
