@@ -1,0 +1,102 @@
+"""The recentred bootstrap statistic (16), computed by (D.8).
+
+In numbers of people, let A be the change in a cell's choice counts from the sample to a replicate, and C the
+change in its size. The cell's term is the distance from A to C·Q, which is |C| times the distance from A/C
+to Q, or ‖A‖ if C = 0. Most terms need no new program:
+
+- if A/C is the cell's own frequencies, as in any cell of one person, the sample's distance serves;
+- equal A/C in one cell are solved once;
+- Q lies in the simplex, which bounds every term. A replicate whose bounds put it on one side of the
+  statistic has the same effect on the verdict whatever its value.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from choicebounds.arrays import Bools, Floats, Ints
+from choicebounds.cells import Cells
+from choicebounds.inference.paper import measured_alternatives, reaches, statistic, sum_of_squares
+from choicebounds.models.base import PredictionSets
+from choicebounds.randomness import keyed_generator
+
+
+@dataclass(frozen=True)
+class Draws:
+    """Bootstrap results for one θ, indexed [replicate]."""
+
+    values: Floats  # (16), or a bound on the same side of the statistic
+    exact: Bools
+    witnesses: Floats  # the distance of the replicate's witness cell, for the audit; NaN if none was solved
+
+
+def count_changes(cells: Cells, seed: int, replicate: int) -> Ints:
+    """A [cell, y], for n people drawn with replacement."""
+    shares = cells.counts.ravel() / cells.people
+    drawn = np.zeros(len(shares), np.int64)
+    drawn[shares > 0] = keyed_generator(seed, "bootstrap", replicate).multinomial(cells.people, shares[shares > 0])
+    return drawn.reshape(cells.counts.shape) - cells.counts
+
+
+def needs_program(cells: Cells, changes: Ints) -> Bools:
+    """The cells where C ≠ 0 and A/C differs from the sample's frequencies."""
+    growth = changes.sum(axis=1, keepdims=True)
+    return np.asarray((growth[:, 0] != 0) & (changes * cells.sizes[:, None] != cells.counts * growth).any(axis=1))
+
+
+def witness_cell(cells: Cells, changes: Ints, seed: int, replicate: int) -> int | None:
+    """A random cell among those that need a program. Its distance is stored, so that the audit can check it."""
+    candidates = np.flatnonzero(needs_program(cells, changes))
+    return int(keyed_generator(seed, "witness", replicate).choice(candidates)) if len(candidates) else None
+
+
+class Bootstrap:
+    """A range of replicates, prepared once for use at any θ."""
+
+    def __init__(self, cells: Cells, seed: int, replicates: range) -> None:
+        self.cells, self.measured = cells, measured_alternatives(cells)
+        shape = (len(replicates), len(cells))
+        self.weights, self.fixed_terms = np.zeros(shape), np.zeros(shape)
+        self.solved, self.witnessed = np.zeros(shape, bool), np.zeros(shape, bool)
+        programs = []
+        for row, replicate in enumerate(replicates):
+            changes = count_changes(cells, seed, replicate)
+            growth = changes.sum(axis=1)
+            self.weights[row] = np.abs(growth)
+            self.fixed_terms[row] = (growth == 0) * np.sqrt((changes[:, self.measured] ** 2).sum(axis=1))
+            self.solved[row] = needed = needs_program(cells, changes)
+            if (witness := witness_cell(cells, changes, seed, replicate)) is not None:
+                self.witnessed[row, witness] = True
+            programs.append(np.column_stack([np.flatnonzero(needed), changes[needed] / growth[needed, None] + 0.0]))
+        distinct, program_of = np.unique(np.concatenate(programs), axis=0, return_inverse=True)
+        self.program_cells, self.targets = (distinct[:, 0].astype(np.int64), np.ascontiguousarray(distinct[:, 1:]))
+        self.program_of = program_of.ravel()  # for each True in `solved`
+        self.replicate_of = np.nonzero(self.solved)[0]
+        points = self.targets[:, self.measured]
+        self.least = np.linalg.norm(points - np.clip(points, 0, 1), axis=1)
+        corners = np.eye(len(self.measured))[:, self.measured]
+        self.most = np.max([np.linalg.norm(points - corner, axis=1) for corner in corners], axis=0)
+
+    def _distances(self, sample: Floats, by_program: Floats) -> Floats:
+        distances = np.tile(sample, (len(self.solved), 1))
+        distances[self.solved] = by_program[self.program_of]
+        return distances
+
+    def _total(self, distances: Floats) -> Floats:
+        return sum_of_squares(self.cells, self.fixed_terms + self.weights * distances)
+
+    def draws(self, prediction_sets: PredictionSets, theta: Floats, sample: Floats, solve_all: bool) -> Draws:
+        """The replicates at θ, given the sample's distances there. A critical value needs `solve_all`."""
+        observed = statistic(self.cells, sample)
+        low, high = (self._total(self._distances(sample, bound)) for bound in (self.least, self.most))
+        exact = solve_all | (reaches(high, observed) & ~reaches(low, observed)) | ~self.solved.any(axis=1)
+        by_program = np.full(len(self.targets), np.nan)
+        needed = np.unique(self.program_of[exact[self.replicate_of]])
+        owners, firsts = np.unique(self.program_cells[needed], return_index=True)
+        for cell, rows in zip(owners, np.split(needed, firsts)[1:], strict=True):
+            allowed = prediction_sets(theta, self.cells.covariates[cell])
+            by_program[rows] = allowed.distances(self.targets[rows], self.measured)
+        distances = self._distances(sample, by_program)
+        values = np.where(exact, self._total(distances), np.where(reaches(low, observed), low, high))
+        witnesses = distances[np.arange(len(exact)), self.witnessed.argmax(axis=1)]
+        return Draws(values, exact, np.where(exact & self.witnessed.any(axis=1), witnesses, np.nan))

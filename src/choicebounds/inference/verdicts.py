@@ -1,0 +1,26 @@
+"""What a test says about many θ."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from choicebounds.arrays import Bools, Floats
+
+
+@dataclass(frozen=True)
+class Verdicts:
+    thetas: Floats  # [point, parameter]
+    statistics: Floats  # [point]
+    p_values: Floats  # [point]
+    critical_values: Floats  # [point, level]; NaN where the verdict was settled without one
+    accepted: Bools  # [point, level]
+
+    @classmethod
+    def join(cls, parts: Sequence["Verdicts"]) -> "Verdicts":
+        return cls(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)))
+
+    def distinct(self) -> "Verdicts":
+        """One row for each θ, in sorted order."""
+        _, rows = np.unique(self.thetas, axis=0, return_index=True)
+        return Verdicts(*(getattr(self, field.name)[rows] for field in fields(self)))

@@ -1,0 +1,1 @@
+"""Which θ to test, and what the accepted ones say about each parameter."""
