@@ -1,0 +1,44 @@
+import os
+import sys
+from pathlib import Path
+
+from snakemake.utils import min_version
+
+min_version("9.20")
+
+ROOT = Path(workflow.basedir)
+# In a checkout, the workflow and its jobs use the library beside them, whatever else is installed.
+if (ROOT / "src").is_dir():
+    sys.path.insert(0, str(ROOT / "src"))
+    os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [sys.path[0], os.getenv("PYTHONPATH")])))
+
+
+report: "workflow/report/workflow.rst"
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/data.smk"
+include: "workflow/rules/paper.smk"
+include: "workflow/rules/likelihood_ratio.smk"
+include: "workflow/rules/reporting.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        targets_of(CONFIG.default_studies),
+
+
+check_study_names()
+
+for name in CONFIG.studies:
+
+    rule:
+        name:
+            name
+        input:
+            targets_of([name]),
+
+
+onsuccess:
+    print_summaries()

@@ -1,0 +1,36 @@
+# A choicebounds config. Run it from this folder with: choicebounds run
+# As it stands it uses a survey that ships with statsmodels. Replace the names with those of your own file.
+
+# data_dirs: [../surveys]        # searched for data, before resources/data
+
+studies:
+  my_study:
+    model: linear                # u = β·attributes + ε + σV
+    data: statsmodels:anes96     # or, say, survey.csv, with one row for each person
+    choice: vote                 # the column of choices
+
+    # Each name with its value in that column. If the two are the same, a list will do: [bus, car, train]
+    alternatives: {Clinton: 0, Dole: 1}
+
+    # One coefficient each. If your columns are price_bus, price_car and so on, write
+    #   price: price_{alternative}
+    attributes:
+      left_right:
+        columns: {Clinton: ClinLR, Dole: DoleLR}
+        distance_from: selfLR    # optional: take the absolute difference from this column
+
+    # outside_option: abstain    # one of the alternatives. Its payoff is 0, and it has no attributes
+    # constants: true            # for each alternative but the outside option, or else the first
+    # covariates: [age]          # columns on the person, with a coefficient for the same alternatives
+
+    hypotheses:                  # optional: named values of θ to test, each with every parameter
+      wrong_sign: {left_right: 0.85}
+
+    # box: {left_right: [-3, 3]} # limits of the search, which are otherwise built around the estimates
+
+# These apply to all studies, or to one if you move them inside it. The values shown are the defaults.
+# tests: [paper, likelihood_ratio]
+# levels: [0.5, 0.95]
+# solver: structured             # or clarabel, highs, mosek
+# replicates: 200
+# seed: 0

@@ -1,0 +1,112 @@
+"""Lay a user's config over the built-in one, and check the result."""
+
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field, ValidationError, model_validator
+
+from choicebounds.config.settings import RunSettings, Strict, as_list
+from choicebounds.config.study import Study
+from choicebounds.config.yaml_files import read_yaml
+from choicebounds.errors import InputError, suggest
+
+# These blocks are combined key by key. Any other value replaces the one below it.
+COMBINED = ("discretisation", "grid", "chunks", "downloads")
+
+
+class Download(Strict):
+    url: str = Field(description="Where the file is published.")
+    sha256: str = Field(pattern="^[0-9a-fA-F]{64}$", description="Its checksum.")
+
+
+class Config(RunSettings):
+    """A choicebounds config."""
+
+    studies: dict[str, Study] = Field({}, description="Studies by name.")
+    default_studies: Annotated[list[str], BeforeValidator(as_list)] = Field(
+        [], description="What runs when no study is named. By default, the studies in your config."
+    )
+    data_dirs: Annotated[list[str], BeforeValidator(as_list)] = Field(
+        [], description="Folders that are searched for data, in order, before `resources/data`."
+    )
+    downloads: dict[str, Download] = Field({}, description="For a file name, how to fetch it if no folder has it.")
+
+    @model_validator(mode="after")
+    def _names(self) -> "Config":
+        for name in self.studies:
+            if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]*", name):
+                raise ValueError(
+                    f"The study name '{name}' must start with a letter, then use letters, digits, _ and -."
+                )
+        for name in self.default_studies:
+            if name not in self.studies:
+                raise ValueError(f"'default_studies' names '{name}', which is no study. {suggest(name, self.studies)}")
+        return self
+
+
+def workflow_root() -> Path:
+    """The folder of the Snakefile: inside an installed package, or the top of a checkout."""
+    package = Path(__file__).resolve().parents[1]
+    return package / "_workflow" if (package / "_workflow").is_dir() else package.parents[1]
+
+
+def _combine(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, Any]:
+    combined = {**below, **above}
+    for key in COMBINED:
+        if isinstance(below.get(key), dict) and isinstance(above.get(key), dict):
+            combined[key] = {**below[key], **above[key]}
+    return combined
+
+
+def _lay_over(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, Any]:
+    """A study with a `model` replaces its namesake, and one without adjusts it."""
+    given = above.get("studies") or {}
+    if not isinstance(given, dict) or not all(isinstance(study, dict | None) for study in given.values()):
+        raise InputError("'studies' must map each study's name to a block of settings. Check its indentation.")
+    shared = {key: value for key, value in above.items() if key in RunSettings.model_fields}
+    config = _combine(below, above)
+    studies = {name: _combine(study, shared) for name, study in below.get("studies", {}).items()}
+    for name, study in given.items():
+        study = study or {}
+        inherited = {key: value for key, value in config.items() if key in RunSettings.model_fields}
+        if "model" not in study and name not in studies and "data" not in study:
+            raise InputError(f"The study '{name}' has no 'model', and is no built-in study. {suggest(name, studies)}")
+        studies[name] = _combine(studies[name] if name in studies and "model" not in study else inherited, study)
+    if given and "default_studies" not in above:
+        config["default_studies"] = list(given)
+    folders = as_list(above.get("data_dirs") or [])
+    config["data_dirs"] = [*folders, *below.get("data_dirs", [])] if isinstance(folders, list) else folders
+    return config | {"studies": studies}
+
+
+def _explain(error: ValidationError) -> str:
+    """One line for each mistake. A shared setting is reported once, not once for each study."""
+    lines: dict[str, str] = {}
+    for item in error.errors():
+        # pydantic adds the names of a union's members to the path.
+        path = [str(step) for step in item["loc"] if not re.fullmatch(r"str|.*\[.*\]", str(step))]
+        message = item["msg"].removeprefix("Value error, ")
+        if item["type"] == "literal_error":
+            known = re.findall("'(.*?)'", str(item.get("ctx", {}).get("expected")))
+            message = f"'{item['input']}' is not known. {suggest(item['input'], known)}"
+        elif item["type"] == "missing":
+            message = "This is required. Add it."
+        elif item["type"] != "value_error":
+            message = f"{message}, not {item['input']!r}."
+        where = ".".join(path)
+        if not (path[:1] == ["studies"] and ".".join(path[2:]) in lines.keys() - {""}):
+            lines.setdefault(where, message)
+    return "\n".join(f"  {where}: {message}" if where else f"  {message}" for where, message in lines.items())
+
+
+def load_config(files: Sequence[Path] = (), overrides: Mapping[str, Any] | None = None) -> Config:
+    """The built-in config, then each file, then `overrides`."""
+    combined: dict[str, Any] = {}
+    for layer in (*map(read_yaml, (workflow_root() / "config" / "config.yaml", *files)), overrides or {}):
+        combined = _lay_over(combined, layer)
+    try:
+        return Config.model_validate(combined)
+    except ValidationError as error:
+        raise InputError(f"The config has a mistake:\n{_explain(error)}") from error

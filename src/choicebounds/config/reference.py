@@ -1,0 +1,54 @@
+"""Write the config's JSON schema and its table of keys. Run `make config-reference` after changing a key."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from pydantic import BaseModel
+
+from choicebounds.config.loading import Config, Download, workflow_root
+from choicebounds.config.settings import RunSettings
+from choicebounds.config.study import Attribute, Study
+from choicebounds.storage import write_text
+
+MARKER = "<!-- Generated below this line by `make config-reference`. -->\n"
+
+
+def schema_text() -> str:
+    schema = Config.model_json_schema()
+    # A study that adjusts a built-in one needs no key at all.
+    del schema["$defs"]["Study"]["required"]
+    return json.dumps(schema, indent=2, ensure_ascii=False) + "\n"
+
+
+def _rows(block: type[BaseModel], prefix: str = "", skip: Any = ()) -> Iterator[str]:
+    properties = block.model_json_schema()["properties"]
+    for name, field in block.model_fields.items():
+        if name in skip:
+            continue
+        if isinstance(field.default, BaseModel):
+            yield from _rows(type(field.default), f"{name}.")
+            continue
+        empty = field.default is None or field.default in ({}, [])
+        default = "required" if field.is_required() else "" if empty else f"`{json.dumps(field.default)}`"
+        options = "".join(f" `{option}`," for option in properties[name].get("enum", []))
+        meaning = f"One of{options[:-1]}. {field.description}" if options else field.description
+        yield f"| `{prefix}{name}` | {default.replace(chr(34), '')} | {meaning} |"
+
+
+def tables_text() -> str:
+    shared = RunSettings.model_fields
+    sections = {
+        "Keys at the top": [*_rows(Config, skip=shared), *_rows(Download, "downloads.<file>.")],
+        "Keys of a study": [*_rows(Study, skip=shared), *_rows(Attribute, "attributes.<name>.")],
+        "Keys at the top or in a study": list(_rows(RunSettings)),
+    }
+    header = "| Key | Default | Meaning |\n|---|---|---|\n"
+    return "".join(f"\n## {title}\n\n{header}" + "\n".join(rows) + "\n" for title, rows in sections.items())
+
+
+if __name__ == "__main__":
+    folder = workflow_root() / "config"
+    write_text(folder / "schema.json", schema_text())
+    introduction = (folder / "README.md").read_text(encoding="utf-8").partition(MARKER)[0]
+    write_text(folder / "README.md", introduction + MARKER + tables_text())

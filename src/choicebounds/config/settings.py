@@ -1,0 +1,107 @@
+"""Settings that say how a study is run. They may stand at the top of a config, or inside one study."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
+
+from choicebounds.errors import suggest
+from choicebounds.priors import Discretisation
+from choicebounds.solvers.routes import SolverName
+
+TestName = Literal["paper", "likelihood_ratio"]
+
+
+def _not_boolean(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("Give a number, not true or false.")
+    return value
+
+
+Count = Annotated[int, Field(ge=1), BeforeValidator(_not_boolean)]
+Points = Annotated[int, Field(ge=2), BeforeValidator(_not_boolean)]
+Number = Annotated[float, BeforeValidator(_not_boolean)]
+
+
+def as_list(value: Any) -> Any:
+    """One item stands for a list of one."""
+    return [value] if isinstance(value, str | int | float) else value
+
+
+class Strict(BaseModel):
+    """A block of the config. It refuses keys that it does not know."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, block: Any) -> Any:
+        if isinstance(block, dict):
+            for key in block:
+                if key not in cls.model_fields:
+                    raise ValueError(f"There is no key '{key}'. {suggest(key, cls.model_fields)}")
+        return block
+
+
+class DiscretisationSettings(Strict):
+    method: Discretisation = Field("outer", description="How V is made finite for the `paper` test.")
+    points: Points | None = Field(None, description="Points for each coordinate of V. Fewer with more alternatives.")
+    types: Count | None = Field(None, description="Points for ε, which matters only with an outside option.")
+
+
+class GridSettings(Strict):
+    method: Literal["auto", "product", "annealing"] = Field(
+        "auto", description="`auto` is a product grid if 4 points a parameter are affordable, and otherwise annealing."
+    )
+    points: Points | dict[str, Points] | None = Field(
+        None, description="Points of a product grid: one number, or one for each parameter. Sized by work."
+    )
+    starts: Count | None = Field(None, description="Annealing chains. Sized by work.")
+    iterations: Count | None = Field(None, description="Points that each chain visits. Sized by work.")
+    temperatures: list[Annotated[float, Field(gt=0)]] = Field(
+        [0.001, 0.01, 0.1],
+        min_length=1,
+        description="Initial temperatures, as squared distances. Chains take them in turn.",
+    )
+
+    @model_validator(mode="after")
+    def _one_method(self) -> "GridSettings":
+        if self.method == "auto" and self.points and (self.starts or self.iterations):
+            raise ValueError(
+                "'points' is for a product grid, and 'starts' and 'iterations' for annealing. Set 'method'."
+            )
+        return self
+
+
+class ChunkSettings(Strict):
+    theta: Count | None = Field(None, description="Values of θ in one job. Sized by work.")
+    cells: Count | None = Field(None, description="Cells in one job of the statistic. Sized by work.")
+    replicates: Count | None = Field(None, description="Replicates in one job of the bootstrap. Sized by work.")
+
+
+class RunSettings(Strict):
+    tests: Annotated[list[TestName], BeforeValidator(as_list)] = Field(
+        ["paper", "likelihood_ratio"], min_length=1, description="The tests to invert."
+    )
+    levels: Annotated[list[Annotated[float, Field(ge=0.001, le=0.9999)]], BeforeValidator(as_list)] = Field(
+        [0.5, 0.95], min_length=1, description="Confidence levels."
+    )
+    solver: SolverName = Field(
+        "structured", description="`highs` passes conic programs to Clarabel. `mosek` needs a licence."
+    )
+    seed: int = Field(0, ge=0, description="Seeds every random number.")
+    replicates: Count = Field(200, description="Bootstrap replicates of the `paper` test.")
+    splits: Count = Field(10, description="Random splits of the sample that `likelihood_ratio` averages over.")
+    audit_programs: Count = Field(40, description="Programs that the audit solves again.")
+    discretisation: DiscretisationSettings = DiscretisationSettings()
+    grid: GridSettings = GridSettings()
+    chunks: ChunkSettings = ChunkSettings()
+
+    @field_validator("tests")
+    @classmethod
+    def _each_test_once(cls, tests: list[TestName]) -> list[TestName]:
+        return list(dict.fromkeys(tests))
+
+    @field_validator("levels")
+    @classmethod
+    def _rising(cls, levels: list[float]) -> list[float]:
+        return sorted(set(levels))

@@ -1,0 +1,48 @@
+"""What every workflow script needs: a log, its settings and its model."""
+
+import contextlib
+import json
+import logging
+import sys
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from choicebounds.box import Box
+from choicebounds.cells import Cells
+from choicebounds.errors import ChoiceBoundsError
+from choicebounds.progress import logger
+from choicebounds.storage import Location, read_arrays
+
+Settings = Mapping[str, Any]
+
+
+@contextlib.contextmanager
+def running(log: Location, settings: str = "{}") -> Iterator[Settings]:
+    """Log to a file, and end with a plain message on an error that the user can mend."""
+    logging.basicConfig(filename=log, filemode="w", encoding="utf-8", format="%(asctime)s %(message)s")
+    logging.captureWarnings(True)
+    logger.setLevel(logging.INFO)
+    logger.info("Started")
+    try:
+        yield json.loads(settings)
+    except ChoiceBoundsError as error:
+        logger.error("Error: %s", error)
+        sys.exit(f"Error: {error}")
+    except Exception:
+        logger.exception("Failed")
+        raise
+    logger.info("Finished")
+
+
+def read_cells(path: Location) -> Cells:
+    return Cells(**read_arrays(path))
+
+
+def read_box(path: Location) -> Box:
+    return Box(**read_arrays(path))
+
+
+def span(text: str) -> range:
+    """The range that a chunk's name gives, such as 'grid_0-100' or '0-100'."""
+    start, stop = text.rpartition("_")[2].split("-")
+    return range(int(start), int(stop))

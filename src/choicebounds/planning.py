@@ -1,0 +1,116 @@
+"""Size the paper test's grid and chunks by the work that they take.
+
+Work is estimated from the sample and the model alone. It is never timed, so every machine makes the same plan.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from choicebounds.cells import Cells
+from choicebounds.config.settings import GridSettings, RunSettings
+from choicebounds.errors import InputError
+
+# Core-seconds on a laptop: for a whole default grid, and for one job.
+GRID_SECONDS, JOB_SECONDS = 200, 25
+# cvxpy takes about this many times as long as the structured solver, and this long at least.
+GENERAL_SOLVER_FACTOR, GENERAL_SOLVER_SECONDS = 80, 0.005
+# The share of bootstrap programs that the bounds leave to be solved.
+UNSETTLED_SHARE = 0.2
+# A product grid is followed by this many rows for the box's anchors.
+ANCHOR_ROWS = 3
+MOST_DEFAULT_POINTS = {1: 201, 2: 41, 3: 17}
+MOST_DEFAULT_THETAS = 7000
+FEWEST_PRODUCT_POINTS = 4
+MOST_JOBS = 4000
+# Limits that keep one job under 2 GB.
+LARGEST_PROGRAM, LARGEST_BOOTSTRAP, LARGEST_CHUNK, LARGEST_GRID = (50_000_000, 10_000_000, 20_000_000, 5_000_000)
+
+
+def _spans(total: int, size: int) -> list[str]:
+    return [f"{start}-{min(start + size, total)}" for start in range(0, total, size)]
+
+
+def _even(total: int, most: float) -> int:
+    """The size of the fewest equal chunks that hold at most `most` each."""
+    return math.ceil(total / math.ceil(total / max(1, int(most))))
+
+
+@dataclass(frozen=True)
+class Plan:
+    grid: dict[str, Any]  # a config's `grid` block, with nothing left open
+    thetas: int
+    parts: list[str]  # chunks of θ, as 'grid_0-100' for rows of the grid or 'chains_0-4' for annealing
+    cell_spans: list[str]
+    replicate_spans: list[str]
+    seconds: float
+
+
+def _choose_grid(grid: GridSettings, parameters: Sequence[str], affordable: float) -> dict[str, Any]:
+    count = len(parameters)
+    affordable = min(affordable, MOST_DEFAULT_THETAS)
+    points = min(int(affordable ** (1 / count)), MOST_DEFAULT_POINTS.get(count, 9))
+    method = grid.method
+    if method == "auto":
+        anneals = grid.starts or grid.iterations or (not grid.points and points < FEWEST_PRODUCT_POINTS and count > 1)
+        method = "annealing" if anneals else "product"
+    if method == "product":
+        # An odd number of points includes zero, which is worth one point less on all but the coarsest grids.
+        given = grid.points or max(points - (points > 5 and points % 2 == 0), 5 if count == 1 else 3)
+        return {
+            "method": method,
+            "points": {name: given if isinstance(given, int) else given[name] for name in parameters},
+        }
+    starts = grid.starts or max(8, int(math.sqrt(affordable)))
+    iterations = grid.iterations or max(5, int(affordable / starts))
+    return {"method": method, "starts": starts, "iterations": iterations, "temperatures": grid.temperatures}
+
+
+def plan_paper_test(
+    settings: RunSettings, parameters: Sequence[str], shape: tuple[int, int, int], cells: Cells
+) -> Plan:
+    """`shape` gives one program's types, alternatives and states."""
+    types, count, states = shape
+    if types * count**2 * states > LARGEST_PROGRAM:
+        raise InputError(
+            f"With {count} alternatives, {types} types and {states:,} states, one program of the 'paper' test "
+            "would not fit in memory. Lower 'discretisation.points', or set 'tests: [likelihood_ratio]'."
+        )
+    seconds = 1e-4 + 7e-8 * types * count**2 * states
+    mixed = cells.sizes[np.count_nonzero(cells.counts, axis=1) > 1]
+    if count == 2:
+        for_statistic, for_bootstrap = 2.0 * len(cells), 2.0 * len(mixed)
+    else:
+        for_statistic = len(cells)
+        for_bootstrap = UNSETTLED_SHARE * float(np.minimum(settings.replicates, 3.0 * mixed**2).sum())
+    # The grid never depends on the solver, so that solvers can be compared.
+    grid = _choose_grid(settings.grid, parameters, GRID_SECONDS / (seconds * (for_statistic + for_bootstrap)))
+    if settings.solver != "structured":
+        seconds = max(GENERAL_SOLVER_FACTOR * seconds, GENERAL_SOLVER_SECONDS)
+    anneals = grid["method"] == "annealing"
+    thetas = grid["starts"] * grid["iterations"] if anneals else math.prod(grid["points"].values()) + ANCHOR_ROWS
+    if thetas > LARGEST_GRID:
+        raise InputError(
+            f"The grid has {thetas:,} points, and the limit is {LARGEST_GRID:,}. Lower the numbers in 'grid'."
+        )
+
+    total = thetas * seconds * (for_statistic + for_bootstrap)
+    job = max(JOB_SECONDS, 4 * total / MOST_JOBS)
+    cell_chunk = settings.chunks.cells or (len(cells) if anneals else _even(len(cells), 500))
+    most_replicates = min(500, LARGEST_BOOTSTRAP / cells.counts.size)
+    replicate_chunk = settings.chunks.replicates or _even(settings.replicates, most_replicates)
+    # With two alternatives, each job of the bootstrap solves the same two programs in a cell.
+    share = 1.0 if count == 2 else min(1.0, replicate_chunk / settings.replicates)
+    each = seconds * max(for_statistic * min(1.0, cell_chunk / len(cells)), for_bootstrap * share)
+    most_thetas = min(job / each, LARGEST_CHUNK / max(len(cells), settings.replicates))
+    theta_chunk = settings.chunks.theta or _even(thetas, most_thetas)
+    if anneals:
+        parts = [f"chains_{span}" for span in _spans(grid["starts"], max(1, theta_chunk // grid["iterations"]))]
+    else:
+        parts = [f"grid_{span}" for span in _spans(thetas, theta_chunk)]
+    return Plan(
+        grid, thetas, parts, _spans(len(cells), cell_chunk), _spans(settings.replicates, replicate_chunk), total
+    )

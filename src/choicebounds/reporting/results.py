@@ -1,0 +1,48 @@
+"""The CSV files of a study. Their columns are public: add to them, and never rename one."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from choicebounds.estimation import Fit
+from choicebounds.inference.verdicts import Verdicts
+from choicebounds.storage import Location, write_text
+
+
+def write_csv(path: Location, table: pd.DataFrame) -> None:
+    write_text(path, table.to_csv(index=False, lineterminator="\n"))
+
+
+def read_csv(path: Location, names: Sequence[str] = ("parameter", "name")) -> pd.DataFrame:
+    """The columns `names` stay text even if they look like numbers or like NA."""
+    types = dict.fromkeys(names, str)
+    return pd.read_csv(path, dtype=types, keep_default_na=False, na_values=[""])
+
+
+def estimates_table(fits: Sequence[Fit]) -> pd.DataFrame:
+    """An estimate that does not exist has no row."""
+    rows = [
+        (fit.assumption, name, estimate, error, fit.log_likelihood, fit.status)
+        for fit in fits
+        for name, (estimate, error) in fit.estimates.items()
+    ]
+    return pd.DataFrame(rows, columns=["assumption", "parameter", "estimate", "std_error", "log_likelihood", "status"])
+
+
+def hypotheses_table(test: str, names: Sequence[str], verdicts: Verdicts, levels: Sequence[float]) -> pd.DataFrame:
+    rows = [
+        (name, test, level, verdicts.statistics[row], critical, not accepted, verdicts.p_values[row])
+        for row, name in enumerate(names)
+        for level, critical, accepted in zip(levels, verdicts.critical_values[row], verdicts.accepted[row], strict=True)
+    ]
+    return pd.DataFrame(rows, columns=["name", "test", "level", "statistic", "critical_value", "rejected", "p_value"])
+
+
+def accepted_column(level: float) -> str:
+    return f"accepted_{level:g}"
+
+
+def region_table(parameters: Sequence[str], verdicts: Verdicts, levels: Sequence[float]) -> pd.DataFrame:
+    columns = dict(zip(parameters, verdicts.thetas.T, strict=True))
+    columns |= {"statistic": verdicts.statistics, "p_value": verdicts.p_values}
+    return pd.DataFrame(columns | dict(zip(map(accepted_column, levels), verdicts.accepted.T, strict=True)))

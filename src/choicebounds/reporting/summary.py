@@ -1,0 +1,79 @@
+"""What a run found, in words."""
+
+import textwrap
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from choicebounds.reporting.tables import as_text, footnotes, parameter_table
+
+WIDTH = 110
+
+
+def projection_notes(projections: pd.DataFrame) -> list[str]:
+    """What a reader must know before quoting an interval."""
+    notes = []
+    for (test, level), rows in projections.groupby(["test", "level"], sort=False):
+        if rows["empty"].all():
+            notes.append(
+                f"The '{test}' region at level {level} is empty: every θ that was tried is rejected. Either the model "
+                "does not fit, or the search missed the region. Try a larger box, or a finer grid."
+            )
+    for (test, method), rows in projections[~projections["empty"]].groupby(["test", "method"], sort=False):
+        if method == "optimisation":
+            continue
+        coarse = dict.fromkeys(rows.loc[rows["gap"] > (rows["upper"] - rows["lower"]) / 5, "parameter"])
+        notes.append(
+            f"The '{test}' intervals span the accepted points of a grid, so the true ones may be wider"
+            + (" by a step of it." if method == "product" else ": annealing does not seek their ends.")
+            + (f" The grid is too coarse to place the ends for {', '.join(coarse)}. Refine 'grid'." if coarse else "")
+        )
+    return notes
+
+
+def _hypotheses_text(hypotheses: pd.DataFrame) -> str:
+    columns: dict[str, list[str]] = {"hypothesis": list(dict.fromkeys(hypotheses["name"]))}
+    for row in hypotheses.to_dict("records"):
+        columns.setdefault(f"{row['test']} {row['level']:g}", []).append(
+            "rejected" if row["rejected"] else "not rejected"
+        )
+    return as_text(pd.DataFrame(columns))
+
+
+def _sample_line(sample: Mapping[str, Any]) -> str:
+    missing = ", ".join(f"{name}: {count:,}" for name, count in sample["missing_by_column"].items())
+    return (
+        f"{sample['people']:,} people in {sample['cells']:,} cells. Dropped {sample['rows_dropped']:,} of "
+        f"{sample['rows_read']:,} rows for missing values{f' ({missing})' if missing else ''}."
+    )
+
+
+def solver_note(work: Mapping[str, Any]) -> str:
+    solver = "highs, and clarabel for conic programs" if work["solver"] == "highs" else work["solver"]
+    fallbacks = f", which passed {work['fallbacks']:,} to clarabel" if solver == "structured" else ""
+    return (
+        f"The 'paper' test leaves '{work['omitted_alternative']}' out of its distances. It solved {work['programs']:,} "
+        f"programs with {solver}{fallbacks}. The audit solved {work['audited']} again with {work['audit_solver']}, "
+        f"and differed by at most {work['audit_difference']:.1e}."
+    )
+
+
+def summary_text(
+    record: Mapping[str, Any],
+    estimates: pd.DataFrame,
+    projections: pd.DataFrame,
+    hypotheses: pd.DataFrame,
+    files: Sequence[str],
+) -> str:
+    """`record` is the content of run.json."""
+    table = parameter_table(estimates, projections)
+    remarks = [f"Warning: {warning}" for warning in record["warnings"]] + record["notes"]
+    blocks = [
+        textwrap.fill(f"Study {record['study']}: {_sample_line(record['sample'])}", WIDTH),
+        as_text(table) + "\n" + "\n".join(footnotes(table)),
+        *([_hypotheses_text(hypotheses)] if len(hypotheses) else []),
+        "\n".join(textwrap.fill(remark, WIDTH, initial_indent="- ", subsequent_indent="  ") for remark in remarks),
+        textwrap.fill(f"Files in results/{record['study']}: {', '.join(files)}", WIDTH, subsequent_indent="  "),
+    ]
+    return "\n\n".join(blocks) + "\n"

@@ -1,0 +1,97 @@
+"""Estimates beside the projections of each region, like Table 5 of Gualdani and Sinha."""
+
+import math
+import re
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import pandas as pd
+from tabulate import tabulate
+
+AT_EDGE, LIMITED, UNCONVERGED = "†", "‡", "?"
+MARKS = {
+    AT_EDGE: "is the edge of the search box, and no bound.",
+    LIMITED: "is reached with another parameter at the edge of the box, so a larger box may move it.",
+    UNCONVERGED: "was still moving when the search stopped, so the interval may be wider.",
+}
+LATEX_ESCAPES = {character: "\\" + character for character in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    AT_EDGE: r"$^\dagger$",
+    LIMITED: r"$^\ddagger$",
+    UNCONVERGED: "?",
+}
+
+
+def _number(value: float, scale: float) -> str:
+    """Three decimals, or as many as give `scale` three significant digits."""
+    decimals = max(3, 2 - math.floor(math.log10(scale))) if scale > 0 else 3
+    return f"{value:.{decimals}f}"
+
+
+def _interval(row: Mapping[Hashable, Any]) -> str:
+    if row["empty"]:
+        return "empty"
+    scale = max(abs(row["lower"]), abs(row["upper"]))
+    lower, upper = (
+        _number(row[side], scale)
+        + (AT_EDGE if row[f"{side}_at_edge"] else LIMITED * bool(row[f"{side}_limited_by_box"]))
+        for side in ("lower", "upper")
+    )
+    return f"[{lower}, {upper}]" + UNCONVERGED * (row["converged"] is False)
+
+
+def _estimate(row: Mapping[Hashable, Any]) -> str:
+    estimate, error = row["estimate"], row["std_error"]
+    if math.isnan(error):
+        return _number(estimate, abs(estimate))
+    return f"{_number(estimate, 10 * error)} ({_number(error, 10 * error)})"
+
+
+def parameter_table(estimates: pd.DataFrame, projections: pd.DataFrame) -> pd.DataFrame:
+    """One row for each parameter, and text in every cell."""
+    columns: dict[str, dict[str, str]] = {}
+    for row in estimates.to_dict("records"):
+        title = row["assumption"] + (" (flat likelihood)" if row["status"] == "flat" else "")
+        columns.setdefault(title, {})[row["parameter"]] = _estimate(row)
+    for row in projections.to_dict("records"):
+        columns.setdefault(f"{row['test']} {row['level']:g}", {})[row["parameter"]] = _interval(row)
+    names = list(dict.fromkeys(projections["parameter"]))
+    cells = {title: [column.get(name, "") for name in names] for title, column in columns.items()}
+    return pd.DataFrame({"parameter": names} | cells)
+
+
+def footnotes(table: pd.DataFrame) -> list[str]:
+    text = "".join(table.iloc[:, 1:].to_numpy().ravel())
+    notes = ["Standard errors are in parentheses. Intervals are projections of a joint confidence region."]
+    return notes + [f"An end marked {mark} {meaning}" for mark, meaning in MARKS.items() if mark in text]
+
+
+def as_text(table: pd.DataFrame) -> str:
+    headers = [title.replace(" ", "\n", 1) for title in table.columns]
+    return tabulate(table.to_numpy().tolist(), headers, disable_numparse=True)
+
+
+def _escape(text: str) -> str:
+    return "".join(LATEX_ESCAPES.get(character, character) for character in text)
+
+
+def as_latex(table: pd.DataFrame) -> str:
+    """A tabular that needs only the booktabs package."""
+    width = len(table.columns)
+    headers = [title.partition(" ") for title in table.columns]
+    # The braces keep a leading [ or * from being read as an argument of the line break before it.
+    body = [
+        [f"{{{_escape(name)}}}", *(re.sub(r"-(?=\d)", "$-$", _escape(cell)) for cell in cells)]
+        for name, *cells in table.to_numpy().tolist()
+    ]
+    top = [[_escape(header[line].replace("_", " ")) for header in headers] for line in (0, 2)]
+    notes = [[rf"\multicolumn{{{width}}}{{l}}{{\footnotesize {_escape(note)}}}"] for note in footnotes(table)]
+    lines = [rf"\begin{{tabular}}{{l{'c' * (width - 1)}}}"]
+    for rule, rows in ((r"\toprule", top), (r"\midrule", body), (r"\bottomrule", notes)):
+        lines += [rule, *(" & ".join(row) + r" \\" for row in rows)]
+    return "\n".join([*lines, r"\end{tabular}", ""])

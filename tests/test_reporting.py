@@ -1,0 +1,50 @@
+"""Tables and figures show what the result files hold."""
+
+import numpy as np
+import pandas as pd
+
+from choicebounds.box import Box
+from choicebounds.estimation import Fit
+from choicebounds.inference.likelihood_ratio import decide
+from choicebounds.models.linear.model import LinearModel
+from choicebounds.reporting.figures import region_figure, save_figure
+from choicebounds.reporting.results import estimates_table, read_csv, region_table, write_csv
+from choicebounds.reporting.tables import as_latex, parameter_table
+from choicebounds.search.projections import project
+
+MODEL, LEVELS = LinearModel(["a", "b"], ["cost_$ & 5%$", "NA"]), [0.5, 0.95]
+BOX = Box(np.array([-1.0, -1e-4]), np.array([1.0, 1e-4]), np.zeros((1, 2)))
+VERDICTS = decide(np.array([[-1, -2e-5], [0.25, 5e-5], [0.9, 0]]), np.array([2.0, 2.0, 9.0]), LEVELS)
+ESTIMATES = estimates_table(
+    [Fit("complete", "converged", "", {MODEL.parameters[0]: (-0.5, 0.02), "NA": (1.234e-5, 4e-6)})]
+)
+
+
+def test_the_table_marks_edges_and_empty_regions(tmp_path):
+    converged = np.array([[[True, True]] * 2, [[True, False], [True, True]]])
+    write_csv(tmp_path / "projections.csv", project("test", "optimisation", MODEL, BOX, VERDICTS, LEVELS, converged))
+    table = parameter_table(ESTIMATES, read_csv(tmp_path / "projections.csv"))
+    assert table.to_numpy().tolist() == [
+        ["cost_$ & 5%$", "-0.500 (0.020)", "empty", "[-1.000†, 0.250]?"],
+        ["NA", "0.0000123 (0.0000040)", "empty", "[-0.0000200‡, 0.0000500]"],
+    ]
+    latex = as_latex(table)
+    assert r"{cost\_\$ \& 5\%\$} & $-$0.500 (0.020) & empty & [$-$1.000$^\dagger$, 0.250]? \\" in latex
+    assert latex.isascii()
+
+
+def test_the_figure_shows_accepted_points_and_the_estimate(tmp_path):
+    figure = region_figure(
+        "title", MODEL.parameters, region_table(MODEL.parameters, VERDICTS, LEVELS), ESTIMATES, LEVELS, BOX
+    )
+    wide, narrow, _, estimate = (np.column_stack(line.get_data()).tolist() for line in figure.axes[0].lines)
+    assert (wide, narrow, estimate) == ([[-1, -2e-5], [0.25, 5e-5]], [], [[-0.5, 1.234e-5]])
+    assert "50% region (empty)" in [text.get_text() for text in figure.legends[0].texts]
+    save_figure(figure, tmp_path / "figure.pdf")
+    assert (tmp_path / "figure.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_a_figure_needs_no_estimate(tmp_path):
+    region = pd.DataFrame({"x": [0.0, 1.0], "p_value": [0.01, 0.0], "accepted_0.95": False})
+    figure = region_figure("title", ["x"], region, estimates_table([]), [0.95], BOX)
+    assert [text.get_text() for text in figure.legends[0].texts] == ["95% region (empty)", "edge of the search box"]

@@ -1,0 +1,219 @@
+"""Whole runs, through the command that users type."""
+
+import functools
+import hashlib
+import http.server
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import threading
+
+import numpy as np
+import pandas as pd
+import pytest
+from surveys import write_config, write_survey
+
+from choicebounds.solvers.licence import mosek_obstacle
+from choicebounds.storage import read_arrays, write_arrays
+
+SMALL = {
+    "grid": {"points": 5},
+    "discretisation": {"points": 3},
+    "replicates": 12,
+    "splits": 2,
+    "audit_programs": 8,
+    "hypotheses": {"truth": {"x0": -0.8, "x1": 0.5}, "opposite": {"x0": 1.6, "x1": -1.0}},
+}
+RESULTS = ["estimates.csv", "projections.csv", "hypotheses.csv", "audit.csv", "regions/paper.csv"]
+RESULTS += [
+    "regions/likelihood_ratio.csv",
+    "tables/parameters.tex",
+    "figures/region_paper.png",
+    "figures/region_paper.pdf",
+]
+
+
+def choicebounds(folder, *arguments, fails=False):
+    command = [sys.executable, "-m", "choicebounds", *map(str, arguments)]
+    environment = os.environ | {"no_proxy": "127.0.0.1", "PYTHONUTF8": "1"}
+    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, encoding="utf-8", check=False)
+    assert bool(done.returncode) == fails, done.stdout + done.stderr
+    return done.stderr + done.stdout
+
+
+def pending_rules(folder):
+    output = choicebounds(folder, "run", "--", "--dry-run")
+    return set(re.findall(r"^(\w+) +\d+$", output, re.MULTILINE)) - {"total", "all"}
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("finished") / "my étude"
+    study = write_survey(folder, SMALL)
+    with (folder / "survey.csv").open("a") as survey:
+        survey.write("a,1,2,3,4,5,NA\n")
+    return folder, study, choicebounds(folder, "run", "--cores", 2)
+
+
+@pytest.fixture
+def copied(finished, tmp_path):
+    shutil.copytree(finished[0], tmp_path / "copy")
+    return tmp_path / "copy", finished[1]
+
+
+def test_a_run_writes_and_prints_its_results(finished):
+    folder, _, output = finished
+    results = folder / "results" / "trial"
+    assert "Dropped 1 of 301 rows for missing values (x1_c: 1)" in output
+    assert output.endswith((results / "summary.txt").read_text(encoding="utf-8"))
+    assert all(
+        (results / name).is_file() for name in re.split(r",\s+", output.rpartition("results/trial: ")[2].strip())
+    )
+    hypotheses = pd.read_csv(results / "hypotheses.csv")
+    assert hypotheses.query("level == 0.95")["rejected"].tolist() == [False, True, False, True]
+    assert (hypotheses["rejected"] == (hypotheses["statistic"] > hypotheses["critical_value"])).all()
+    projections = pd.read_csv(results / "projections.csv")
+    assert len(projections) == 8
+    region = projections.query("test == 'likelihood_ratio' and level == 0.95")
+    assert ((region["lower"] < [-0.8, 0]) & (region["upper"] > [0, 0.5])).all()
+    assert set(pd.read_csv(results / "audit.csv")["program"]) == {"statistic", "bootstrap"}
+    assert "values of θ" in next((results / "logs" / "paper").glob("grid*/cells*.log")).read_text(encoding="utf-8")
+    assert "Nothing to be done" in (again := choicebounds(folder, "run"))
+    assert "likelihood_ratio" in again
+
+
+def test_cores_and_chunks_change_no_result(finished, tmp_path):
+    folder, _, _ = finished
+    shutil.copy(folder / "survey.csv", tmp_path)
+    # The resolved config is the starting point, which shows that it reproduces the run.
+    shutil.copy(folder / "results" / "trial" / "config.yaml", tmp_path / "resolved.yaml")
+    chunks = "chunks={theta: 17, cells: 4, replicates: 7}"
+    choicebounds(tmp_path, "run", "--config", "resolved.yaml", "--cores", 1, "--", "--config", chunks)
+    assert len(list((tmp_path / "results" / "trial" / "work" / "paper").glob("grid_*/*.npz"))) == 8
+    for name in RESULTS:
+        assert (tmp_path / "results" / "trial" / name).read_bytes() == (
+            folder / "results" / "trial" / name
+        ).read_bytes()
+
+
+def test_only_what_depends_on_a_change_reruns(copied):
+    folder, study = copied
+    assert pending_rules(folder) == set()
+    write_config(folder, {"studies": {"trial": study | {"splits": 3}}})
+    assert "likelihood_ratio_search" in (rules := pending_rules(folder))
+    assert not any(rule.startswith("paper") for rule in rules)
+    write_config(folder, {"studies": {"trial": study | {"replicates": 13}}})
+    assert {"paper_bootstrap", "paper_statistic", "likelihood_ratio_search"} & pending_rules(folder) == {
+        "paper_bootstrap"
+    }
+    write_config(folder, {"studies": {"trial": study}})
+    survey, times = folder / "survey.csv", (folder / "survey.csv").stat()
+    survey.write_text(survey.read_text().replace("\na,", "\nb,", 1))
+    os.utime(survey, ns=(times.st_atime_ns, times.st_mtime_ns))
+    assert {"prepare_cells", "paper_statistic", "likelihood_ratio_search"} <= pending_rules(folder)
+
+
+def test_a_wrong_distance_fails_the_audit_and_the_run(copied):
+    folder, _ = copied
+    for path in (folder / "results" / "trial" / "work" / "paper").glob("*/cells*.npz"):
+        chunk = read_arrays(path)
+        write_arrays(path, **chunk | {"distances": chunk["distances"] + 1e-5})
+    assert "The audit failed" in choicebounds(folder, "run", fails=True)
+
+
+def test_annealing_with_an_outside_option(tmp_path):
+    settings = SMALL | {
+        "outside_option": "a",
+        "hypotheses": {},
+        "tests": ["paper"],
+        "discretisation": {"points": 3, "types": 2},
+    }
+    settings |= {"grid": {"starts": 3, "iterations": 6}, "chunks": {"theta": 12}}
+    write_survey(tmp_path, settings, outside=0)
+    choicebounds(tmp_path, "run")
+    results = tmp_path / "results" / "trial"
+    assert len(pd.read_csv(results / "regions" / "paper.csv")) == 18
+    assert list(pd.read_csv(results / "tables" / "parameters.csv")["parameter"])[2:] == [
+        "log_variance",
+        "x0/sigma",
+        "x1/sigma",
+    ]
+    assert pd.read_csv(results / "hypotheses.csv").empty
+
+
+def test_an_empty_region_still_finishes(tmp_path):
+    write_survey(tmp_path, SMALL | {"box": {"x0": [3, 4]}, "levels": [0.9], "grid": {"points": 2}, "hypotheses": {}})
+    assert choicebounds(tmp_path, "run").count("at level 0.9 is empty") == 2
+    assert pd.read_csv(tmp_path / "results" / "trial" / "projections.csv")["lower"].isna().all()
+
+
+def test_a_whole_study_on_a_general_solver(finished, tmp_path, general_solver):
+    write_survey(tmp_path, SMALL | {"solver": general_solver, "tests": "paper", "grid": {"points": 2}})
+    choicebounds(tmp_path, "run")
+    ours, theirs = (
+        pd.read_csv(folder / "results" / "trial" / "hypotheses.csv")[:4] for folder in (finished[0], tmp_path)
+    )
+    numbers = ["statistic", "critical_value"]
+    assert np.allclose(ours[numbers], theirs[numbers], atol=1e-5, rtol=0)
+    assert json.loads((tmp_path / "results" / "trial" / "run.json").read_bytes())["paper"]["solver"] == general_solver
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"choise": "pick"}, "Did you mean 'choice'?"),
+        ({"data": "survy.csv"}, "'survy.csv' was not found. Did you mean 'survey.csv'?"),
+        ({"choice": "Pick"}, "no column 'Pick'. Did you mean 'pick'?"),
+        ({"alternatives": {"a": "a", "b": "b", "c": "C"}}, "which is no alternative. Did you mean 'C'?"),
+        pytest.param(
+            {"solver": "mosek"},
+            "need no licence",
+            marks=pytest.mark.skipif(not mosek_obstacle(), reason="MOSEK is licensed here"),
+        ),
+    ],
+)
+def test_a_mistake_stops_the_run_before_any_job(tmp_path, change, message):
+    write_survey(tmp_path, change)
+    output = choicebounds(tmp_path, "run", fails=True)
+    assert output.count(message) == 1
+    assert "Traceback" not in output
+    assert not (tmp_path / "results").exists()
+
+
+def test_init_gives_a_folder_that_runs_and_is_never_overwritten(tmp_path):
+    choicebounds(tmp_path, "init", "study")
+    assert "left as it is" in choicebounds(tmp_path, "init", "study", fails=True)
+    assert "Did you mean 'anes96'?" in choicebounds(tmp_path, "run", "anes69", "--directory", "study", fails=True)
+    assert "-0.848 (0.047)" in choicebounds(tmp_path, "run", "--directory", "study")
+    assert "too thin" not in (tmp_path / "study" / "results" / "my_study" / "summary.txt").read_text(encoding="utf-8")
+
+
+@pytest.fixture
+def served(tmp_path):
+    """A study whose data is on a server on loopback."""
+    study = write_survey(tmp_path / "server", SMALL | {"tests": ["paper"], "hypotheses": {}})
+    handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=tmp_path / "server")
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        checksum = hashlib.sha256((tmp_path / "server" / "survey.csv").read_bytes()).hexdigest()
+        yield study, {"url": f"http://127.0.0.1:{server.server_port}/survey.csv", "sha256": checksum}
+        server.shutdown()
+
+
+def test_a_download_feeds_the_run(tmp_path, served):
+    study, source = served
+    write_config(tmp_path, {"studies": {"trial": study}, "downloads": {"survey.csv": source}})
+    assert "Study trial: 300 people" in choicebounds(tmp_path, "run")
+    assert pending_rules(tmp_path) == set()
+
+
+@pytest.mark.parametrize(("key", "message"), [("sha256", "was discarded"), ("url", "Fetch it by hand")])
+def test_a_bad_download_leaves_no_file(tmp_path, served, key, message):
+    study, source = served
+    source[key] = "a" * 64 if key == "sha256" else source[key] + ".gone"
+    write_config(tmp_path, {"studies": {"trial": study}, "downloads": {"survey.csv": source}})
+    assert message in choicebounds(tmp_path, "run", fails=True)
+    assert not list(tmp_path.glob("resources/data/*"))

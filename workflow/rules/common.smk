@@ -1,0 +1,167 @@
+import functools
+import json
+import os
+import re
+import sys
+from pathlib import Path
+
+from choicebounds.config.loading import load_config
+from choicebounds.data.locate import DEFAULT_FOLDER
+from choicebounds.errors import ChoiceBoundsError
+from choicebounds.provenance import code_digest
+from choicebounds.runs import Run
+
+ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
+CONFIG_FILES = [Path(path) for path in workflow.config_settings.configfiles]
+
+# Snakemake's own merge of configs would mix a user's study with a built-in one of the same name.
+try:
+    CONFIG = load_config(CONFIG_FILES, dict(workflow.config_settings.config))
+except ChoiceBoundsError as error:
+    sys.exit(f"Error: {error}")
+
+RUNS = {name: Run(name, CONFIG, [path.parent for path in CONFIG_FILES]) for name in CONFIG.studies}
+ANNOUNCED, REQUESTED = set(), {}
+
+
+wildcard_constraints:
+    study="|".join(map(re.escape, RUNS)),
+    test="paper|likelihood_ratio",
+    part=r"hypotheses|(?:grid|chains)_\d+-\d+",
+    span=r"\d+-\d+",
+    level=r"0\.\d+",
+
+
+def check(run):
+    """Stop with a plain message on any mistake that can be foreseen. This happens before any job starts."""
+    try:
+        if workflow.is_main_process and (message := run.check()) not in ANNOUNCED:
+            ANNOUNCED.add(message)
+            print(message, file=sys.stderr)
+    except ChoiceBoundsError as error:
+        sys.exit(f"Error: {error}")
+
+
+def targets_of(names):
+    """All files of these studies. Chunks are sized from the data, so any download comes first."""
+
+    def files(wildcards):
+        REQUESTED.update(dict.fromkeys(names))
+        for name in names:
+            check(RUNS[name])
+        for name in names:
+            if RUNS[name].source is None:
+                checkpoints.download_data.get(file=RUNS[name].study.data)
+        return [file for name in names for file in study_files(name)]
+
+    return files
+
+
+@functools.cache
+def ready(name):
+    check(RUNS[name])
+    if RUNS[name].source is None:
+        sys.exit(f"Error: Ask first for the target '{name}' or '{RUNS[name].data_files[0]}', which fetches the data.")
+    return RUNS[name]
+
+
+def job_settings(script, *keys):
+    """The settings that a job reads, and a digest of its code. A change in either reruns it."""
+
+    def as_text(wildcards):
+        settings = ready(wildcards.study).settings
+        code = code_digest(ROOT / "workflow" / "scripts" / f"{script}.py")
+        return json.dumps({key: settings[key] for key in keys} | {"code": code})
+
+    return as_text
+
+
+def study_files(name):
+    tests = CONFIG.studies[name].tests
+    files = ["estimates.csv", "projections.csv", "hypotheses.csv", "tables/parameters.csv", "tables/parameters.tex"]
+    files += [f"figures/region_{test}.{kind}" for test in tests for kind in ("pdf", "png")]
+    files += [f"regions/{test}.csv" for test in tests] + ["audit.csv"] * ("paper" in tests)
+    return [f"results/{name}/{file}" for file in [*files, "config.yaml", "run.json", "summary.txt"]]
+
+
+def check_study_names():
+    for name in CONFIG.studies.keys() & {step.name for step in workflow.rules}:
+        sys.exit(f"Error: The study name '{name}' is also the name of a rule. Choose another.")
+
+
+def print_summaries():
+    for name in REQUESTED:
+        summary = Path("results", name, "summary.txt")
+        if summary.is_file() and not os.environ.get("CHOICEBOUNDS_NO_SUMMARY"):
+            print("", summary.read_text(encoding="utf-8"), sep="\n", end="", flush=True)
+
+
+def download_settings(wildcards):
+    return CONFIG.downloads[wildcards.file].model_dump_json()
+
+
+def data_files(wildcards):
+    return ready(wildcards.study).data_files
+
+
+def compiled_solver(wildcards):
+    # The marker only orders jobs. Its age must not rerun them.
+    marker = ancient(f"results/{wildcards.study}/work/paper/compiled")
+    return [marker] if RUNS[wildcards.study].study.solver == "structured" else []
+
+
+def part_thetas(wildcards):
+    return [] if wildcards.part == "hypotheses" else [f"results/{wildcards.study}/work/paper/grid.npz"]
+
+
+def part_settings(wildcards):
+    keys = ["model", "resolution", "solver"] + ["hypotheses"] * (wildcards.part == "hypotheses")
+    return job_settings("paper_statistic", *keys)(wildcards)
+
+
+def parts_of(wildcards):
+    """The chunks of θ that a job reads: its own, or all of the study's."""
+    run = ready(wildcards.study)
+    if "part" in wildcards.keys():
+        return [wildcards.part]
+    return run.plan.parts + ["hypotheses"] * bool(run.study.hypotheses)
+
+
+def distance_files(wildcards):
+    by_cells = [f"cells_{span}" for span in ready(wildcards.study).plan.cell_spans]
+    return [
+        f"results/{wildcards.study}/work/paper/{part}/{name}.npz"
+        for part in parts_of(wildcards)
+        for name in (["annealed"] if part.startswith("chains") else by_cells)
+    ]
+
+
+def draw_files(wildcards):
+    return [
+        f"results/{wildcards.study}/work/paper/{part}/replicates_{span}.npz"
+        for part in parts_of(wildcards)
+        for span in ready(wildcards.study).plan.replicate_spans
+    ]
+
+
+def level_files(wildcards):
+    levels = RUNS[wildcards.study].study.levels
+    return [f"results/{wildcards.study}/work/likelihood_ratio/level_{level}.npz" for level in levels]
+
+
+def from_each_test(name):
+    def files(wildcards):
+        return [f"results/{wildcards.study}/work/{test}/{name}" for test in RUNS[wildcards.study].study.tests]
+
+    return files
+
+
+def if_paper_test(name):
+    def files(wildcards):
+        return [f"results/{wildcards.study}/{name}"] * ("paper" in RUNS[wildcards.study].study.tests)
+
+    return files
+
+
+def listed_files(wildcards):
+    return [file.split("/", 2)[2] for file in study_files(wildcards.study)]

@@ -1,0 +1,122 @@
+rule compile_solver:
+    """Compile the structured solver once, before many jobs need it."""
+    output:
+        touch("results/{study}/work/paper/compiled"),
+    log:
+        "results/{study}/logs/compile_solver.log",
+    priority: 10
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/compile_solver.py"
+
+
+rule paper_grid:
+    """Lay out the product grid, or the starts of the annealing chains."""
+    input:
+        box="results/{study}/work/box.npz",
+    output:
+        grid="results/{study}/work/paper/grid.npz",
+    log:
+        "results/{study}/logs/paper_grid.log",
+    conda:
+        ENVIRONMENT
+    params:
+        settings=job_settings("paper_grid", "grid", "grid_size", "seed"),
+    script:
+        "../scripts/paper_grid.py"
+
+
+rule paper_statistic:
+    """Solve (D.6) for a chunk of θ and a chunk of cells."""
+    input:
+        cells="results/{study}/work/cells.npz",
+        grid=part_thetas,
+        compiled=compiled_solver,
+    output:
+        "results/{study}/work/paper/{part}/cells_{span}.npz",
+    log:
+        "results/{study}/logs/paper/{part}/cells_{span}.log",
+    conda:
+        ENVIRONMENT
+    params:
+        settings=part_settings,
+    script:
+        "../scripts/paper_statistic.py"
+
+
+rule paper_annealing:
+    """Run a chunk of annealing chains, and keep the distances at every θ that they visit."""
+    input:
+        cells="results/{study}/work/cells.npz",
+        box="results/{study}/work/box.npz",
+        grid="results/{study}/work/paper/grid.npz",
+        compiled=compiled_solver,
+    output:
+        "results/{study}/work/paper/{part}/annealed.npz",
+    log:
+        "results/{study}/logs/paper/{part}/annealed.log",
+    conda:
+        ENVIRONMENT
+    params:
+        settings=job_settings("paper_annealing", "model", "resolution", "solver", "grid", "seed"),
+    script:
+        "../scripts/paper_annealing.py"
+
+
+rule paper_bootstrap:
+    """Solve (D.8) for a chunk of θ and a chunk of replicates."""
+    input:
+        cells="results/{study}/work/cells.npz",
+        distances=distance_files,
+    output:
+        "results/{study}/work/paper/{part}/replicates_{span}.npz",
+    log:
+        "results/{study}/logs/paper/{part}/replicates_{span}.log",
+    conda:
+        ENVIRONMENT
+    params:
+        settings=job_settings("paper_bootstrap", "model", "resolution", "solver", "seed"),
+    script:
+        "../scripts/paper_bootstrap.py"
+
+
+rule paper_audit:
+    """Solve a random sample of the programs again with another solver. A disagreement fails the run."""
+    input:
+        cells="results/{study}/work/cells.npz",
+        distances=distance_files,
+        draws=draw_files,
+    output:
+        audit="results/{study}/audit.csv",
+        work="results/{study}/work/paper/work.json",
+    log:
+        "results/{study}/logs/paper_audit.log",
+    conda:
+        ENVIRONMENT
+    params:
+        settings=job_settings("paper_audit", "model", "resolution", "solver", "seed", "replicates", "audit_programs"),
+    script:
+        "../scripts/paper_audit.py"
+
+
+rule paper_region:
+    """Assemble the chunks into verdicts, once the audit has passed."""
+    input:
+        cells="results/{study}/work/cells.npz",
+        box="results/{study}/work/box.npz",
+        distances=distance_files,
+        draws=draw_files,
+        audit="results/{study}/audit.csv",
+    output:
+        region="results/{study}/regions/paper.csv",
+        projections="results/{study}/work/paper/projections.csv",
+        hypotheses="results/{study}/work/paper/hypotheses.csv",
+    log:
+        "results/{study}/logs/paper_region.log",
+    conda:
+        ENVIRONMENT
+    params:
+        settings=job_settings("paper_region", "model", "levels", "replicates", "hypotheses", "grid"),
+    script:
+        "../scripts/paper_region.py"

@@ -1,0 +1,88 @@
+rule collect_results:
+    """Join the tests' results."""
+    input:
+        projections=from_each_test("projections.csv"),
+        hypotheses=from_each_test("hypotheses.csv"),
+    output:
+        projections="results/{study}/projections.csv",
+        hypotheses="results/{study}/hypotheses.csv",
+    log:
+        "results/{study}/logs/collect_results.log",
+    conda:
+        ENVIRONMENT
+    params:
+        settings=job_settings("collect_results", "tests"),
+    script:
+        "../scripts/collect_results.py"
+
+
+rule write_table:
+    """Write the table like Table 5."""
+    input:
+        estimates="results/{study}/estimates.csv",
+        projections="results/{study}/projections.csv",
+    output:
+        csv=report(
+            "results/{study}/tables/parameters.csv",
+            caption="../report/table.rst",
+            category="{study}",
+            subcategory="Tables",
+        ),
+        latex="results/{study}/tables/parameters.tex",
+    log:
+        "results/{study}/logs/write_table.log",
+    conda:
+        ENVIRONMENT
+    params:
+        settings=job_settings("write_table"),
+    script:
+        "../scripts/write_table.py"
+
+
+rule draw_region:
+    """Draw the figure like Figure 6."""
+    input:
+        estimates="results/{study}/estimates.csv",
+        region="results/{study}/regions/{test}.csv",
+        box="results/{study}/work/box.npz",
+    output:
+        png=report(
+            "results/{study}/figures/region_{test}.png",
+            caption="../report/region.rst",
+            category="{study}",
+            subcategory="Figures",
+        ),
+        pdf="results/{study}/figures/region_{test}.pdf",
+    log:
+        "results/{study}/logs/draw_region_{test}.log",
+    conda:
+        ENVIRONMENT
+    params:
+        settings=job_settings("draw_region", "model", "levels"),
+    script:
+        "../scripts/draw_region.py"
+
+
+rule write_summary:
+    """Write the summary in words, the record of the run and the resolved config."""
+    input:
+        estimates="results/{study}/estimates.csv",
+        projections="results/{study}/projections.csv",
+        hypotheses="results/{study}/hypotheses.csv",
+        sample="results/{study}/work/sample.json",
+        notes="results/{study}/work/estimate_notes.json",
+        box="results/{study}/work/box.npz",
+        work=if_paper_test("work/paper/work.json"),
+    output:
+        summary="results/{study}/summary.txt",
+        record="results/{study}/run.json",
+        config="results/{study}/config.yaml",
+    log:
+        "results/{study}/logs/write_summary.log",
+    conda:
+        ENVIRONMENT
+    params:
+        settings=job_settings("write_summary", "name", "model", "resolved", "source", "data_sha256", "warnings"),
+        files=listed_files,
+    script:
+        "../scripts/write_summary.py"

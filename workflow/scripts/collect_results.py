@@ -1,0 +1,15 @@
+"""Stack the tests' rows."""
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from choicebounds.jobs import running
+from choicebounds.reporting.results import read_csv, write_csv
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with running(snakemake.log[0], snakemake.params.settings):
+    for kind in ("projections", "hypotheses"):
+        write_csv(snakemake.output[kind], pd.concat([read_csv(path).astype(object) for path in snakemake.input[kind]]))

@@ -1,0 +1,12 @@
+"""Fetch a data file."""
+
+from typing import TYPE_CHECKING
+
+from choicebounds.data.locate import download
+from choicebounds.jobs import running
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with running(snakemake.log[0], snakemake.params.settings) as settings:
+    download(settings["url"], settings["sha256"], snakemake.output[0])

@@ -1,0 +1,23 @@
+"""One test's region."""
+
+from typing import TYPE_CHECKING
+
+from choicebounds.jobs import read_box, running
+from choicebounds.models import build_model
+from choicebounds.reporting.figures import region_figure, save_figure
+from choicebounds.reporting.results import read_csv
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with running(snakemake.log[0], snakemake.params.settings) as settings:
+    figure = region_figure(
+        f"{snakemake.wildcards.study}: confidence regions of the {snakemake.wildcards.test} test",
+        build_model(settings["model"]).parameters,
+        read_csv(snakemake.input.region, names=()),
+        read_csv(snakemake.input.estimates),
+        settings["levels"],
+        read_box(snakemake.input.box),
+    )
+    for path in snakemake.output:
+        save_figure(figure, path)

@@ -1,0 +1,19 @@
+"""Point estimates and the search box."""
+
+from typing import TYPE_CHECKING
+
+from choicebounds.jobs import read_cells, running
+from choicebounds.models import build_model
+from choicebounds.reporting.results import estimates_table, write_csv
+from choicebounds.storage import write_arrays, write_json
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with running(snakemake.log[0], snakemake.params.settings) as settings:
+    model, cells = build_model(settings["model"]), read_cells(snakemake.input.cells)
+    fits = model.fits(cells)
+    box = model.default_box(cells, fits).replace(model.parameters, settings["box"])
+    write_csv(snakemake.output.estimates, estimates_table(fits))
+    write_json(snakemake.output.notes, [fit.note for fit in fits if fit.note])
+    write_arrays(snakemake.output.box, **vars(box))

@@ -1,0 +1,34 @@
+"""A chunk of annealing chains."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from choicebounds.arrays import Floats
+from choicebounds.inference.chunks import open_solver, write_chunk
+from choicebounds.inference.paper import cell_distances, statistic
+from choicebounds.jobs import read_box, read_cells, running, span
+from choicebounds.randomness import keyed_generator
+from choicebounds.search.grids import anneal
+from choicebounds.storage import read_arrays
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with running(snakemake.log[0], snakemake.params.settings) as settings:
+    cells, box, grid = read_cells(snakemake.input.cells), read_box(snakemake.input.box), settings["grid"]
+    starts = read_arrays(snakemake.input.grid)["thetas"]
+    sets, solver = open_solver(settings, settings["solver"])
+    paths: list[Floats] = []
+    distances: list[Floats] = []
+
+    def energy(theta: Floats) -> float:
+        """The statistic as a mean squared distance, so that a temperature means the same in any sample."""
+        distances.append(cell_distances(sets, cells, theta, range(len(cells))))
+        return float(statistic(cells, distances[-1]) / statistic(cells, np.ones(len(cells))))
+
+    for chain in span(snakemake.wildcards.part):
+        temperature = grid["temperatures"][chain % len(grid["temperatures"])]
+        generator = keyed_generator(settings["seed"], "annealing", chain)
+        paths.append(anneal(energy, box, starts[chain], temperature, grid["iterations"], generator))
+    write_chunk(snakemake.output[0], np.concatenate(paths), range(len(cells)), solver, distances=distances)

@@ -1,0 +1,36 @@
+"""Check a random sample of the stored distances."""
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from choicebounds.inference.audit import auditing_solver, require_agreement, solve_again
+from choicebounds.inference.chunks import Parts, open_solver
+from choicebounds.jobs import read_cells, running
+from choicebounds.progress import tracked
+from choicebounds.reporting.results import write_csv
+from choicebounds.storage import write_json
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with running(snakemake.log[0], snakemake.params.settings) as settings:
+    cells, seed = read_cells(snakemake.input.cells), settings["seed"]
+    parts = Parts(snakemake.input.distances, snakemake.input.draws, len(cells), settings["replicates"])
+    sets, solver = open_solver(settings, auditing_solver(settings["solver"]))
+    records = parts.random_records(seed, settings["audit_programs"])
+    checks = [solve_again(sets, cells, seed, record) for record in tracked(records, "programs")]
+    require_agreement(checks, solver.name)
+    table = pd.DataFrame([vars(check) | {"difference": check.difference, "solver": solver.name} for check in checks])
+    write_csv(snakemake.output.audit, table.astype({"replicate": "Int64"}))
+    programs, fallbacks = map(sum, zip(*((part.programs, part.fallbacks) for _, part in parts), strict=True))
+    work = {
+        "solver": settings["solver"],
+        "programs": programs,
+        "fallbacks": fallbacks,
+        "omitted_alternative": settings["model"]["alternatives"][-1],
+        "audit_solver": solver.name,
+        "audited": len(checks),
+        "audit_difference": max(check.difference for check in checks),
+    }
+    write_json(snakemake.output.work, work)

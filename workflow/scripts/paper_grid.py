@@ -1,0 +1,18 @@
+"""The product grid, or the starts for annealing."""
+
+from typing import TYPE_CHECKING
+
+from choicebounds.jobs import read_box, running
+from choicebounds.search.grids import halton_starts, product_grid
+from choicebounds.storage import write_arrays
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with running(snakemake.log[0], snakemake.params.settings) as settings:
+    box, grid = read_box(snakemake.input.box), settings["grid"]
+    if grid["method"] == "product":
+        thetas = product_grid(box, list(grid["points"].values()), settings["grid_size"])
+    else:
+        thetas = halton_starts(box, grid["starts"], settings["seed"])
+    write_arrays(snakemake.output.grid, thetas=thetas)

@@ -1,0 +1,24 @@
+"""Distances for a chunk of θ and a chunk of cells."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from choicebounds.inference.chunks import open_solver, write_chunk
+from choicebounds.inference.paper import cell_distances
+from choicebounds.jobs import read_cells, running, span
+from choicebounds.progress import tracked
+from choicebounds.storage import read_arrays
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with running(snakemake.log[0], snakemake.params.settings) as settings:
+    cells, chosen = read_cells(snakemake.input.cells), span(snakemake.wildcards.span)
+    if snakemake.input.grid:
+        thetas = read_arrays(snakemake.input.grid[0])["thetas"][span(snakemake.wildcards.part)]
+    else:
+        thetas = np.array(list(settings["hypotheses"].values()))
+    sets, solver = open_solver(settings, settings["solver"])
+    distances = [cell_distances(sets, cells, theta, chosen) for theta in tracked(thetas, "values of θ")]
+    write_chunk(snakemake.output[0], thetas, chosen, solver, distances=distances)

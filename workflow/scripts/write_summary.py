@@ -1,0 +1,48 @@
+"""The summary, the record of the run and the resolved config."""
+
+from typing import TYPE_CHECKING
+
+import yaml
+
+from choicebounds._version import __version__
+from choicebounds.jobs import read_box, running
+from choicebounds.models import build_model
+from choicebounds.reporting.results import read_csv
+from choicebounds.reporting.summary import projection_notes, solver_note, summary_text
+from choicebounds.storage import FORMAT_VERSION, read_json, write_json, write_text
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with running(snakemake.log[0], snakemake.params.settings) as settings:
+    model, box = build_model(settings["model"]), read_box(snakemake.input.box)
+    estimates, projections, hypotheses = (
+        read_csv(snakemake.input[kind]) for kind in ("estimates", "projections", "hypotheses")
+    )
+    work = [read_json(path) for path in snakemake.input.work]
+    record = {
+        "study": settings["name"],
+        "version": __version__,
+        "format_version": FORMAT_VERSION,
+        "data": {"source": settings["source"], "sha256": settings["data_sha256"]},
+        "sample": read_json(snakemake.input.sample),
+        "paper": work[0] if work else None,
+        "warnings": settings["warnings"],
+        "notes": [
+            model.caveat,
+            *read_json(snakemake.input.notes),
+            *projection_notes(projections),
+            *map(solver_note, work),
+        ],
+    }
+    write_json(snakemake.output.record, record)
+    write_text(
+        snakemake.output.summary, summary_text(record, estimates, projections, hypotheses, snakemake.params.files)
+    )
+
+    limits = {name: [float(box.lower[k]), float(box.upper[k])] for k, name in enumerate(model.parameters)}
+    study = settings["resolved"] | {"data": settings["source"], "box": limits}
+    write_text(
+        snakemake.output.config,
+        yaml.safe_dump({"studies": {settings["name"]: study}}, sort_keys=False, allow_unicode=True),
+    )
