@@ -72,6 +72,8 @@ def test_a_coarse_grid_is_reported():
     verdicts = decide(grid, critical_value(0.95) * (grid**2).sum(axis=1) / 1.1, [0.95])
     table = project("paper", "product", MODEL, BOX, verdicts, [0.95], None)
     assert table[["lower", "upper", "gap"]].to_numpy() == pytest.approx(np.array([[-1, 1, 1], [-1, 1, 0.1]]))
+    assert table["converged"].tolist() == [False, True]
+    assert not project("paper", "annealing", MODEL, BOX, verdicts, [0.95], None)["converged"].any()
     assert "too coarse to place the ends for x." in projection_notes(table)[0]
 
 

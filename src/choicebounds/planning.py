@@ -19,7 +19,7 @@ GRID_SECONDS, JOB_SECONDS = 200, 25
 # cvxpy takes about this many times as long as the structured solver, and this long at least.
 GENERAL_SOLVER_FACTOR, GENERAL_SOLVER_SECONDS = 80, 0.005
 # The share of bootstrap programs that the bounds leave to be solved.
-UNSETTLED_SHARE = 0.2
+UNSETTLED_SHARE = 0.1
 # A product grid is followed by this many rows for the box's anchors.
 ANCHOR_ROWS = 3
 MOST_DEFAULT_POINTS = {1: 201, 2: 41, 3: 17}

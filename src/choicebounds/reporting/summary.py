@@ -21,14 +21,12 @@ def projection_notes(projections: pd.DataFrame) -> list[str]:
                 "does not fit, or the search missed the region. Try a larger box, or a finer grid."
             )
     for (test, method), rows in projections[~projections["empty"]].groupby(["test", "method"], sort=False):
-        if method == "optimisation":
-            continue
-        coarse = dict.fromkeys(rows.loc[rows["gap"] > (rows["upper"] - rows["lower"]) / 5, "parameter"])
-        notes.append(
-            f"The '{test}' intervals span the accepted points of a grid, so the true ones may be wider"
-            + (" by a step of it." if method == "product" else ": annealing does not seek their ends.")
-            + (f" The grid is too coarse to place the ends for {', '.join(coarse)}. Refine 'grid'." if coarse else "")
-        )
+        unsettled = ", ".join(dict.fromkeys(rows.loc[~rows["converged"], "parameter"]))
+        if method == "product":
+            coarse = f" It is too coarse to place the ends for {unsettled}. Raise 'grid.points'." if unsettled else ""
+            notes.append(f"The '{test}' intervals span the accepted points of a grid, and may miss a step.{coarse}")
+        elif method == "annealing":
+            notes.append(f"The '{test}' intervals span the points that annealing visited. It does not seek their ends.")
     return notes
 
 

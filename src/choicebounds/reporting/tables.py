@@ -10,9 +10,9 @@ from tabulate import tabulate
 
 AT_EDGE, LIMITED, UNCONVERGED = "†", "‡", "?"
 MARKS = {
-    AT_EDGE: "is the edge of the search box, and no bound.",
-    LIMITED: "is reached with another parameter at the edge of the box, so a larger box may move it.",
-    UNCONVERGED: "was still moving when the search stopped, so the interval may be wider.",
+    AT_EDGE: "An end marked † lies on the edge of the search box, and is no bound.",
+    LIMITED: "An end marked ‡ is reached with another parameter at the edge of the box, so a larger box may move it.",
+    UNCONVERGED: "Where ? follows, the search was too coarse or too short: the true interval may be much wider.",
 }
 LATEX_ESCAPES = {character: "\\" + character for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -35,14 +35,14 @@ def _number(value: float, scale: float) -> str:
 
 def _interval(row: Mapping[Hashable, Any]) -> str:
     if row["empty"]:
-        return "empty"
+        return "empty" + UNCONVERGED * (not row["converged"])
     scale = max(abs(row["lower"]), abs(row["upper"]))
     lower, upper = (
         _number(row[side], scale)
         + (AT_EDGE if row[f"{side}_at_edge"] else LIMITED * bool(row[f"{side}_limited_by_box"]))
         for side in ("lower", "upper")
     )
-    return f"[{lower}, {upper}]" + UNCONVERGED * (row["converged"] is False)
+    return f"[{lower}, {upper}]" + UNCONVERGED * (not row["converged"])
 
 
 def _estimate(row: Mapping[Hashable, Any]) -> str:
@@ -68,7 +68,7 @@ def parameter_table(estimates: pd.DataFrame, projections: pd.DataFrame) -> pd.Da
 def footnotes(table: pd.DataFrame) -> list[str]:
     text = "".join(table.iloc[:, 1:].to_numpy().ravel())
     notes = ["Standard errors are in parentheses. Intervals are projections of a joint confidence region."]
-    return notes + [f"An end marked {mark} {meaning}" for mark, meaning in MARKS.items() if mark in text]
+    return notes + [meaning for mark, meaning in MARKS.items() if mark in text]
 
 
 def as_text(table: pd.DataFrame) -> str:

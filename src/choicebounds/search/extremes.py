@@ -114,7 +114,7 @@ def _climb(region: _Region, height: Callable[[Floats], Floats], start: Floats, s
         bounds=[(0, 1)] * len(start),
         # The statistic grows by thousands far from the region, and the optimiser needs a gentler scale.
         constraints=optimize.NonlinearConstraint(lambda unit: np.arcsinh(region.excess(unit)), -np.inf, 0),
-        options={"maxiter": 60, "ftol": 1e-7, "eps": 1e-6},
+        options={"maxiter": 60, "ftol": 1e-5, "eps": 1e-6},
     )
     if np.isfinite(found.x).all():
         region.admit(region.last_inside(start, np.clip(found.x, 0, 1)))

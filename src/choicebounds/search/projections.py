@@ -1,54 +1,69 @@
 """The range of each reported quantity over a confidence region."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from choicebounds.arrays import Bools
+from choicebounds.arrays import Bools, Floats
 from choicebounds.box import EDGE, Box
 from choicebounds.inference.verdicts import Verdicts
 from choicebounds.models.base import Model
 
 SIDES = ("lower", "upper")
+# A grid places an interval's ends if its step is at most this share of the interval.
+COARSE = 0.2
+COLUMNS = ["test", "level", "parameter", *SIDES, "lower_at_edge", "upper_at_edge"]
+COLUMNS += ["lower_limited_by_box", "upper_limited_by_box", "empty", "method", "gap", "converged"]
+
+
+def _ends(values: Floats, accepted: Bools, on_edge: Bools, place: int) -> dict[str, Any]:
+    """The ends of one quantity. `place` is its position among the parameters, or beyond them."""
+    row: dict[str, Any] = {"gap": 0.0}
+    tolerance = EDGE * np.ptp(values[accepted])
+    for side, sign in zip(SIDES, (-1, 1), strict=True):
+        heights = sign * values
+        end = heights[accepted].max()
+        faces = on_edge[accepted & (heights >= end - tolerance)]
+        row[side], row[f"{side}_limited_by_box"] = sign * end + 0.0, bool(faces.any())
+        row[f"{side}_at_edge"] = bool(faces[:, place].any() if place < faces.shape[1] else faces.any())
+        if (further := heights[heights > end + tolerance]).size:
+            row["gap"] = max(row["gap"], further.min() - end)
+    return row
 
 
 def project(
     test: str, method: str, model: Model, box: Box, verdicts: Verdicts, levels: Sequence[float], converged: Bools | None
 ) -> pd.DataFrame:
-    """The rows of projections.csv for one test. `converged` is indexed [level, quantity, side].
+    """The rows of projections.csv for one test. An optimiser gives `converged`, indexed [level, quantity, side].
 
-    An end is *at the edge* if its own parameter is on a face of the box. It is *limited by the box* if a θ
-    that attains it is on any face, for a larger box might then move it. A function of several parameters has
-    no face of its own, so for it the two mean the same. `gap` is the wider of the two steps from an end to the
-    next value that was tested.
+    An end is *at the edge* if its own parameter is on a face of the box. It is *limited by the box* if a θ that
+    attains it is on any face, for a larger box might then move it. A function of several parameters has no face of
+    its own, so for it the two mean the same. `gap` is the wider of a product grid's steps beyond the two ends.
     """
-    rows = []
-    on_edge = box.on_edge(verdicts.thetas)
+    rows: list[dict[str, Any]] = []
+    on_edge, size = box.on_edge(verdicts.thetas), len(model.parameters)
     for column, level in enumerate(levels):
-        accepted = verdicts.accepted[:, column]
+        accepted, first = verdicts.accepted[:, column], len(rows)
         for place, (name, values) in enumerate(model.quantities(verdicts.thetas).items()):
-            row: dict[str, object] = {"test": test, "level": level, "parameter": name}
-            gap = 0.0
-            for side, sign in zip(SIDES, (-1, 1), strict=True):
-                heights = sign * values
-                end = heights[accepted].max() if accepted.any() else np.nan
-                tolerance = EDGE * np.ptp(values[accepted]) if accepted.any() else 0.0
-                limited = bool(on_edge[accepted & (heights >= end - tolerance)].any())
-                at_edge = limited
-                if place < len(box.lower):
-                    face = sign * (box.lower if sign < 0 else box.upper)[place]
-                    at_edge = bool(end >= face - EDGE * box.width[place])
-                row |= {side: sign * end + 0.0, f"{side}_at_edge": at_edge, f"{side}_limited_by_box": limited}
-                if (further := heights[heights > end + tolerance]).size:
-                    gap = max(gap, further.min() - end)
-            row |= {
-                "empty": not accepted.any(),
-                "method": method,
-                "gap": gap if converged is None and accepted.any() else np.nan,
-                "converged": None if converged is None else bool(converged[column, place].all()),
-            }
+            row = {"test": test, "level": level, "parameter": name, "empty": not accepted.any(), "method": method}
             rows.append(row)
-    first = ["test", "level", "parameter", *SIDES, "lower_at_edge", "upper_at_edge"]
-    table = pd.DataFrame(rows)
-    return table[first + [name for name in table if name not in first]]
+            if row["empty"]:
+                # Only an optimiser has looked for the region between the points that it tried.
+                row |= {key: False for key in COLUMNS if key.endswith(("edge", "box"))}
+                row["converged"] = converged is not None
+                continue
+            ends = _ends(values, accepted, on_edge, place)
+            if converged is not None:
+                settled = converged[column, place].all()
+            elif method != "product":
+                settled = place < size and ends["lower_at_edge"] and ends["upper_at_edge"]
+            elif place < size:
+                settled = ends["gap"] <= COARSE * (ends["upper"] - ends["lower"])
+            else:
+                settled = all(earlier["converged"] for earlier in rows[first : first + size])
+            row |= (
+                ends | {"converged": bool(settled)} | ({} if method == "product" and place < size else {"gap": np.nan})
+            )
+    return pd.DataFrame(rows, columns=COLUMNS)

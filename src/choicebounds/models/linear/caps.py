@@ -18,12 +18,12 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from choicebounds.arrays import Floats
-from choicebounds.compiled import entry_kernel, kernel
+from choicebounds.compiled import entry_kernel, kernel, vector_kernel
 
 TABLE_STEP, TABLE_END = 1e-3, 30.0
 # A normal density, and a cap, are negligible this many standard deviations out.
 REACH = 7.5
-NODES = 24
+NODES = 32
 
 
 @functools.cache
@@ -36,22 +36,37 @@ def _cap_table() -> Floats:
 
 
 @functools.cache
-def _quadrature() -> tuple[Floats, Floats]:
-    """Gauss–Legendre on [0, 1]."""
+def _quadrature() -> Floats:
+    """Gauss–Legendre nodes and weights on [0, 1], above two rows of scratch space."""
     nodes, weights = np.polynomial.legendre.leggauss(NODES)
-    return (nodes + 1) / 2, weights / 2
+    return np.vstack([(nodes + 1) / 2, weights / 2, np.zeros((2, NODES))])
 
 
-@kernel
+@vector_kernel
+def _look_up(squared_distance: float, table: Floats) -> float:
+    # Past the table's end the cap stays at its last value, which is still an upper bound.
+    place = min(math.sqrt(squared_distance) / TABLE_STEP, len(table) - 2.0)
+    below = np.uint32(place)
+    return float(table[below] + (place - below) * (table[below + np.uint32(1)] - table[below]))
+
+
+@vector_kernel
 def _cap_at(payoffs: Floats, y: int, level: float, table: Floats) -> float:
     """The cap at r(level). `y` is -1 for the outside option, whose own payoff cannot move."""
     squares = 0.0
     for k in range(len(payoffs)):
         squares += (payoffs[k] - level if k == y else max(payoffs[k] - level, 0.0)) ** 2
-    # Past the table's end the cap stays at its last value, which is still an upper bound.
-    place = min(math.sqrt(squares) / TABLE_STEP, len(table) - 2.0)
-    below = int(place)
-    return float(table[below] + (place - below) * (table[below + 1] - table[below]))
+    return _look_up(squares, table)
+
+
+@vector_kernel
+def _bell(x: float) -> float:
+    """exp(−x²/2) as the 1024th power of a series. Unlike exp it vectorises, and errs by under 1e-9 to |x| = 12."""
+    u = min(x * x, 900.0) / 2048
+    value = 1 - u * (1 - u / 2 * (1 - u / 3 * (1 - u / 4 * (1 - u / 5 * (1 - u / 6)))))
+    for _ in range(10):
+        value *= value
+    return value
 
 
 @kernel
@@ -69,10 +84,8 @@ def _pooled_level(payoffs: Floats, y: int) -> float:
     return float(level)
 
 
-@kernel
-def _average_over_types(
-    payoffs: Floats, y: int, kink: float, sigma: float, table: Floats, nodes: Floats, weights: Floats
-) -> float:
+@vector_kernel
+def _average_over_types(payoffs: Floats, y: int, kink: float, sigma: float, table: Floats, work: Floats) -> float:
     """Average the cap over s = −ε/σ. It is constant on one side of the kink, and smooth on the other."""
     side = 1.0 if y >= 0 else -1.0
     constant = 0.5 * math.erfc(-side * kink * sigma / math.sqrt(2)) * _cap_at(payoffs, y, kink, table)
@@ -81,17 +94,24 @@ def _average_over_types(
     edge, spread = side * kink, 1 / math.sqrt(1 + sigma**2)
     start = max(edge, min(edge * spread**2, 0.0) - REACH / sigma)
     end = max(edge, edge * spread**2) + REACH * spread
+    nodes, weights, levels, squares = work[0], work[1], work[2], work[3]
+    for i in range(len(nodes)):
+        levels[i] = side * (start + (end - start) * nodes[i])
+        squares[i] = 0.0
+    for k in range(len(payoffs)):
+        payoff, least = payoffs[k], -1e300 if k == y else 0.0
+        for i in range(len(nodes)):
+            squares[i] += max(payoff - levels[i], least) ** 2
+    for i in range(len(nodes)):
+        levels[i] = weights[i] * _bell(sigma * levels[i])
     total = 0.0
     for i in range(len(nodes)):
-        level = side * (start + (end - start) * nodes[i])
-        total += weights[i] * math.exp(-0.5 * (sigma * level) ** 2) * _cap_at(payoffs, y, level, table)
+        total += levels[i] * _look_up(squares[i], table)
     return constant + total * (end - start) * sigma / math.sqrt(2 * math.pi)
 
 
 @entry_kernel
-def _fill_caps(
-    payoffs: Floats, outside: int, sigma: float, table: Floats, nodes: Floats, weights: Floats, caps: Floats
-) -> None:
+def _fill_caps(payoffs: Floats, outside: int, sigma: float, table: Floats, work: Floats, caps: Floats) -> None:
     for cell in range(len(payoffs)):
         row, best = payoffs[cell], -np.inf
         for y in range(len(row)):
@@ -99,9 +119,9 @@ def _fill_caps(
             if outside < 0:
                 caps[cell, y] = _cap_at(row, y, level, table)
             else:
-                caps[cell, y + (y >= outside)] = _average_over_types(row, y, level, sigma, table, nodes, weights)
+                caps[cell, y + (y >= outside)] = _average_over_types(row, y, level, sigma, table, work)
         if outside >= 0:
-            caps[cell, outside] = _average_over_types(row, -1, best, sigma, table, nodes, weights)
+            caps[cell, outside] = _average_over_types(row, -1, best, sigma, table, work)
 
 
 def gaussian_caps(known: Floats, outside: int | None, sigma: float) -> Floats:
@@ -109,5 +129,5 @@ def gaussian_caps(known: Floats, outside: int | None, sigma: float) -> Floats:
     inside = known if outside is None else np.delete(known, outside, axis=1)
     caps = np.empty(known.shape)
     place = -1 if outside is None else outside
-    _fill_caps(np.ascontiguousarray(inside / sigma), place, sigma, _cap_table(), *_quadrature(), caps)
+    _fill_caps(np.ascontiguousarray(inside / sigma), place, sigma, _cap_table(), _quadrature().copy(), caps)
     return np.clip(caps, 1e-200, 1.0)

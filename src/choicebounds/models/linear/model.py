@@ -46,11 +46,12 @@ class LinearModel:
 
     @property
     def caveat(self) -> str:
-        scale = "" if self.outside is None else " Limits on β grow with the upper limit on log_variance, so read β/σ."
-        return (
+        caveat = (
             "No data can reject β = 0 in this model: indifferent people may choose anything, given the right "
-            f"information. An interval bounds the size of an effect, and never shows that there is one.{scale}"
+            "information. An interval bounds the size of an effect, and never shows that there is one."
         )
+        scale = " Zero fits once σ is large, and limits on β grow with the box's limit on log_variance. Read β/σ."
+        return caveat if self.outside is None else caveat + scale
 
     def describe(self) -> dict[str, Any]:
         return {"model": "linear", **asdict(self)}
