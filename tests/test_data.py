@@ -30,6 +30,7 @@ def assert_is_the_survey(cells):
         TEXT.encode("utf-8-sig"),
         TEXT.encode("utf-16"),
         TEXT.encode("cp1252"),
+        TEXT.replace("ü", "u\u0308"),
         TEXT.replace("\n", "\r\n"),
         TEXT.replace("\n", "\r"),
         TEXT.replace(",", ";"),

@@ -18,7 +18,7 @@ class SolverError(ChoiceBoundsError):
 
 def suggest(word: object, known: Iterable[object]) -> str:
     """Say which of the known names was probably meant, or list them if none is close."""
-    names = [str(name) for name in known]
+    names = [str(name) for name in known if str(name)]
     by_folded = {name.casefold(): name for name in names}
     close = difflib.get_close_matches(str(word).casefold(), by_folded, n=1)
     if close:

@@ -4,6 +4,7 @@ import codecs
 import csv
 import importlib
 import io
+import unicodedata
 import warnings
 from pathlib import Path
 
@@ -27,7 +28,8 @@ def _decode(content: bytes) -> str:
 
 def _read_text(path: Path) -> pd.DataFrame:
     """The index holds line numbers."""
-    text = _decode(path.read_bytes()).rstrip("\x1a")
+    # macOS saves an accented letter as two characters, where a config has one.
+    text = unicodedata.normalize("NFC", _decode(path.read_bytes())).rstrip("\x1a")
     if "\0" in text:
         raise ValueError("it is not plain text")
     first_line = text.lstrip().partition("\n")[0]
