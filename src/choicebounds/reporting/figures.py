@@ -107,7 +107,7 @@ def region_figure(
             grid[row, column].set_axis_off()
         handles = _legend(region, levels, list(points))
         if side == 1:
-            figure.legend(handles=handles, loc="outside lower center", ncols=min(len(handles), 4), frameon=False)
+            figure.legend(handles=handles, loc="outside lower center", ncols=2 + (len(handles) > 4), frameon=False)
         else:
             grid[0, -1].legend(handles=handles, loc="upper right", frameon=False)
         figure.suptitle(title)
