@@ -20,13 +20,16 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/data.smk"
 include: "workflow/rules/paper.smk"
 include: "workflow/rules/likelihood_ratio.smk"
+include: "workflow/rules/identified_set.smk"
 include: "workflow/rules/reporting.smk"
+include: "workflow/rules/simulations.smk"
 
 
 rule all:
     default_target: True
     input:
-        targets_of(CONFIG.default_studies),
+        targets_of([name for name in CONFIG.default_studies if name in RUNS]),
+        [getattr(rules, name).input for name in CONFIG.default_studies if name in COLLECTIONS],
 
 
 check_study_names()

@@ -1,7 +1,23 @@
 # yaml-language-server: $schema=schema.json
-# The search of Appendix E at full size, for any study: about 2 million values of θ. It needs a cluster.
-# A dry run states the work:  choicebounds run germany --config config/paper.yaml -- --dry-run
+# Full resolution, for a cluster or a long wait. A dry run states the work:
+#   choicebounds run simulations germany --config config/paper.yaml -- --dry-run
 
+default_studies: [simulations]
+
+# Appendix E's search, about 2 million values of θ, for any study with data.
 grid: {method: annealing, starts: 201, iterations: 10000}
 replicates: 500
 audit_programs: 400
+
+studies:
+  dgp1: {discretisation: {points: 25, types: 51}}
+  dgp2: &goods
+    discretisation: {points: 9, types: 21}
+    grid: {points: {beta: 121, lambda: 17}}
+  dgp3: *goods
+  dgp4: *goods
+  dgp6: &plans
+    discretisation: {types: 400}
+    box: {beta: [0, 1.5], gamma1: [0.1, 20], gamma2: [0.5, 50]}
+    grid: {points: {beta: 61, gamma1: 200, gamma2: 100}, values: null}
+  dgp7: *plans

@@ -26,7 +26,8 @@ def load(tmp_path, config):
 
 def test_built_in_studies_stay_runnable_but_leave_the_default(tmp_path):
     config = load(tmp_path, {"studies": {"mine": STUDY}})
-    assert (list(config.studies), config.default_studies) == (["anes96", "germany", "mine"], ["mine"])
+    assert config.studies.keys() >= {"anes96", "germany", "dgp1", "mine"}
+    assert config.default_studies == ["mine"]
     assert load(tmp_path, {"seed": 3}).default_studies == ["anes96"]
 
 
@@ -43,7 +44,7 @@ def test_settings_reach_every_study_and_a_study_has_the_last_word(tmp_path):
         "studies": {"mine": STUDY | {"seed": 4, "chunks": {"cells": 7}}},
     }
     studies = load_config([write_config(tmp_path, config)], {"solver": "highs"}).studies
-    assert [(study.seed, study.chunks.theta, study.chunks.cells, study.solver) for study in studies.values()][1:] == [
+    assert [(study.seed, study.chunks.theta, study.chunks.cells, study.solver) for study in studies.values()][-2:] == [
         (3, 5, 6, "highs"),
         (4, 5, 7, "highs"),
     ]
@@ -84,6 +85,11 @@ def test_parameters_of_a_rich_model(tmp_path):
         ({"hypotheses": {"h": {}}}, "gives nothing for x"),
         ({"hypotheses": {"h": {"x": float("nan")}}}, "finite"),
         ({"box": {"x": [1, -1]}}, "lower limit first"),
+        ({"data": None}, "needs 'data' and 'choice'"),
+        ({"model": "nested_logit"}, "needs an 'outside_option'"),
+        ({"model": "nested_logit", "outside_option": "a", "box": {"lambda": [0, 1]}}, "'lambda' cannot be 0"),
+        ({"grid": {"values": {"y": [1, 2]}}}, "'y', which is no parameter"),
+        ({"refinement": [3, 5]}, "'identified_set' among"),
     ],
 )
 def test_a_mistake_in_a_study(tmp_path, change, message):
@@ -96,6 +102,11 @@ def test_a_mistake_in_a_study(tmp_path, change, message):
     [
         ("solvr: highs", "Did you mean 'solver'"),
         ("studies: {germani: {seed: 1}}", "Did you mean 'germany'"),
+        ("studies: {dgp3: {simulation: {information: {eta: 1}}}}", "'eta', which is no signal"),
+        ("studies: {dgp3: {simulation: {truth: {beta: 1}}}}", "gives nothing for lambda"),
+        ("studies: {dgp3: {tests: paper}}", "Give 'simulation.sample_size'"),
+        ("studies: {dgp7: {simulation: {blocks: [{values: {a: [1, 2], b: [1]}}]}}}", "equally many"),
+        ("grid: {points: {beta: 3}}", "inside its study"),
         ("studies: [anes96]", "must map"),
         ("seed: 1\nseed: 2", "'seed' is repeated"),
         ("seed: [1", "not valid YAML"),
@@ -128,7 +139,7 @@ def test_a_program_too_large_is_refused_before_it_is_built(tmp_path):
         Run("trial", load_config([tmp_path / "config.yaml"]), [tmp_path]).check()
 
 
-@pytest.mark.parametrize("name", ["config.yaml", "paper.yaml", "template.yaml"])
+@pytest.mark.parametrize("name", ["config.yaml", "simulations.yaml", "paper.yaml", "template.yaml"])
 def test_shipped_configs_load_and_meet_the_schema(name):
     assert load_config([FOLDER / name]).default_studies
     jsonschema.validate(yaml.safe_load((FOLDER / name).read_bytes()), yaml.safe_load(reference.schema_text()))

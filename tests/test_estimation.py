@@ -19,7 +19,7 @@ def built_in(name):
     run = Run(name, load_config(), [workflow_root()])
     if run.source is None:
         pytest.skip(f"the data of {name} has not been downloaded")
-    return run.study.build_model(), run.sample.cells
+    return run.model, run.sample.cells
 
 
 @pytest.mark.parametrize(

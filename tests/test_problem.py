@@ -120,7 +120,7 @@ def test_the_bootstrap_program_is_a_scaled_distance(scale):
 
 
 def test_an_unproved_answer_falls_back_and_is_counted(monkeypatch):
-    monkeypatch.setattr(structured, "iterate", lambda *_: (0.0, 1.0))
+    monkeypatch.setattr(structured, "iterate", lambda *_: (0.0, 1.0, None))
     problem, solver = ChoiceProblem([np.eye(2)], [0.7, 0.3]), Solver()
     assert problem.support([0, 1], solver=solver) == pytest.approx(0.6, abs=1e-7)
     assert problem.distance([0, 1], 0, solver=solver) == pytest.approx(0.4, abs=1e-7)
@@ -159,3 +159,42 @@ def test_mosek_without_a_licence_says_what_to_do():
 def test_bad_input_names_its_cause(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_a_rationally_inattentive_chooser_is_in_q():
+    """Matějka and McKay's logit, by the Blahut–Arimoto iteration, for cheap and dear attention."""
+    generator, informed = np.random.default_rng(5), []
+    for cost in (0.05, 0.5, 3.0) * 4:
+        payoffs, prior, weights = random_primitives("plain", generator)
+        attraction, shares = np.exp((payoffs - payoffs.max(axis=1, keepdims=True)) / cost), np.ones(payoffs.shape[:2])
+        for _ in range(20_000):
+            rule = shares[:, :, None] * attraction
+            shares, last = np.einsum("eyv,ev->ey", rule / rule.sum(axis=1, keepdims=True), prior), shares
+            if np.abs(shares - last).max() < 1e-13:
+                break
+        assert ChoiceProblem(payoffs, prior, weights).contains(weights @ shares)
+        informed.append((shares.max(axis=1) < 0.99).any())
+    assert sum(informed) >= 6
+
+
+@pytest.mark.parametrize("kind", ["plain", "ties", "dominated", "impossible_states", "single_state"])
+def test_the_equilibrium_behind_a_bound_attains_it(kind, conic_solver):
+    generator = np.random.default_rng(6)
+    for _ in range(6):
+        payoffs, prior, weights = random_primitives(kind, generator)
+        problem, vector = ChoiceProblem(payoffs, prior, weights), generator.dirichlet(np.ones(payoffs.shape[1]))
+        furthest = problem.equilibrium(vector, solver=conic_solver)
+        nearest = problem.nearest_equilibrium(vector, omit=0, solver=conic_solver)
+        assert furthest.choice_probabilities @ vector == pytest.approx(problem.support(vector), abs=1e-6)
+        gap = np.linalg.norm((nearest.choice_probabilities - vector)[1:])
+        assert gap == pytest.approx(problem.distance(vector, omit=0), abs=1e-6)
+        for joint in (furthest.joint, nearest.joint):
+            assert joint.min() >= 0
+            assert joint.sum(axis=1) == pytest.approx(weights[:, None] * prior, abs=1e-7)
+            expected = np.einsum("eyv,ekv->eyk", joint, payoffs)
+            assert (expected.max(axis=2) - np.einsum("eyy->ey", expected)).max() < 1e-7
+
+
+def test_the_signal_that_persuades():
+    signal = ChoiceProblem([np.eye(2)], [0.7, 0.3]).equilibrium([0, 1]).signal
+    assert signal[0] == pytest.approx(np.array([[4 / 7, 0], [3 / 7, 1]]), abs=1e-6)

@@ -7,8 +7,9 @@ from choicebounds.box import Box
 from choicebounds.estimation import Fit
 from choicebounds.inference.likelihood_ratio import decide
 from choicebounds.models.linear.model import LinearModel
-from choicebounds.reporting.figures import region_figure, save_figure
+from choicebounds.reporting.figures import region_figure
 from choicebounds.reporting.results import estimates_table, read_csv, region_table, write_csv
+from choicebounds.reporting.style import marked_points, save_figure
 from choicebounds.reporting.tables import as_latex, parameter_table
 from choicebounds.search.projections import project
 
@@ -35,7 +36,12 @@ def test_the_table_marks_edges_and_empty_regions(tmp_path):
 
 def test_the_figure_shows_accepted_points_and_the_estimate(tmp_path):
     figure = region_figure(
-        "title", MODEL.parameters, region_table(MODEL.parameters, VERDICTS, LEVELS), ESTIMATES, LEVELS, BOX
+        "title",
+        MODEL.parameters,
+        region_table(MODEL.parameters, VERDICTS, LEVELS),
+        marked_points(ESTIMATES, None),
+        LEVELS,
+        BOX,
     )
     wide, narrow, _, estimate = (np.column_stack(line.get_data()).tolist() for line in figure.axes[0].lines)
     assert (wide, narrow, estimate) == ([[-1, -2e-5], [0.25, 5e-5]], [], [[-0.5, 1.234e-5]])
@@ -46,5 +52,5 @@ def test_the_figure_shows_accepted_points_and_the_estimate(tmp_path):
 
 def test_a_figure_needs_no_estimate(tmp_path):
     region = pd.DataFrame({"x": [0.0, 1.0], "p_value": [0.01, 0.0], "accepted_0.95": False})
-    figure = region_figure("title", ["x"], region, estimates_table([]), [0.95], BOX)
+    figure = region_figure("title", ["x"], region, {}, [0.95], BOX)
     assert [text.get_text() for text in figure.legends[0].texts] == ["95% region (empty)", "edge of the search box"]

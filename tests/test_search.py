@@ -8,8 +8,8 @@ from choicebounds.inference.likelihood_ratio import critical_value, decide
 from choicebounds.models.linear.model import LinearModel
 from choicebounds.reporting.summary import projection_notes
 from choicebounds.search import extremes
-from choicebounds.search.grids import anneal, halton_starts, product_grid
-from choicebounds.search.projections import project
+from choicebounds.search.grids import anneal, grid_axes, halton_starts, product_grid, product_of
+from choicebounds.search.projections import project, project_in_pieces
 
 MODEL = LinearModel(["a", "b"], ["x", "y"])
 BOX = Box(np.array([-2.0, -3.0]), np.array([2.0, 3.0]), np.array([[0.3, 0.1], [0.0, 0.0]]))
@@ -67,7 +67,7 @@ def test_an_empty_region_is_a_result():
 
 
 def test_a_coarse_grid_is_reported():
-    grid = product_grid(BOX, [5, 61], 5 * 61 + 3)
+    grid = product_grid(BOX, {"points": {"x": 5, "y": 61}}, 5 * 61 + 3)
     assert grid[-3:].tolist() == [[0.3, 0.1], [0, 0], [0.3, 0.1]]
     verdicts = decide(grid, critical_value(0.95) * (grid**2).sum(axis=1) / 1.1, [0.95])
     table = project("paper", "product", MODEL, BOX, verdicts, [0.95], None)
@@ -91,3 +91,23 @@ def test_annealing_keeps_every_point_and_descends():
     assert np.array_equal(path, seen)
     assert np.array_equal(path[0], starts[3])
     assert np.linalg.norm(path - [1.5, -2], axis=1).min() < 0.1
+
+
+def test_a_projection_with_a_hole_has_a_row_for_each_piece():
+    axes = grid_axes(BOX, {"points": {"x": 41, "y": 3}, "values": {"y": [3, -3, 0.5]}})
+    assert (axes[0][27], axes[1].tolist()) == (0.7, [-3, 0.5, 3])
+    thetas = product_of(axes)
+    accepted = (thetas[:, 1] == 0.5) & ((np.abs(thetas[:, 0] + 0.5) < 0.55) | (thetas[:, 0] >= 0.7))
+    table = project_in_pieces("identified_set", MODEL, BOX, thetas, accepted)
+    rows = table[["parameter", "piece", "lower", "upper", "upper_at_edge"]].to_numpy().tolist()
+    assert rows == [["x", 1, -1, 0, False], ["x", 2, 0.7, 2, True], ["y", 1, 0.5, 0.5, False]]
+
+
+def test_a_costly_statistic_keeps_near_its_budget():
+    calls = []
+    found = extremes.explore(
+        lambda theta: calls.append(0) or theta @ theta, 1, BOX, MODEL.quantities, np.random.default_rng(0), 200
+    )
+    assert len(calls) < 600
+    assert not found.converged.any()
+    assert found.thetas[found.statistics <= 1].max(axis=0) == pytest.approx([1, 1], abs=1e-3)

@@ -7,13 +7,12 @@ import json
 import os
 import re
 import shutil
-import subprocess
-import sys
 import threading
 
 import numpy as np
 import pandas as pd
 import pytest
+from commands import choicebounds, pending_rules
 from surveys import write_config, write_survey
 
 from choicebounds.solvers.licence import mosek_obstacle
@@ -34,19 +33,6 @@ RESULTS += [
     "figures/region_paper.png",
     "figures/region_paper.pdf",
 ]
-
-
-def choicebounds(folder, *arguments, fails=False):
-    command = [sys.executable, "-m", "choicebounds", *map(str, arguments)]
-    environment = os.environ | {"no_proxy": "127.0.0.1", "PYTHONUTF8": "1"}
-    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, encoding="utf-8", check=False)
-    assert bool(done.returncode) == fails, done.stdout + done.stderr
-    return done.stderr + done.stdout
-
-
-def pending_rules(folder):
-    output = choicebounds(folder, "run", "--", "--dry-run")
-    return set(re.findall(r"^(\w+) +\d+$", output, re.MULTILINE)) - {"total", "all"}
 
 
 @pytest.fixture(scope="module")

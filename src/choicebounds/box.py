@@ -39,3 +39,9 @@ class Box:
         for name, ends in limits.items():
             lower[parameters.index(name)], upper[parameters.index(name)] = ends
         return Box(lower, upper, np.clip(self.anchors, lower, upper))
+
+
+def rounded_up(reach: Floats) -> Floats:
+    """Positive numbers, raised to two significant digits."""
+    unit = 10 ** (np.floor(np.log10(reach)) - 1)
+    return np.array([float(f"{end:.3g}") for end in np.ceil(reach / unit) * unit])

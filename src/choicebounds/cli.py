@@ -10,6 +10,7 @@ from pathlib import Path
 from choicebounds import __version__
 from choicebounds.config.loading import load_config, workflow_root
 from choicebounds.errors import ChoiceBoundsError, InputError, suggest
+from choicebounds.targets import COLLECTIONS, summaries
 
 
 def _cores(text: str) -> str:
@@ -56,8 +57,8 @@ def _run(studies: list[str], config: Path | None, directory: Path, cores: str, e
     # Snakemake would report a YAML mistake without its line.
     loaded = load_config(files)
     for name in studies:
-        if name not in loaded.studies:
-            raise InputError(f"There is no study '{name}'. {suggest(name, loaded.studies)}")
+        if name not in (*loaded.studies, *COLLECTIONS):
+            raise InputError(f"There is no study '{name}'. {suggest(name, [*loaded.studies, *COLLECTIONS])}")
     directory.mkdir(parents=True, exist_ok=True)
     root = workflow_root()
     command = [sys.executable, "-m", "snakemake", *studies, "--snakefile", str(root / "Snakefile")]
@@ -66,11 +67,10 @@ def _run(studies: list[str], config: Path | None, directory: Path, cores: str, e
     # Snakemake's own handler is silent when there is nothing to do, so a plain run prints the summaries here.
     environment = os.environ | ({} if extra else {"CHOICEBOUNDS_NO_SUMMARY": "1"})
     status = subprocess.run(command, cwd=directory, env=environment, check=False).returncode
-    for name in studies or loaded.default_studies:
-        if status == 0 and not extra and (summary := directory / "results" / name / "summary.txt").is_file():
-            print("\n" + summary.read_text(encoding="utf-8"), end="")
-    if status == 0 and not extra and directory.resolve() != Path.cwd():
-        print(f"These paths start at {directory}.")
+    if status == 0 and not extra:
+        print(summaries(directory, studies or loaded.default_studies), end="")
+        if directory.resolve() != Path.cwd():
+            print(f"These paths start at {directory}.")
     return status
 
 

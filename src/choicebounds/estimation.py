@@ -11,7 +11,7 @@ from choicebounds.arrays import Floats
 
 # The log likelihood and its gradient, in coordinates of order one.
 Likelihood = Callable[[Floats], tuple[float, Floats]]
-Status = Literal["converged", "flat", "separated", "not_converged", "undefined"]
+Status = Literal["converged", "flat", "separated", "at_edge", "not_converged", "undefined"]
 
 # At a maximum, a Newton step is shorter than this many standard errors.
 NEWTON_STEP = 1e-6
@@ -27,6 +27,7 @@ class Fit:
     estimates: dict[str, tuple[float, float]] = field(default_factory=dict)  # with standard errors
     log_likelihood: float = np.nan
     theta: Floats | None = None  # a finite point at or near the maximum, to start searches from
+    method: Literal["likelihood", "least_squares"] = "likelihood"
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Size the paper test's grid and chunks by the work that they take.
+"""Size grids and chunks by the work that they take.
 
 Work is estimated from the sample and the model alone. It is never timed, so every machine makes the same plan.
 """
@@ -20,6 +20,9 @@ GRID_SECONDS, JOB_SECONDS = 200, 25
 GENERAL_SOLVER_FACTOR, GENERAL_SOLVER_SECONDS = 80, 0.005
 # The share of bootstrap programs that the bounds leave to be solved.
 UNSETTLED_SHARE = 0.1
+# The share of a grid that is taken to be in the identified set.
+FEASIBLE_SHARE = 0.3
+FEWEST_EVALUATIONS = 400
 # A product grid is followed by this many rows for the box's anchors.
 ANCHOR_ROWS = 3
 MOST_DEFAULT_POINTS = {1: 201, 2: 41, 3: 17}
@@ -55,31 +58,69 @@ def _choose_grid(grid: GridSettings, parameters: Sequence[str], affordable: floa
     points = min(int(affordable ** (1 / count)), MOST_DEFAULT_POINTS.get(count, 9))
     method = grid.method
     if method == "auto":
-        anneals = grid.starts or grid.iterations or (not grid.points and points < FEWEST_PRODUCT_POINTS and count > 1)
-        method = "annealing" if anneals else "product"
+        coarse = not (grid.points or grid.values) and points < FEWEST_PRODUCT_POINTS and count > 1
+        method = "annealing" if grid.starts or grid.iterations or coarse else "product"
     if method == "product":
         # An odd number of points includes zero, which is worth one point less on all but the coarsest grids.
         given = grid.points or max(points - (points > 5 and points % 2 == 0), 5 if count == 1 else 3)
-        return {
-            "method": method,
-            "points": {name: given if isinstance(given, int) else given[name] for name in parameters},
-        }
+        listed = {name: len(set(values)) for name, values in (grid.values or {}).items()}
+        counts = {name: listed.get(name) or (given if isinstance(given, int) else given[name]) for name in parameters}
+        return {"method": method, "points": counts, "values": grid.values}
     starts = grid.starts or max(8, int(math.sqrt(affordable)))
     iterations = grid.iterations or max(5, int(affordable / starts))
     return {"method": method, "starts": starts, "iterations": iterations, "temperatures": grid.temperatures}
 
 
-def plan_paper_test(
-    settings: RunSettings, parameters: Sequence[str], shape: tuple[int, int, int], cells: Cells
-) -> Plan:
-    """`shape` gives one program's types, alternatives and states."""
+def program_seconds(shape: tuple[int, int, int], solver: str = "structured") -> float:
+    """The rough time of one program with these types, alternatives and states."""
     types, count, states = shape
     if types * count**2 * states > LARGEST_PROGRAM:
         raise InputError(
-            f"With {count} alternatives, {types} types and {states:,} states, one program of the 'paper' test "
-            "would not fit in memory. Lower 'discretisation.points', or set 'tests: [likelihood_ratio]'."
+            f"With {count} alternatives, {types} types and {states:,} states, one program would not fit in memory. "
+            "Lower 'discretisation.points', or set 'tests: [likelihood_ratio]'."
         )
     seconds = 1e-4 + 7e-8 * types * count**2 * states
+    return seconds if solver == "structured" else max(GENERAL_SOLVER_FACTOR * seconds, GENERAL_SOLVER_SECONDS)
+
+
+def _refuse_large(thetas: int) -> None:
+    if thetas > LARGEST_GRID:
+        raise InputError(
+            f"The grid has {thetas:,} points, and the limit is {LARGEST_GRID:,}. Lower the numbers in 'grid'."
+        )
+
+
+def search_budget(shape: tuple[int, int, int], cells: Cells) -> int:
+    """Evaluations of the likelihood ratio at one level, for a model whose caps each need a program."""
+    return max(FEWEST_EVALUATIONS, int(GRID_SECONDS / 2 / (cells.counts.size * program_seconds(shape))))
+
+
+def plan_identified_set(
+    settings: RunSettings, parameters: Sequence[str], shape: tuple[int, int, int], cells: int
+) -> Plan:
+    """Always a product grid. Most θ are dropped after a few cells."""
+    programs = 1 + FEASIBLE_SHARE * cells
+    product = settings.grid.model_copy(update={"method": "product"})
+    grid = _choose_grid(product, parameters, GRID_SECONDS / (programs * program_seconds(shape)))
+    _refuse_large(thetas := math.prod(grid["points"].values()))
+    each = programs * program_seconds(shape, settings.solver)
+    cell_chunk = settings.chunks.cells or _even(cells, 500)
+    job = max(JOB_SECONDS, 4 * thetas * each / MOST_JOBS)
+    theta_chunk = settings.chunks.theta or _even(thetas, job / each * max(1, cells / cell_chunk))
+    return Plan(
+        grid,
+        thetas,
+        [f"grid_{span}" for span in _spans(thetas, theta_chunk)],
+        _spans(cells, cell_chunk),
+        [],
+        thetas * each,
+    )
+
+
+def plan_paper_test(
+    settings: RunSettings, parameters: Sequence[str], shape: tuple[int, int, int], cells: Cells
+) -> Plan:
+    count, seconds = shape[1], program_seconds(shape)
     mixed = cells.sizes[np.count_nonzero(cells.counts, axis=1) > 1]
     if count == 2:
         for_statistic, for_bootstrap = 2.0 * len(cells), 2.0 * len(mixed)
@@ -88,14 +129,10 @@ def plan_paper_test(
         for_bootstrap = UNSETTLED_SHARE * float(np.minimum(settings.replicates, 3.0 * mixed**2).sum())
     # The grid never depends on the solver, so that solvers can be compared.
     grid = _choose_grid(settings.grid, parameters, GRID_SECONDS / (seconds * (for_statistic + for_bootstrap)))
-    if settings.solver != "structured":
-        seconds = max(GENERAL_SOLVER_FACTOR * seconds, GENERAL_SOLVER_SECONDS)
+    seconds = program_seconds(shape, settings.solver)
     anneals = grid["method"] == "annealing"
     thetas = grid["starts"] * grid["iterations"] if anneals else math.prod(grid["points"].values()) + ANCHOR_ROWS
-    if thetas > LARGEST_GRID:
-        raise InputError(
-            f"The grid has {thetas:,} points, and the limit is {LARGEST_GRID:,}. Lower the numbers in 'grid'."
-        )
+    _refuse_large(thetas)
 
     total = thetas * seconds * (for_statistic + for_bootstrap)
     job = max(JOB_SECONDS, 4 * total / MOST_JOBS)

@@ -1,7 +1,7 @@
-"""Finite stand-ins for normal distributions.
+"""Finite stand-ins for continuous distributions.
 
 For payoffs linear in the state, a prior that is more spread in the convex order has a larger Q. So `inner`
-gives a subset of the Gaussian Q, and `outer` a superset.
+gives a subset of the true Q, and `outer` a superset.
 """
 
 import itertools
@@ -22,6 +22,11 @@ def normal_density(x: Floats) -> Floats:
     return np.asarray(np.exp(-0.5 * x * x) / np.sqrt(2 * np.pi))
 
 
+def masses_at_ends(points: Floats, shortfall: Floats) -> Floats:
+    """Move each bin's mass to its ends, mean kept. That makes the shortfall E(t − V)⁺ linear between the points."""
+    return np.diff(np.diff(shortfall) / np.diff(points), prepend=0, append=1)
+
+
 def _bin_means(count: int) -> tuple[Floats, Floats]:
     edges = ndtri(np.linspace(0, 1, count + 1))
     return -count * np.diff(normal_density(edges)), np.ones(count)
@@ -31,9 +36,7 @@ def _bin_ends(count: int) -> tuple[Floats, Floats]:
     # Spacing in proportion to density^(-1/3) minimises the variance that is added.
     spread = np.sqrt(3)
     points = spread * ndtri(np.linspace(ndtr(-TAIL / spread), ndtr(TAIL / spread), count))
-    # Moving each bin's mass to its ends, mean kept, makes E(t − V)⁺ linear between the points.
-    shortfall = points * ndtr(points) + normal_density(points)
-    return points, np.diff(np.diff(shortfall) / np.diff(points), prepend=0, append=1)
+    return points, masses_at_ends(points, points * ndtr(points) + normal_density(points))
 
 
 def _density_weighted_quantiles(count: int) -> tuple[Floats, Floats]:
@@ -54,8 +57,11 @@ def standard_normal(method: Discretisation, count: int) -> tuple[Floats, Floats]
     return (points - points[::-1]) / 2, weights / weights.sum()
 
 
-def independent_normals(method: Discretisation, count: int, dimensions: int) -> tuple[Floats, Floats]:
-    """The product grid: values [dimension, state] and weights [state]."""
-    points, weights = standard_normal(method, count)
-    places = np.array(list(itertools.product(range(count), repeat=dimensions))).T
+def product_states(points: Floats, weights: Floats, dimensions: int) -> tuple[Floats, Floats]:
+    """Independent copies of one variable: values [dimension, state] and weights [state]."""
+    places = np.array(list(itertools.product(range(len(points)), repeat=dimensions))).T
     return points[places], weights[places].prod(axis=0)
+
+
+def independent_normals(method: Discretisation, count: int, dimensions: int) -> tuple[Floats, Floats]:
+    return product_states(*standard_normal(method, count), dimensions)

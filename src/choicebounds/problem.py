@@ -1,33 +1,32 @@
 """One cell's choice problem, and the choice probabilities that it allows."""
 
 import operator
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from choicebounds.arrays import Floats
+from choicebounds.arguments import as_numbers, as_primitives
+from choicebounds.arrays import Bools, Floats
 from choicebounds.errors import InputError
 from choicebounds.solvers.routes import Solver
 
 
-def _numbers(name: str, values: ArrayLike) -> Floats:
-    try:
-        array = np.array(values, dtype=float, order="C")
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must be a rectangular array of numbers: {error}") from error
-    if not np.isfinite(array).all():
-        raise InputError(f"{name} holds NaN or infinity. Give finite numbers.")
-    return array
+@dataclass(frozen=True)
+class Equilibrium:
+    """A 1BCE. Read as a signal that recommends y, it is an information structure that yields these choices."""
 
+    joint: Floats  # [type, alternative, state] P(e, y, v)
 
-def _distribution(name: str, values: Floats) -> Floats:
-    if values.min() < 0:
-        raise InputError(f"{name} holds {values.min():g}. Probabilities cannot be negative.")
-    totals = values.sum(axis=-1, keepdims=True)
-    if np.abs(totals - 1).max() > 1e-6:
-        worst = totals.flat[np.abs(totals - 1).argmax()]
-        raise InputError(f"{name} sums to {worst:.8g}, not 1. Divide it by its sum.")
-    return np.asarray(values / totals)
+    @property
+    def choice_probabilities(self) -> Floats:
+        return np.asarray(self.joint.sum(axis=(0, 2)))
+
+    @property
+    def signal(self) -> Floats:
+        """P(y | e, v), indexed like `joint`. It is NaN for a type or state of probability zero."""
+        with np.errstate(invalid="ignore"):
+            return np.asarray(self.joint / self.joint.sum(axis=1, keepdims=True))
 
 
 class ChoiceProblem:
@@ -43,7 +42,7 @@ class ChoiceProblem:
         prior: indexed [type, state], or [state] if all types share it.
         type_weights: w, indexed [type]. Equal by default.
 
-    Each method takes `solver`: "structured", "clarabel", "mosek" or, except for `distance`, "highs".
+    Each method takes `solver`: "structured", "clarabel", "mosek" or, except for distances, "highs".
 
     >>> match_the_state = ChoiceProblem([[[1, 0], [0, 1]]], prior=[0.7, 0.3], type_weights=[1])
     >>> round(match_the_state.support([0, 1]), 6)
@@ -53,27 +52,14 @@ class ChoiceProblem:
     """
 
     def __init__(self, payoffs: ArrayLike, prior: ArrayLike, type_weights: ArrayLike | None = None) -> None:
-        payoffs, prior = _numbers("payoffs", payoffs), _numbers("prior", prior)
-        if payoffs.ndim != 3 or payoffs.size == 0:
-            raise InputError(
-                f"payoffs has shape {payoffs.shape}. It needs three nonempty axes: type, alternative and state. "
-                "With one type, pass [payoffs]."
-            )
-        types, _, states = payoffs.shape
-        if prior.shape not in {(states,), (types, states)}:
-            raise InputError(f"prior has shape {prior.shape}. Give {(states,)} or {(types, states)}, as payoffs has.")
-        weights = np.full(types, 1 / types) if type_weights is None else _numbers("type_weights", type_weights)
-        if weights.shape != (types,):
-            raise InputError(f"type_weights has shape {weights.shape}. Give one weight for each of {types} types.")
-        prior = np.broadcast_to(_distribution("prior", prior), (types, states)).copy()
-        self._primitives = payoffs, prior, _distribution("type_weights", weights)
+        self._primitives = as_primitives(payoffs, prior, type_weights)
 
     def __repr__(self) -> str:
         types, count, states = self._primitives[0].shape
         return f"<ChoiceProblem with {types} types, {count} alternatives and {states} states>"
 
     def _vector(self, name: str, values: ArrayLike) -> Floats:
-        vector, count = _numbers(name, values), self._primitives[0].shape[1]
+        vector, count = as_numbers(name, values), self._primitives[0].shape[1]
         if vector.shape != (count,):
             raise InputError(f"{name} has shape {vector.shape}. Give one number for each of {count} alternatives.")
         return vector
@@ -87,14 +73,28 @@ class ChoiceProblem:
 
         With the last alternative left out this is (D.6) divided by P(x).
         """
-        target = self._vector("p", p)
-        measured = np.ones(len(target), bool)
+        target, measured = self._vector("p", p), self._measured(omit)
+        return _as_solver(solver).distance(self._primitives, target, measured) if measured.any() else 0.0
+
+    def _measured(self, omit: int | None) -> Bools:
+        measured = np.ones(self._primitives[0].shape[1], bool)
         if omit is not None:
             try:
                 measured[operator.index(omit)] = False
             except (IndexError, TypeError) as error:
-                raise InputError(f"omit is {omit!r}. Give a position from 0 to {len(target) - 1}.") from error
-        return _as_solver(solver).distance(self._primitives, target, measured) if measured.any() else 0.0
+                raise InputError(f"omit is {omit!r}. Give a position from 0 to {len(measured) - 1}.") from error
+        return measured
+
+    def equilibrium(self, b: ArrayLike, *, solver: str | Solver = "structured") -> Equilibrium:
+        """A 1BCE that attains `support(b)`. There may be others."""
+        return Equilibrium(_as_solver(solver).joint(self._primitives, self._vector("b", b), None))
+
+    def nearest_equilibrium(
+        self, p: ArrayLike, omit: int | None = None, *, solver: str | Solver = "structured"
+    ) -> Equilibrium:
+        """A 1BCE that attains `distance(p, omit)`. If Q contains p, it explains p."""
+        target, measured = self._vector("p", p), self._measured(omit)
+        return Equilibrium(_as_solver(solver).joint(self._primitives, target, measured if measured.any() else None))
 
     def contains(self, p: ArrayLike, *, solver: str | Solver = "structured") -> bool:
         """Whether some information structure yields the choice probabilities p, to within 1e-7."""

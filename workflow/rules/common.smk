@@ -10,6 +10,7 @@ from choicebounds.data.locate import DEFAULT_FOLDER
 from choicebounds.errors import ChoiceBoundsError
 from choicebounds.provenance import code_digest
 from choicebounds.runs import Run
+from choicebounds.targets import COLLECTIONS, summaries
 
 ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
 CONFIG_FILES = [Path(path) for path in workflow.config_settings.configfiles]
@@ -22,6 +23,8 @@ except ChoiceBoundsError as error:
 
 RUNS = {name: Run(name, CONFIG, [path.parent for path in CONFIG_FILES]) for name in CONFIG.studies}
 ANNOUNCED, REQUESTED = set(), {}
+DESIGNS = [f"dgp{number}" for number in range(1, 8)]
+SET_DESIGNS = ["dgp2", "dgp3", "dgp4", "dgp6", "dgp7"]
 
 
 wildcard_constraints:
@@ -42,11 +45,11 @@ def check(run):
         sys.exit(f"Error: {error}")
 
 
-def targets_of(names):
+def targets_of(names, collection=None):
     """All files of these studies. Chunks are sized from the data, so any download comes first."""
 
     def files(wildcards):
-        REQUESTED.update(dict.fromkeys(names))
+        REQUESTED.update(dict.fromkeys([collection] if collection else names))
         for name in names:
             check(RUNS[name])
         for name in names:
@@ -65,13 +68,16 @@ def ready(name):
     return RUNS[name]
 
 
+def script_digest(script):
+    return code_digest(ROOT / "workflow" / "scripts" / f"{script}.py")
+
+
 def job_settings(script, *keys):
     """The settings that a job reads, and a digest of its code. A change in either reruns it."""
 
     def as_text(wildcards):
         settings = ready(wildcards.study).settings
-        code = code_digest(ROOT / "workflow" / "scripts" / f"{script}.py")
-        return json.dumps({key: settings[key] for key in keys} | {"code": code})
+        return json.dumps({key: settings[key] for key in keys} | {"code": script_digest(script)})
 
     return as_text
 
@@ -81,6 +87,11 @@ def study_files(name):
     files = ["estimates.csv", "projections.csv", "hypotheses.csv", "tables/parameters.csv", "tables/parameters.tex"]
     files += [f"figures/region_{test}.{kind}" for test in tests for kind in ("pdf", "png")]
     files += [f"regions/{test}.csv" for test in tests] + ["audit.csv"] * ("paper" in tests)
+    files += ["identified_set_audit.csv"] * ("identified_set" in tests)
+    if RUNS[name].has_simplex:
+        files += ["prediction_set.csv", "probability_bounds.csv", "figures/simplex.pdf", "figures/simplex.png"]
+    if CONFIG.studies[name].refinement:
+        files += ["refinement.csv", "figures/refinement.pdf", "figures/refinement.png"]
     return [f"results/{name}/{file}" for file in [*files, "config.yaml", "run.json", "summary.txt"]]
 
 
@@ -90,10 +101,8 @@ def check_study_names():
 
 
 def print_summaries():
-    for name in REQUESTED:
-        summary = Path("results", name, "summary.txt")
-        if summary.is_file() and not os.environ.get("CHOICEBOUNDS_NO_SUMMARY"):
-            print("", summary.read_text(encoding="utf-8"), sep="\n", end="", flush=True)
+    if not os.environ.get("CHOICEBOUNDS_NO_SUMMARY"):
+        print(summaries(Path(), REQUESTED), end="", flush=True)
 
 
 def download_settings(wildcards):
@@ -106,7 +115,7 @@ def data_files(wildcards):
 
 def compiled_solver(wildcards):
     # The marker only orders jobs. Its age must not rerun them.
-    marker = ancient(f"results/{wildcards.study}/work/paper/compiled")
+    marker = ancient("results/.work/compiled")
     return [marker] if RUNS[wildcards.study].study.solver == "structured" else []
 
 
@@ -124,11 +133,11 @@ def parts_of(wildcards):
     run = ready(wildcards.study)
     if "part" in wildcards.keys():
         return [wildcards.part]
-    return run.plan.parts + ["hypotheses"] * bool(run.study.hypotheses)
+    return run.plans["paper"].parts + ["hypotheses"] * bool(run.study.named_thetas)
 
 
 def distance_files(wildcards):
-    by_cells = [f"cells_{span}" for span in ready(wildcards.study).plan.cell_spans]
+    by_cells = [f"cells_{span}" for span in ready(wildcards.study).plans["paper"].cell_spans]
     return [
         f"results/{wildcards.study}/work/paper/{part}/{name}.npz"
         for part in parts_of(wildcards)
@@ -140,7 +149,7 @@ def draw_files(wildcards):
     return [
         f"results/{wildcards.study}/work/paper/{part}/replicates_{span}.npz"
         for part in parts_of(wildcards)
-        for span in ready(wildcards.study).plan.replicate_spans
+        for span in ready(wildcards.study).plans["paper"].replicate_spans
     ]
 
 
@@ -149,18 +158,42 @@ def level_files(wildcards):
     return [f"results/{wildcards.study}/work/likelihood_ratio/level_{level}.npz" for level in levels]
 
 
-def from_each_test(name):
+def earlier_cells(wildcards):
+    spans = ready(wildcards.study).plans["identified_set"].cell_spans
+    before = spans[: spans.index(wildcards.span)][-1:]
+    return [f"results/{wildcards.study}/work/identified_set/{wildcards.part}/cells_{span}.npz" for span in before]
+
+
+def feasibility_files(wildcards):
+    plan = ready(wildcards.study).plans["identified_set"]
+    return [
+        f"results/{wildcards.study}/work/identified_set/{part}/cells_{plan.cell_spans[-1]}.npz" for part in plan.parts
+    ]
+
+
+def refinement_files(wildcards):
+    points = ready(wildcards.study).refinement
+    return [
+        f"results/{wildcards.study}/work/refinement/{method}_{count}.csv"
+        for method in ("inner", "outer")
+        for count in points
+    ]
+
+
+def from_each_test(name, *only):
     def files(wildcards):
-        return [f"results/{wildcards.study}/work/{test}/{name}" for test in RUNS[wildcards.study].study.tests]
+        tests = [test for test in RUNS[wildcards.study].study.tests if test in only or not only]
+        return [f"results/{wildcards.study}/work/{test}/{name}" for test in tests]
 
     return files
 
 
-def if_paper_test(name):
-    def files(wildcards):
-        return [f"results/{wildcards.study}/{name}"] * ("paper" in RUNS[wildcards.study].study.tests)
+def design_settings(script):
+    def as_text(wildcards):
+        truths = {name: ready(name).settings["truth"] for name in SET_DESIGNS}
+        return json.dumps({"truths": truths, "code": script_digest(script)})
 
-    return files
+    return as_text
 
 
 def listed_files(wildcards):

@@ -3,7 +3,7 @@ checkpoint download_data:
     output:
         str(DEFAULT_FOLDER / "{file}"),
     log:
-        "results/.downloads/{file}.log",
+        "results/.work/download_{file}.log",
     wildcard_constraints:
         file="|".join(map(re.escape, CONFIG.downloads)) or "(?!)",
     conda:
@@ -15,7 +15,7 @@ checkpoint download_data:
 
 
 rule prepare_cells:
-    """Read the data, and group people with equal covariates."""
+    """Read or simulate the data, and group people with equal covariates."""
     input:
         data_files,
     output:
@@ -26,7 +26,7 @@ rule prepare_cells:
     conda:
         ENVIRONMENT
     params:
-        settings=job_settings("prepare_cells", "source", "data_sha256", "layout"),
+        settings=job_settings("prepare_cells", "origin"),
     script:
         "../scripts/prepare_cells.py"
 
@@ -47,3 +47,16 @@ rule estimate_parameters:
         settings=job_settings("estimate_parameters", "model", "box"),
     script:
         "../scripts/estimate_parameters.py"
+
+
+rule compile_solver:
+    """Compile the structured solver once, before many jobs need it."""
+    output:
+        touch("results/.work/compiled"),
+    log:
+        "results/.work/compile_solver.log",
+    priority: 10
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/compile_solver.py"

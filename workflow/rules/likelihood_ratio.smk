@@ -11,7 +11,7 @@ rule likelihood_ratio_search:
     conda:
         ENVIRONMENT
     params:
-        settings=job_settings("likelihood_ratio_search", "model", "seed", "splits"),
+        settings=job_settings("likelihood_ratio_search", "model", "seed", "splits", "budget"),
     script:
         "../scripts/likelihood_ratio_search.py"
 

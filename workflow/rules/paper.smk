@@ -1,16 +1,3 @@
-rule compile_solver:
-    """Compile the structured solver once, before many jobs need it."""
-    output:
-        touch("results/{study}/work/paper/compiled"),
-    log:
-        "results/{study}/logs/compile_solver.log",
-    priority: 10
-    conda:
-        ENVIRONMENT
-    script:
-        "../scripts/compile_solver.py"
-
-
 rule paper_grid:
     """Lay out the product grid, or the starts of the annealing chains."""
     input:

@@ -34,7 +34,7 @@ rule write_table:
     conda:
         ENVIRONMENT
     params:
-        settings=job_settings("write_table"),
+        settings=job_settings("write_table", "truth"),
     script:
         "../scripts/write_table.py"
 
@@ -58,7 +58,7 @@ rule draw_region:
     conda:
         ENVIRONMENT
     params:
-        settings=job_settings("draw_region", "model", "levels"),
+        settings=job_settings("draw_region", "model", "levels", "truth"),
     script:
         "../scripts/draw_region.py"
 
@@ -72,7 +72,7 @@ rule write_summary:
         sample="results/{study}/work/sample.json",
         notes="results/{study}/work/estimate_notes.json",
         box="results/{study}/work/box.npz",
-        work=if_paper_test("work/paper/work.json"),
+        work=from_each_test("work.json", "paper", "identified_set"),
     output:
         summary="results/{study}/summary.txt",
         record="results/{study}/run.json",
@@ -82,7 +82,7 @@ rule write_summary:
     conda:
         ENVIRONMENT
     params:
-        settings=job_settings("write_summary", "name", "model", "resolved", "source", "data_sha256", "warnings"),
+        settings=job_settings("write_summary", "name", "model", "resolved", "origin", "truth", "warnings"),
         files=listed_files,
     script:
         "../scripts/write_summary.py"

@@ -4,18 +4,21 @@ from typing import TYPE_CHECKING
 
 from choicebounds.jobs import read_box, running
 from choicebounds.models import build_model
-from choicebounds.reporting.figures import region_figure, save_figure
+from choicebounds.reporting.figures import region_figure
 from choicebounds.reporting.results import read_csv
+from choicebounds.reporting.style import marked_points, save_figure, titled
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with running(snakemake.log[0], snakemake.params.settings) as settings:
     figure = region_figure(
-        f"{snakemake.wildcards.study}: confidence regions of the {snakemake.wildcards.test} test",
+        titled(
+            snakemake.wildcards.study, settings["truth"], f"confidence regions of the {snakemake.wildcards.test} test"
+        ),
         build_model(settings["model"]).parameters,
         read_csv(snakemake.input.region, names=()),
-        read_csv(snakemake.input.estimates),
+        marked_points(read_csv(snakemake.input.estimates), settings["truth"]),
         settings["levels"],
         read_box(snakemake.input.box),
     )

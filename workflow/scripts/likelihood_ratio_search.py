@@ -16,5 +16,12 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
     model, box, level = (build_model(settings["model"]), read_box(snakemake.input.box), snakemake.wildcards.level)
     test = LikelihoodRatio(model, read_cells(snakemake.input.cells), settings["seed"], settings["splits"])
     generator = keyed_generator(settings["seed"], f"region {level}")
-    found = explore(test.statistic, critical_value(float(level)), box, model.quantities, generator)
+    found = explore(
+        test.statistic,
+        critical_value(float(level)),
+        box,
+        model.quantities,
+        generator,
+        settings["budget"] or float("inf"),
+    )
     write_arrays(snakemake.output[0], **vars(found))

@@ -2,13 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-import pandas as pd
-
-from choicebounds.inference.audit import auditing_solver, require_agreement, solve_again
+from choicebounds.inference.audit import audit_record, auditing_solver, require_agreement, solve_again
 from choicebounds.inference.chunks import Parts, open_solver
 from choicebounds.jobs import read_cells, running
 from choicebounds.progress import tracked
-from choicebounds.reporting.results import write_csv
+from choicebounds.reporting.results import audit_table, write_csv
 from choicebounds.storage import write_json
 
 if TYPE_CHECKING:
@@ -21,16 +19,12 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
     records = parts.random_records(seed, settings["audit_programs"])
     checks = [solve_again(sets, cells, seed, record) for record in tracked(records, "programs")]
     require_agreement(checks, solver.name)
-    table = pd.DataFrame([vars(check) | {"difference": check.difference, "solver": solver.name} for check in checks])
-    write_csv(snakemake.output.audit, table.astype({"replicate": "Int64"}))
+    write_csv(snakemake.output.audit, audit_table(checks, solver.name))
     programs, fallbacks = map(sum, zip(*((part.programs, part.fallbacks) for _, part in parts), strict=True))
     work = {
-        "solver": settings["solver"],
+        "test": "paper",
         "programs": programs,
         "fallbacks": fallbacks,
         "omitted_alternative": settings["model"]["alternatives"][-1],
-        "audit_solver": solver.name,
-        "audited": len(checks),
-        "audit_difference": max(check.difference for check in checks),
     }
-    write_json(snakemake.output.work, work)
+    write_json(snakemake.output.work, work | audit_record(checks, settings["solver"], solver.name))

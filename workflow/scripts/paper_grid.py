@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 with running(snakemake.log[0], snakemake.params.settings) as settings:
     box, grid = read_box(snakemake.input.box), settings["grid"]
     if grid["method"] == "product":
-        thetas = product_grid(box, list(grid["points"].values()), settings["grid_size"])
+        thetas = product_grid(box, grid, settings["grid_size"])
     else:
         thetas = halton_starts(box, grid["starts"], settings["seed"])
     write_arrays(snakemake.output.grid, thetas=thetas)

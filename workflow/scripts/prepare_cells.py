@@ -2,8 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from choicebounds.data.readers import read_table
-from choicebounds.data.sample import build_sample
+from choicebounds.data.origin import load_sample
 from choicebounds.jobs import running
 from choicebounds.storage import write_arrays, write_json
 
@@ -11,6 +10,6 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with running(snakemake.log[0], snakemake.params.settings) as settings:
-    sample = build_sample(read_table(settings["source"]), settings["layout"])
+    sample = load_sample(settings["origin"])
     write_arrays(snakemake.output.cells, **vars(sample.cells))
     write_json(snakemake.output.sample, sample.report())

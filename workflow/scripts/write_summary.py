@@ -24,12 +24,13 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
         "study": settings["name"],
         "version": __version__,
         "format_version": FORMAT_VERSION,
-        "data": {"source": settings["source"], "sha256": settings["data_sha256"]},
+        "data": {key: settings["origin"][key] for key in ("source", "sha256")},
+        "truth": settings["truth"],
         "sample": read_json(snakemake.input.sample),
-        "paper": work[0] if work else None,
+        **{item["test"]: item for item in work},
         "warnings": settings["warnings"],
         "notes": [
-            model.caveat,
+            *model.notes(),
             *read_json(snakemake.input.notes),
             *projection_notes(projections),
             *map(solver_note, work),
@@ -41,7 +42,7 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
     )
 
     limits = {name: [float(box.lower[k]), float(box.upper[k])] for k, name in enumerate(model.parameters)}
-    study = settings["resolved"] | {"data": settings["source"], "box": limits}
+    study = settings["resolved"] | {"box": limits}
     write_text(
         snakemake.output.config,
         yaml.safe_dump({"studies": {settings["name"]: study}}, sort_keys=False, allow_unicode=True),

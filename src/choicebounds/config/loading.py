@@ -7,13 +7,14 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, ValidationError, model_validator
 
-from choicebounds.config.settings import RunSettings, Strict, as_list
-from choicebounds.config.study import Study
+from choicebounds.config.models import AnyStudy
+from choicebounds.config.settings import RunSettings, SharedGridSettings, Strict, as_list
 from choicebounds.config.yaml_files import read_yaml
 from choicebounds.errors import InputError, suggest
+from choicebounds.targets import COLLECTIONS
 
 # These blocks are combined key by key. Any other value replaces the one below it.
-COMBINED = ("discretisation", "grid", "chunks", "downloads")
+COMBINED = ("discretisation", "grid", "chunks", "simulation", "downloads")
 
 
 class Download(Strict):
@@ -24,7 +25,8 @@ class Download(Strict):
 class Config(RunSettings):
     """A choicebounds config."""
 
-    studies: dict[str, Study] = Field({}, description="Studies by name.")
+    grid: SharedGridSettings = SharedGridSettings()
+    studies: dict[str, AnyStudy] = Field({}, description="Studies by name.")
     default_studies: Annotated[list[str], BeforeValidator(as_list)] = Field(
         [], description="What runs when no study is named. By default, the studies in your config."
     )
@@ -41,7 +43,7 @@ class Config(RunSettings):
                     f"The study name '{name}' must start with a letter, then use letters, digits, _ and -."
                 )
         for name in self.default_studies:
-            if name not in self.studies:
+            if name not in (*self.studies, *COLLECTIONS):
                 raise ValueError(f"'default_studies' names '{name}', which is no study. {suggest(name, self.studies)}")
         return self
 
@@ -65,15 +67,12 @@ def _lay_over(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, A
     given = above.get("studies") or {}
     if not isinstance(given, dict) or not all(isinstance(study, dict | None) for study in given.values()):
         raise InputError("'studies' must map each study's name to a block of settings. Check its indentation.")
-    shared = {key: value for key, value in above.items() if key in RunSettings.model_fields}
-    config = _combine(below, above)
-    studies = {name: _combine(study, shared) for name, study in below.get("studies", {}).items()}
+    config, studies = _combine(below, above), dict(below.get("studies", {}))
     for name, study in given.items():
         study = study or {}
-        inherited = {key: value for key, value in config.items() if key in RunSettings.model_fields}
-        if "model" not in study and name not in studies and "data" not in study:
+        if name not in studies and not study.keys() & {"model", "data", "alternatives"}:
             raise InputError(f"The study '{name}' has no 'model', and is no built-in study. {suggest(name, studies)}")
-        studies[name] = _combine(studies[name] if name in studies and "model" not in study else inherited, study)
+        studies[name] = study if "model" in study else _combine(studies.get(name, {}), study)
     if given and "default_studies" not in above:
         config["default_studies"] = list(given)
     folders = as_list(above.get("data_dirs") or [])
@@ -81,12 +80,19 @@ def _lay_over(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, A
     return config | {"studies": studies}
 
 
+def _with_shared_settings(config: Mapping[str, Any], study: Mapping[str, Any]) -> dict[str, Any]:
+    shared = {key: value for key, value in config.items() if key in RunSettings.model_fields}
+    if isinstance(study.get("simulation"), dict) and not study["simulation"].get("sample_size"):
+        shared["tests"] = ["identified_set"]
+    return _combine(shared, study)
+
+
 def _explain(error: ValidationError) -> str:
     """One line for each mistake. A shared setting is reported once, not once for each study."""
     lines: dict[str, str] = {}
     for item in error.errors():
         # pydantic adds the names of a union's members to the path.
-        path = [str(step) for step in item["loc"] if not re.fullmatch(r"str|.*\[.*\]", str(step))]
+        path = [str(step) for step in item["loc"] if not re.fullmatch(r"str|float|<.*>|.*\[.*\]", str(step))]
         message = item["msg"].removeprefix("Value error, ")
         if item["type"] == "literal_error":
             known = re.findall("'(.*?)'", str(item.get("ctx", {}).get("expected")))
@@ -96,7 +102,7 @@ def _explain(error: ValidationError) -> str:
         elif item["type"] != "value_error":
             message = f"{message}, not {item['input']!r}."
         where = ".".join(path)
-        if not (path[:1] == ["studies"] and ".".join(path[2:]) in lines.keys() - {""}):
+        if not (path[:1] == ["studies"] and {".".join(path[2:]), "grid"} & (lines.keys() - {""})):
             lines.setdefault(where, message)
     return "\n".join(f"  {where}: {message}" if where else f"  {message}" for where, message in lines.items())
 
@@ -104,9 +110,11 @@ def _explain(error: ValidationError) -> str:
 def load_config(files: Sequence[Path] = (), overrides: Mapping[str, Any] | None = None) -> Config:
     """The built-in config, then each file, then `overrides`."""
     combined: dict[str, Any] = {}
-    for layer in (*map(read_yaml, (workflow_root() / "config" / "config.yaml", *files)), overrides or {}):
+    built_in = [workflow_root() / "config" / name for name in ("simulations.yaml", "config.yaml")]
+    for layer in (*map(read_yaml, (*built_in, *files)), overrides or {}):
         combined = _lay_over(combined, layer)
+    studies = {name: _with_shared_settings(combined, study) for name, study in combined["studies"].items()}
     try:
-        return Config.model_validate(combined)
+        return Config.model_validate(combined | {"studies": studies})
     except ValidationError as error:
         raise InputError(f"The config has a mistake:\n{_explain(error)}") from error

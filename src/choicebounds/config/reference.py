@@ -7,8 +7,10 @@ from typing import Any
 from pydantic import BaseModel
 
 from choicebounds.config.loading import Config, Download, workflow_root
+from choicebounds.config.models import Attribute, CustomStudy, InsuranceStudy, LinearStudy
 from choicebounds.config.settings import RunSettings
-from choicebounds.config.study import Attribute, Study
+from choicebounds.config.simulation import Block, Simulation
+from choicebounds.config.study import Study
 from choicebounds.storage import write_text
 
 MARKER = "<!-- Generated below this line by `make config-reference`. -->\n"
@@ -17,7 +19,10 @@ MARKER = "<!-- Generated below this line by `make config-reference`. -->\n"
 def schema_text() -> str:
     schema = Config.model_json_schema()
     # A study that adjusts a built-in one needs no key at all.
-    del schema["$defs"]["Study"]["required"]
+    for name in ("LinearStudy", "InsuranceStudy", "CustomStudy", "Simulation"):
+        del schema["$defs"][name]["required"]
+    study = schema["properties"]["studies"]["additionalProperties"]
+    study["anyOf"] = study.pop("oneOf")
     return json.dumps(schema, indent=2, ensure_ascii=False) + "\n"
 
 
@@ -37,10 +42,17 @@ def _rows(block: type[BaseModel], prefix: str = "", skip: Any = ()) -> Iterator[
 
 
 def tables_text() -> str:
-    shared = RunSettings.model_fields
+    shared, common = RunSettings.model_fields, Study.model_fields
     sections = {
         "Keys at the top": [*_rows(Config, skip=shared), *_rows(Download, "downloads.<file>.")],
-        "Keys of a study": [*_rows(Study, skip=shared), *_rows(Attribute, "attributes.<name>.")],
+        "Keys of every study": list(_rows(Study, skip=shared)),
+        "Keys of `linear` and `nested_logit`": [
+            *_rows(LinearStudy, skip=common),
+            *_rows(Attribute, "attributes.<name>."),
+        ],
+        "Keys of `insurance`": list(_rows(InsuranceStudy, skip=common)),
+        "Keys of your own model": list(_rows(CustomStudy, skip=common)),
+        "Keys of a simulation": [*_rows(Simulation, "simulation."), *_rows(Block, "simulation.blocks[].")],
         "Keys at the top or in a study": list(_rows(RunSettings)),
     }
     header = "| Key | Default | Meaning |\n|---|---|---|\n"

@@ -8,7 +8,7 @@ from choicebounds.errors import suggest
 from choicebounds.priors import Discretisation
 from choicebounds.solvers.routes import SolverName
 
-TestName = Literal["paper", "likelihood_ratio"]
+TestName = Literal["paper", "likelihood_ratio", "identified_set"]
 
 
 def _not_boolean(value: Any) -> Any:
@@ -43,9 +43,15 @@ class Strict(BaseModel):
 
 
 class DiscretisationSettings(Strict):
-    method: Discretisation = Field("outer", description="How V is made finite for the `paper` test.")
+    method: Discretisation = Field("outer", description="How continuous variables are made finite.")
     points: Points | None = Field(None, description="Points for each coordinate of V. Fewer with more alternatives.")
-    types: Count | None = Field(None, description="Points for ε, which matters only with an outside option.")
+    types: Count | None = Field(None, description="Points for ε, or bins of risk aversion.")
+    state_values: list[Number] | None = Field(
+        None, min_length=2, description="For `nested_logit` with `paper`: the grid of each η. Footnote 16's."
+    )
+    type_values: list[Annotated[float, Field(gt=0)]] | None = Field(
+        None, min_length=1, description="For `nested_logit` with `paper`: the grid of ε. Footnote 16's."
+    )
 
 
 class GridSettings(Strict):
@@ -54,6 +60,9 @@ class GridSettings(Strict):
     )
     points: Points | dict[str, Points] | None = Field(
         None, description="Points of a product grid: one number, or one for each parameter. Sized by work."
+    )
+    values: dict[str, Annotated[list[Number], Field(min_length=2)]] | None = Field(
+        None, description="For any parameter, its values on a product grid, in place of `box` and `points`."
     )
     starts: Count | None = Field(None, description="Annealing chains. Sized by work.")
     iterations: Count | None = Field(None, description="Points that each chain visits. Sized by work.")
@@ -65,22 +74,32 @@ class GridSettings(Strict):
 
     @model_validator(mode="after")
     def _one_method(self) -> "GridSettings":
-        if self.method == "auto" and self.points and (self.starts or self.iterations):
+        if self.method == "auto" and (self.points or self.values) and (self.starts or self.iterations):
             raise ValueError(
                 "'points' is for a product grid, and 'starts' and 'iterations' for annealing. Set 'method'."
             )
         return self
 
 
+class SharedGridSettings(GridSettings):
+    @model_validator(mode="after")
+    def _no_names(self) -> "SharedGridSettings":
+        if self.values or isinstance(self.points, dict):
+            raise ValueError("Parameters differ between studies, so move a grid that names them inside its study.")
+        return self
+
+
 class ChunkSettings(Strict):
     theta: Count | None = Field(None, description="Values of θ in one job. Sized by work.")
-    cells: Count | None = Field(None, description="Cells in one job of the statistic. Sized by work.")
+    cells: Count | None = Field(None, description="Cells in one job. Sized by work.")
     replicates: Count | None = Field(None, description="Replicates in one job of the bootstrap. Sized by work.")
 
 
 class RunSettings(Strict):
     tests: Annotated[list[TestName], BeforeValidator(as_list)] = Field(
-        ["paper", "likelihood_ratio"], min_length=1, description="The tests to invert."
+        ["paper", "likelihood_ratio"],
+        min_length=1,
+        description="The tests to invert. An exact simulation has `identified_set` alone.",
     )
     levels: Annotated[list[Annotated[float, Field(ge=0.001, le=0.9999)]], BeforeValidator(as_list)] = Field(
         [0.5, 0.95], min_length=1, description="Confidence levels."

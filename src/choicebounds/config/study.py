@@ -1,21 +1,22 @@
-"""One study: its data, its model and its questions."""
+"""What every study has, whatever its model: its data or simulation, and its questions."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from typing import Annotated, Any, Literal
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from choicebounds.config.settings import Number, RunSettings, Strict, as_list
+from choicebounds.config.settings import Number, Points, RunSettings, as_list
+from choicebounds.config.simulation import Simulation
 from choicebounds.errors import suggest
-from choicebounds.models.linear.model import LOG_VARIANCE, LinearModel
+from choicebounds.models.base import Model
 
-PLACEHOLDER = "{alternative}"
-# Beyond this, σ overflows or swamps every payoff.
-LARGEST_LOG_VARIANCE = 30
 # Columns of regions/<test>.csv.
-RESERVED_PREFIXES = ("accepted_",)
+RESERVED_PREFIXES = ("accepted",)
 RESERVED_NAMES = ("statistic", "p_value")
+# Gives the path of a file that the config names.
+Finder = Callable[[str], Path]
 
 
 def _by_name(value: Any) -> Any:
@@ -35,7 +36,7 @@ Names = Annotated[
 ]
 
 
-def _match(given: Iterable[str], known: Sequence[str], kind: str, where: str, complete: bool) -> None:
+def match_names(given: Iterable[str], known: Sequence[str], kind: str, where: str, complete: bool) -> None:
     given = list(given)
     for name in given:
         if name not in known:
@@ -44,30 +45,17 @@ def _match(given: Iterable[str], known: Sequence[str], kind: str, where: str, co
         raise ValueError(f"{where} gives nothing for {', '.join(absent)}. Name every {kind}.")
 
 
-class Attribute(Strict):
-    columns: str | dict[str, str] = Field(description="A name with `{alternative}` in it, or a column for each.")
-    distance_from: str | None = Field(None, description="A column. The attribute is the absolute difference from it.")
-
-
-def _as_attribute(value: Any) -> Any:
-    whole = isinstance(value, Attribute) or (isinstance(value, dict) and value.keys() & Attribute.model_fields.keys())
-    return value if whole else {"columns": value}
-
-
 class Study(RunSettings):
-    model: Literal["linear"] = Field(description="u = β·attributes + ε + σV.")
-    data: str = Field(description="A CSV, TSV or R file in a data folder, with one row for each person.")
-    choice: str = Field(description="The column of choices.")
+    model: str = Field(description="`linear`, `nested_logit`, `insurance`, or your own Python file.")
+    data: str | None = Field(None, description="A CSV, TSV or R file in a data folder, with one row for each person.")
+    choice: str | None = Field(None, description="The data's column of choices.")
+    simulation: Simulation | None = Field(None, description="A simulated population, in place of `data` and `choice`.")
     alternatives: Names = Field(min_length=2, description="A list, or a mapping from names to values in the file.")
-    attributes: dict[
-        str,
-        Annotated[Attribute, BeforeValidator(_as_attribute, json_schema_input_type=str | dict[str, str] | Attribute)],
-    ] = Field({}, description="For each coefficient, its columns: a template, a mapping or a block.")
-    outside_option: str | None = Field(None, description="The alternative whose payoff is 0, such as abstaining.")
-    constants: bool = Field(False, description="Whether all alternatives but the reference get a constant.")
-    covariates: Names = Field({}, description="Columns on the person, with a coefficient for all but the reference.")
     hypotheses: dict[str, dict[str, Number]] = Field({}, description="Named values of θ to test.")
     box: dict[str, tuple[Number, Number]] = Field({}, description="Limits of the search. Built around the estimates.")
+    refinement: list[Points] | None = Field(
+        None, min_length=2, description="Numbers of points at which to compare inner and outer identified sets."
+    )
 
     @field_validator("box")
     @classmethod
@@ -78,20 +66,33 @@ class Study(RunSettings):
         return box
 
     @model_validator(mode="after")
-    def _consistent(self) -> "Study":
-        if self.outside_option is not None:
-            _match([self.outside_option], list(self.alternatives), "alternative", "'outside_option'", False)
-        for name, attribute in self.attributes.items():
-            if isinstance(attribute.columns, dict):
-                _match(attribute.columns, self._inside(), "alternative with attributes", f"Attribute '{name}'", True)
-            elif PLACEHOLDER not in attribute.columns and len(self._inside()) > 1:
-                raise ValueError(
-                    f"Attribute '{name}' needs {PLACEHOLDER} in '{attribute.columns}'. If that column describes the "
-                    "person, list it under 'covariates'."
-                )
-        if not self._terms():
-            raise ValueError("There is nothing to estimate. Give 'attributes', 'covariates' or 'constants'.")
-        parameters = self.build_model().parameters
+    def _one_source(self) -> "Study":
+        if self.simulation is None and (self.data is None or self.choice is None):
+            raise ValueError("A study needs 'data' and 'choice', or else a 'simulation'.")
+        if self.simulation is not None and self.data is not None:
+            raise ValueError("A study has 'data' or a 'simulation', and not both.")
+        if self.exact and self.tests != ["identified_set"]:
+            raise ValueError("Exact probabilities have no sampling error to test. Give 'simulation.sample_size'.")
+        if self.refinement and ("identified_set" not in self.tests or self.model.endswith(".py")):
+            raise ValueError("'refinement' needs a built-in model, and 'identified_set' among the 'tests'.")
+        return self
+
+    @property
+    def exact(self) -> bool:
+        return self.simulation is not None and self.simulation.sample_size is None
+
+    @property
+    def named_thetas(self) -> dict[str, dict[str, float]]:
+        return ({"truth": self.simulation.truth} if self.simulation else {}) | self.hypotheses
+
+    @property
+    def limits(self) -> dict[str, tuple[float, float]]:
+        """The parts of the search box that the config sets."""
+        return self.box | {name: (min(values), max(values)) for name, values in (self.grid.values or {}).items()}
+
+    def check_against(self, model: Model) -> None:
+        """Raise a ValueError unless every name and value fits the model."""
+        parameters = model.parameters
         for name in parameters:
             if (
                 parameters.count(name) > 1
@@ -100,44 +101,33 @@ class Study(RunSettings):
                 or "/" in name
             ):
                 raise ValueError(f"The parameter name '{name}' is taken, or holds a slash. Choose another.")
-        _match(self.box, parameters, "parameter", "'box'", False)
+        match_names(self.box, parameters, "parameter", "'box'", False)
+        match_names(self.grid.values or {}, parameters, "parameter", "'grid.values'", False)
+        if any(lower == upper for lower, upper in self.limits.values()):
+            raise ValueError("'grid.values' needs two different values for each parameter that it names.")
         if isinstance(self.grid.points, dict):
-            _match(self.grid.points, parameters, "parameter", "'grid.points'", True)
+            match_names([*self.grid.points, *(self.grid.values or {})], parameters, "parameter", "'grid.points'", True)
+        if self.simulation:
+            match_names(self.simulation.information, model.signals, "signal", "'simulation.information'", False)
+            match_names(self.simulation.truth, parameters, "parameter", "'simulation.truth'", True)
         for name, theta in self.hypotheses.items():
-            _match(theta, parameters, "parameter", f"Hypothesis '{name}'", True)
-        variances = [
-            *self.box.get(LOG_VARIANCE, ()),
-            *(theta.get(LOG_VARIANCE, 0) for theta in self.hypotheses.values()),
-        ]
-        if any(abs(value) > LARGEST_LOG_VARIANCE for value in variances):
-            raise ValueError(f"'{LOG_VARIANCE}' is log σ². Keep it between ±{LARGEST_LOG_VARIANCE}.")
-        return self
+            match_names(theta, parameters, "parameter", f"Hypothesis '{name}'", True)
+        for name, (lowest, highest) in model.domain.items():
+            for value in (*self.limits.get(name, ()), *(theta[name] for theta in self.named_thetas.values())):
+                if not lowest <= value <= highest:
+                    raise ValueError(f"'{name}' cannot be {value:g}. Keep it between {lowest:g} and {highest:g}.")
 
-    def _inside(self) -> list[str]:
-        return [name for name in self.alternatives if name != self.outside_option]
-
-    def _terms(self) -> list[tuple[str, dict[str, Any]]]:
-        """Each coefficient's name, and its covariate for the alternatives where that is not zero."""
-        terms: list[tuple[str, dict[str, Any]]] = []
-        for name, attribute in self.attributes.items():
-            given, origin = attribute.columns, [attribute.distance_from] if attribute.distance_from else []
-            columns = given if isinstance(given, dict) else {y: given.replace(PLACEHOLDER, y) for y in self._inside()}
-            terms.append((name, {y: [column, *origin] for y, column in columns.items()}))
-        # The reference is the outside option, or else the first alternative.
-        others = self._inside()[self.outside_option is None :]
-        terms += [(f"{name}_{y}", {y: [column]}) for name, column in self.covariates.items() for y in others]
-        return terms + [(f"constant_{y}", {y: 1.0}) for y in others if self.constants]
+    def terms(self) -> Sequence[Mapping[str, Any]]:
+        """Each covariate, for the alternatives where it is not zero: a number, or a list of one or two columns."""
+        raise NotImplementedError
 
     def layout(self) -> dict[str, Any]:
         """How `data.sample` finds choices and covariates."""
-        terms = [[term.get(y, 0.0) for y in self.alternatives] for _, term in self._terms()]
         return {
             "choice": self.choice,
             "values": [value.strip() for value in self.alternatives.values()],
-            "terms": terms,
+            "terms": [[term.get(y, 0.0) for y in self.alternatives] for term in self.terms()],
         }
 
-    def build_model(self) -> LinearModel:
-        names = list(self.alternatives)
-        outside = None if self.outside_option is None else names.index(self.outside_option)
-        return LinearModel(names, [name for name, _ in self._terms()], outside)
+    def build_model(self, find: Finder = Path) -> Model:
+        raise NotImplementedError

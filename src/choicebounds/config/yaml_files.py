@@ -1,7 +1,6 @@
 """Read YAML without its traps: `No` stays a word, and a repeated key is an error."""
 
 import re
-from collections.abc import Hashable
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +12,8 @@ BOOLEAN, INTEGER = "tag:yaml.org,2002:bool", "tag:yaml.org,2002:int"
 
 
 class _Loader(yaml.SafeLoader):
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Hashable, Any]:
+    def compose_mapping_node(self, anchor: Any) -> yaml.MappingNode:
+        node = super().compose_mapping_node(anchor)
         seen = set()
         for key, _ in node.value:
             if isinstance(key, yaml.ScalarNode):
@@ -22,7 +22,7 @@ class _Loader(yaml.SafeLoader):
                         problem=f"the key '{key.value}' is repeated", problem_mark=key.start_mark
                     )
                 seen.add(key.value)
-        return super().construct_mapping(node, deep)
+        return node
 
 
 # As in YAML 1.2, only true and false are truth values. 010 is not octal, and 2017-06-08 is not a date.

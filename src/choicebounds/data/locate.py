@@ -28,7 +28,7 @@ def missing_file(name: str, folders: Sequence[Path]) -> InputError:
     }
     searched = ", ".join(str(folder) + ("" if folder.is_dir() else " (no such folder)") for folder in folders)
     return InputError(
-        f"The data file '{name}' was not found. {suggest(name, sorted(nearby))} Searched: {searched}. "
+        f"The file '{name}' was not found. {suggest(name, sorted(nearby))} Searched: {searched}. "
         "Put it in one of these, or add its folder to 'data_dirs'."
     )
 

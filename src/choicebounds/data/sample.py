@@ -22,6 +22,8 @@ class Sample:
     missing: dict[str, int]  # rows without a value, by column
 
     def report(self) -> dict[str, Any]:
+        if self.cells.exact:
+            return {"cells": len(self.cells)}
         return {
             "rows_read": self.rows_read,
             "rows_dropped": self.rows_read - self.cells.people,
@@ -88,17 +90,14 @@ def _choices(table: pd.DataFrame, name: str, values: list[str]) -> Ints:
     return choices
 
 
-def build_sample(table: pd.DataFrame, layout: Mapping[str, Any]) -> Sample:
-    """Drop the rows that miss a value, and group the rest.
+def read_covariates(table: pd.DataFrame, layout: Mapping[str, Any]) -> tuple[Floats, dict[str, Floats]]:
+    """Covariates [row, y, k], and the columns that they come from.
 
-    layout["choice"] names a column and layout["values"] lists its values. layout["terms"][k][y] gives the
-    covariate of coefficient k for alternative y: a number, or a list of one column, or of two columns whose
-    absolute difference is taken.
+    layout["terms"][k][y] is a number, or a list of one column, or of two whose absolute difference is taken.
     """
-    choices = _choices(table, layout["choice"], layout["values"])
     used = dict.fromkeys(name for terms in layout["terms"] for term in terms if isinstance(term, list) for name in term)
     columns = {name: _numbers(table, name) for name in used}
-    covariates = np.empty((len(table), len(layout["values"]), len(layout["terms"])))
+    covariates = np.empty((len(table), layout.get("rows", len(layout["values"])), len(layout["terms"])))
     for k, terms in enumerate(layout["terms"]):
         for y, term in enumerate(terms):
             if not isinstance(term, list):
@@ -106,6 +105,13 @@ def build_sample(table: pd.DataFrame, layout: Mapping[str, Any]) -> Sample:
             else:
                 first = columns[term[0]]
                 covariates[:, y, k] = first if len(term) == 1 else np.abs(first - columns[term[1]])
+    return covariates, columns
+
+
+def build_sample(table: pd.DataFrame, layout: Mapping[str, Any]) -> Sample:
+    """Drop the rows that miss a value, and group the rest. layout["values"] are those of column layout["choice"]."""
+    choices = _choices(table, layout["choice"], layout["values"])
+    covariates, columns = read_covariates(table, layout)
     absent = {layout["choice"]: choices < 0} | {name: np.isnan(values) for name, values in columns.items()}
     missing = {name: int(rows.sum()) for name, rows in absent.items() if rows.any()}
     kept = ~np.any(list(absent.values()), axis=0)
@@ -115,4 +121,19 @@ def build_sample(table: pd.DataFrame, layout: Mapping[str, Any]) -> Sample:
             f"Only {kept.sum()} of {len(table):,} rows are complete, and a study needs {FEWEST_PEOPLE}.{reasons} "
             "Add rows, or leave out the columns that are mostly missing."
         )
-    return Sample(Cells.from_people(covariates[kept], choices[kept], len(layout["values"])), len(table), missing)
+    cells = Cells.from_people(covariates[kept], choices[kept], len(layout["values"]), layout.get("hidden", 0))
+    return Sample(cells, len(table), missing)
+
+
+def sample_line(report: Mapping[str, Any], simulated: bool) -> str:
+    """A sample's report, in words."""
+    cells = f"{report['cells']:,} cell" + "s" * (report["cells"] != 1)
+    if "people" not in report:
+        return f"simulated, with exact choice probabilities in {cells}."
+    if simulated:
+        return f"simulated, with {report['people']:,} people in {cells}."
+    missing = ", ".join(f"{name}: {count:,}" for name, count in report["missing_by_column"].items())
+    return (
+        f"{report['people']:,} people in {cells}. Dropped {report['rows_dropped']:,} of {report['rows_read']:,} rows "
+        f"for missing values{f' ({missing})' if missing else ''}."
+    )

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -68,11 +69,17 @@ def solve_again(prediction_sets: PredictionSets, cells: Cells, seed: int, record
     return Check(name, record.theta.tolist(), cell, record.replicate, record.distance, resolved)
 
 
+def audit_record(checks: Sequence[Check], used: str, auditor: str) -> dict[str, Any]:
+    """What run.json says of the solvers."""
+    largest = max((check.difference for check in checks), default=0.0)
+    return {"solver": used, "audit_solver": auditor, "audited": len(checks), "audit_difference": largest}
+
+
 def require_agreement(checks: Sequence[Check], solver: str) -> None:
     failed = [check for check in checks if not check.difference <= AGREEMENT]
     if failed:
         raise SolverError(
             f"The audit failed: {solver} disagrees with the run on {len(failed)} of {len(checks)} programs, by more "
-            f"than {AGREEMENT:g}. The first is {failed[0]}. Do not use this run's 'paper' results. Run the study "
+            f"than {AGREEMENT:g}. The first is {failed[0]}. Do not use this run's results. Run the study "
             "with another 'solver', and report this message as a bug."
         )

@@ -35,7 +35,7 @@ def count_changes(cells: Cells, seed: int, replicate: int) -> Ints:
     shares = cells.counts.ravel() / cells.people
     drawn = np.zeros(len(shares), np.int64)
     drawn[shares > 0] = keyed_generator(seed, "bootstrap", replicate).multinomial(cells.people, shares[shares > 0])
-    return drawn.reshape(cells.counts.shape) - cells.counts
+    return np.asarray(drawn.reshape(cells.counts.shape) - cells.counts)
 
 
 def needs_program(cells: Cells, changes: Ints) -> Bools:

@@ -1,10 +1,13 @@
 """What tests, searches and reports may ask of a model."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any, Protocol
+from dataclasses import asdict, dataclass
+from typing import Any, ClassVar, Protocol, cast
 
-from choicebounds.arrays import Bools, Floats
+import numpy as np
+
+from choicebounds.arrays import Bools, Floats, Ints
 from choicebounds.box import Box
 from choicebounds.cells import Cells
 from choicebounds.estimation import Fit
@@ -19,6 +22,9 @@ class Resolution:
     method: Discretisation = "outer"
     points: int | None = None  # for each coordinate of the state
     types: int | None = None
+    # The grids of method `paper`, for a model whose paper prints them.
+    state_values: Sequence[float] | None = None
+    type_values: Sequence[float] | None = None
 
 
 class PredictionSet(Protocol):
@@ -26,6 +32,11 @@ class PredictionSet(Protocol):
 
     def support(self, direction: Floats) -> float:
         """The largest direction·p over Q."""
+
+    def extreme_point(self, direction: Floats) -> Floats:
+        """A point of Q that attains the support."""
+
+    def contains(self, target: Floats) -> bool: ...
 
     def distances(self, targets: Floats, measured: Bools) -> Floats:
         """The distance from each row of `targets` to Q, over the measured alternatives."""
@@ -38,41 +49,85 @@ class PredictionSet(Protocol):
 PredictionSets = Callable[[Floats, Floats], PredictionSet]
 
 
-class Model(Protocol):
-    @property
-    def alternatives(self) -> Sequence[str]: ...
+class Model(ABC):
+    """A model is a frozen dataclass of plain data. `covariates` are one cell's, or many cells' stacked."""
+
+    kind: ClassVar[str]
+    # What people may be assumed to know, in a simulation.
+    signals: ClassVar[Sequence[str]] = ("complete", "degenerate")
+    # What no data can show in this model, in plain words.
+    caveat: ClassVar[str] = ""
+    # The key of `Resolution` that refines its discretisation, and some values for it.
+    refined: ClassVar[tuple[str, Sequence[int]]] = ("points", (3, 4, 5, 6, 7))
+    # Whether `probability_caps` solves a program for each cell and alternative.
+    caps_need_programs: ClassVar[bool] = False
+    alternatives: Sequence[str]
 
     @property
-    def parameters(self) -> Sequence[str]: ...
+    @abstractmethod
+    def parameters(self) -> list[str]: ...
 
     @property
-    def caveat(self) -> str:
-        """What no data can show in this model, in plain words."""
+    def domain(self) -> dict[str, tuple[float, float]]:
+        """The limits of those parameters that have any."""
+        return {}
+
+    def notes(self) -> list[str]:
+        return [self.caveat] if self.caveat else []
 
     def describe(self) -> dict[str, Any]:
         """Plain data from which `build_model` makes this model again."""
+        return {"model": self.kind, **asdict(cast(Any, self))}
 
     def quantities(self, thetas: Floats) -> dict[str, Floats]:
         """What is reported for each row of `thetas`: the parameters, then any functions of them."""
+        return dict(zip(self.parameters, thetas.T, strict=True))
 
+    def distinct_cells(self, cells: Cells) -> Ints:
+        """Cells whose choice probabilities lie in their Q only if every cell's do."""
+        return np.arange(len(cells))
+
+    @abstractmethod
     def check(self, cells: Cells) -> None:
         """Raise an InputError if no estimate could mean anything with these covariates."""
 
+    @abstractmethod
     def fits(self, cells: Cells) -> list[Fit]:
         """Point estimates under assumed information structures."""
 
+    @abstractmethod
     def default_box(self, cells: Cells, fits: Sequence[Fit]) -> Box: ...
 
+    @abstractmethod
     def resolve(self, resolution: Resolution) -> Resolution:
         """Fill in the model's default numbers of points."""
 
-    def program_shape(self, resolution: Resolution) -> tuple[int, int, int]:
+    @abstractmethod
+    def program_shape(self, resolution: Resolution, cells: Cells) -> tuple[int, int, int]:
         """The types, alternatives and states of one cell's program."""
 
+    @abstractmethod
     def prediction_sets(self, resolution: Resolution, solver: Solver) -> PredictionSets: ...
 
+    @abstractmethod
+    def choice_probabilities(self, theta: Floats, covariates: Floats, signal: str, resolution: Resolution) -> Floats:
+        """Exact P(y | x), indexed [cell, y], when everyone sees that signal. Ties split evenly."""
+
+    @abstractmethod
     def probability_caps(self, theta: Floats, covariates: Floats) -> Floats:
-        """Upper bounds [cell, y] on each choice probability in Q, free of any discretisation."""
+        """Upper bounds [cell, y] on each choice probability in Q, free of any error of discretisation."""
 
     def features(self, covariates: Floats) -> Floats:
         """Numbers [cell, y, feature] that help to predict choices."""
+        return covariates
+
+
+def best_shares(payoffs: Floats, axis: int = -1) -> Floats:
+    """Each alternative's share of being the best, with ties up to rounding split evenly."""
+    best = payoffs >= payoffs.max(axis, keepdims=True) - 1e-13 * np.abs(payoffs).max(axis, keepdims=True)
+    return np.asarray(best / best.sum(axis, keepdims=True))
+
+
+def by_alternative(values: Floats, count: int) -> Floats:
+    """Features [cell, y, feature] that give each of values [cell, k] its own weight for each alternative."""
+    return np.asarray(np.einsum("ck,yj->cyjk", values, np.eye(count)).reshape(len(values), count, -1))

@@ -5,19 +5,35 @@ from dataclasses import dataclass
 import numpy as np
 
 from choicebounds.arrays import Bools, Floats
+from choicebounds.solvers.polytopes import Polytopes, extreme_point
 from choicebounds.solvers.routes import Primitives, Solver
 from choicebounds.solvers.tolerances import MEMBERSHIP, TIE
+
+PAYOFF_STEP = 2.0**-30
+
+
+def additive_payoffs(known: Floats, states: Floats) -> Floats:
+    """known [e, y] plus states [y, v]. Q jumps at a tie, so sums are rounded, lest arithmetic break one."""
+    return np.asarray(np.rint((known[:, :, None] + states) / PAYOFF_STEP) * PAYOFF_STEP)
 
 
 @dataclass(frozen=True)
 class EquilibriumSet:
     """The choice probabilities of all 1BCEs. Unlike ChoiceProblem, it trusts its input and takes shortcuts."""
 
-    primitives: Primitives
+    primitives: Primitives | Polytopes
     solver: Solver
 
     def support(self, direction: Floats) -> float:
         return self.solver.support(self.primitives, direction)
+
+    def extreme_point(self, direction: Floats) -> Floats:
+        if isinstance(self.primitives, Polytopes):
+            return extreme_point(self.primitives, direction)
+        return np.asarray(self.solver.joint(self.primitives, direction, None).sum(axis=(0, 2)))
+
+    def contains(self, target: Floats) -> bool:
+        return self.solver.contains(self.primitives, target)
 
     def audit_distance(self, target: Floats, measured: Bools, sign: int) -> float:
         return self.solver.distance(self.primitives, target, measured, sign)
@@ -37,6 +53,8 @@ class EquilibriumSet:
 
     def _unanimous_when_uninformed(self, targets: Floats) -> Bools:
         """Which targets put all mass on an alternative that every type likes best under her prior."""
+        if isinstance(self.primitives, Polytopes):
+            return np.zeros(len(targets), bool)
         payoffs, prior, _ = self.primitives
         unanimous = (targets.max(axis=1) == 1) & (np.count_nonzero(targets, axis=1) == 1)
         if unanimous.any():

@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Sequence
-from typing import Any
 
 import matplotlib as mpl
 import numpy as np
@@ -13,26 +12,12 @@ from matplotlib.lines import Line2D
 
 from choicebounds.box import Box
 from choicebounds.reporting.results import accepted_column
-from choicebounds.storage import Location, atomically
-
-# Shapes differ as well as colours, for grey print and colour-blind readers.
-ESTIMATE_STYLES: dict[str, dict[str, Any]] = {
-    "complete": {"color": "#D55E00", "marker": "D"},
-    "degenerate": {"color": "#56B4E9", "marker": "^"},
-}
-# Users' names are text, whatever dollar signs they hold.
-STYLE: Any = {"font.size": 9, "text.parse_math": False, "pdf.fonttype": 42, "savefig.dpi": 200}
-BOX_LINE: dict[str, Any] = {"color": "0.4", "linestyle": ":", "linewidth": 0.8}
+from choicebounds.reporting.style import BOX_LINE, STYLE, Points, mark, marker_handle
 
 
 def _shades(levels: Sequence[float]) -> list[tuple[float, str]]:
     """Each level's grey, the widest region first so that the others are drawn over it."""
     return list(zip(levels, map(str, np.linspace(0.1, 0.72, len(levels))), strict=True))[::-1]
-
-
-def _mark(axes: Axes, x: float, y: float, assumption: str) -> None:
-    style: dict[str, Any] = {"markersize": 7, "markeredgecolor": "white", "linestyle": "", "zorder": 5}
-    axes.plot(x, y, **style, **ESTIMATE_STYLES[assumption])
 
 
 def _draw_line(axes: Axes, name: str, region: pd.DataFrame, levels: Sequence[float], box: Box) -> None:
@@ -70,25 +55,13 @@ def _legend(region: pd.DataFrame, levels: Sequence[float], assumptions: Sequence
     for level, shade in _shades(levels):
         label = f"{100 * level:g}% region" + ("" if region[accepted_column(level)].any() else " (empty)")
         handles.append(Line2D([], [], marker="o", linestyle="", color=shade, label=label))
-    for name in assumptions:
-        handles.append(Line2D([], [], linestyle="", label=f"{name} information", **ESTIMATE_STYLES[name]))
-    return [*handles, Line2D([], [], label="edge of the search box", **BOX_LINE)]
+    return [*handles, *map(marker_handle, assumptions), Line2D([], [], label="edge of the search box", **BOX_LINE)]
 
 
 def region_figure(
-    title: str,
-    parameters: Sequence[str],
-    region: pd.DataFrame,
-    estimates: pd.DataFrame,
-    levels: Sequence[float],
-    box: Box,
+    title: str, parameters: Sequence[str], region: pd.DataFrame, points: Points, levels: Sequence[float], box: Box
 ) -> Figure:
     """Each dot is a θ that was tested and not rejected. `region` has the parameters as its first columns."""
-    points = {
-        str(name): dict(zip(rows["parameter"], rows["estimate"], strict=True))
-        for name, rows in estimates.groupby("assumption")
-    }
-    points = {name: point for name, point in points.items() if point.keys() & set(parameters)}
     side = max(1, len(parameters) - 1)
     with mpl.rc_context(STYLE):
         figure = Figure(figsize=(6, 4.2) if side == 1 else (2.1 * side + 0.6, 2.1 * side + 0.7), layout="constrained")
@@ -96,25 +69,19 @@ def region_figure(
         if len(parameters) == 1:
             _draw_line(grid[0, 0], parameters[0], region, levels, box)
             for assumption, point in points.items():
-                _mark(grid[0, 0], point[parameters[0]], 0, assumption)
+                mark(grid[0, 0], point[parameters[0]], 0, assumption)
         for first, second in itertools.combinations(range(len(parameters)), 2):
             axes, across, up = grid[second - 1, first], parameters[first], parameters[second]
             _draw_pair(axes, [first, second], region, levels, box)
             axes.set(xlabel=across if second == side else "", ylabel="" if first else up)
             for assumption, point in points.items():
-                _mark(axes, point.get(across, np.nan), point.get(up, np.nan), assumption)
+                mark(axes, point.get(across, np.nan), point.get(up, np.nan), assumption)
         for row, column in itertools.combinations(range(side), 2):
             grid[row, column].set_axis_off()
         handles = _legend(region, levels, list(points))
         if side == 1:
-            figure.legend(handles=handles, loc="outside lower center", ncols=2 + (len(handles) > 4), frameon=False)
+            figure.legend(handles=handles, loc="outside lower center", ncols=2, frameon=False)
         else:
-            grid[0, -1].legend(handles=handles, loc="upper right", frameon=False)
+            grid[0, -1].legend(handles=handles, loc="upper right", frameon=False, fontsize=8).set_in_layout(False)
         figure.suptitle(title)
     return figure
-
-
-def save_figure(figure: Figure, path: Location) -> None:
-    with mpl.rc_context(STYLE), atomically(path) as partial:
-        # Without a date, equal results give equal files.
-        figure.savefig(partial, metadata={"CreationDate": None} if partial.suffix == ".pdf" else None)

@@ -1,10 +1,12 @@
 """The CSV files of a study. Their columns are public: add to them, and never rename one."""
 
+import math
 from collections.abc import Sequence
 
 import pandas as pd
 
 from choicebounds.estimation import Fit
+from choicebounds.inference.audit import Check
 from choicebounds.inference.verdicts import Verdicts
 from choicebounds.storage import Location, write_text
 
@@ -19,14 +21,16 @@ def read_csv(path: Location, names: Sequence[str] = ("parameter", "name")) -> pd
     return pd.read_csv(path, dtype=types, keep_default_na=False, na_values=[""])
 
 
-def estimates_table(fits: Sequence[Fit]) -> pd.DataFrame:
-    """An estimate that does not exist has no row."""
+def estimates_table(fits: Sequence[Fit], exact: bool = False) -> pd.DataFrame:
+    """An estimate that does not exist has no row. An exact population has no standard errors or likelihood."""
     rows = [
-        (fit.assumption, name, estimate, error, fit.log_likelihood, fit.status)
+        (fit.assumption, name, estimate, error, fit.log_likelihood, fit.status, fit.method)
         for fit in fits
         for name, (estimate, error) in fit.estimates.items()
     ]
-    return pd.DataFrame(rows, columns=["assumption", "parameter", "estimate", "std_error", "log_likelihood", "status"])
+    columns = ["assumption", "parameter", "estimate", "std_error", "log_likelihood", "status", "method"]
+    table = pd.DataFrame(rows, columns=columns)
+    return table.assign(std_error=math.nan, log_likelihood=math.nan) if exact else table
 
 
 def hypotheses_table(test: str, names: Sequence[str], verdicts: Verdicts, levels: Sequence[float]) -> pd.DataFrame:
@@ -36,6 +40,17 @@ def hypotheses_table(test: str, names: Sequence[str], verdicts: Verdicts, levels
         for level, critical, accepted in zip(levels, verdicts.critical_values[row], verdicts.accepted[row], strict=True)
     ]
     return pd.DataFrame(rows, columns=["name", "test", "level", "statistic", "critical_value", "rejected", "p_value"])
+
+
+def audit_table(checks: Sequence[Check], solver: str) -> pd.DataFrame:
+    rows = [(*vars(check).values(), check.difference, solver) for check in checks]
+    columns = ["program", "theta", "cell", "replicate", "recorded", "resolved", "difference", "solver"]
+    return pd.DataFrame(rows, columns=columns).astype({"replicate": "Int64"})
+
+
+def title_of(test: str, level: float) -> str:
+    """An identified set has no level."""
+    return test if math.isnan(level) else f"{test} {level:g}"
 
 
 def accepted_column(level: float) -> str:

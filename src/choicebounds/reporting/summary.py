@@ -6,6 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from choicebounds.data.sample import sample_line
+from choicebounds.reporting.results import title_of
 from choicebounds.reporting.tables import as_text, footnotes, parameter_table
 
 WIDTH = 110
@@ -14,10 +16,11 @@ WIDTH = 110
 def projection_notes(projections: pd.DataFrame) -> list[str]:
     """What a reader must know before quoting an interval."""
     notes = []
-    for (test, level), rows in projections.groupby(["test", "level"], sort=False):
+    for (test, level), rows in projections.groupby(["test", "level"], sort=False, dropna=False):
         if rows["empty"].all():
+            where = "" if pd.isna(level) else f" at level {level}"
             notes.append(
-                f"The '{test}' region at level {level} is empty: every θ that was tried is rejected. Either the model "
+                f"The '{test}' region{where} is empty: every θ that was tried is rejected. Either the model "
                 "does not fit, or the search missed the region. Try a larger box, or a finer grid."
             )
     for (test, method), rows in projections[~projections["empty"]].groupby(["test", "method"], sort=False):
@@ -33,27 +36,20 @@ def projection_notes(projections: pd.DataFrame) -> list[str]:
 def _hypotheses_text(hypotheses: pd.DataFrame) -> str:
     columns: dict[str, list[str]] = {"hypothesis": list(dict.fromkeys(hypotheses["name"]))}
     for row in hypotheses.to_dict("records"):
-        columns.setdefault(f"{row['test']} {row['level']:g}", []).append(
+        columns.setdefault(title_of(row["test"], row["level"]), []).append(
             "rejected" if row["rejected"] else "not rejected"
         )
     return as_text(pd.DataFrame(columns))
 
 
-def _sample_line(sample: Mapping[str, Any]) -> str:
-    missing = ", ".join(f"{name}: {count:,}" for name, count in sample["missing_by_column"].items())
-    return (
-        f"{sample['people']:,} people in {sample['cells']:,} cells. Dropped {sample['rows_dropped']:,} of "
-        f"{sample['rows_read']:,} rows for missing values{f' ({missing})' if missing else ''}."
-    )
-
-
 def solver_note(work: Mapping[str, Any]) -> str:
     solver = "highs, and clarabel for conic programs" if work["solver"] == "highs" else work["solver"]
     fallbacks = f", which passed {work['fallbacks']:,} to clarabel" if solver == "structured" else ""
+    omitted = f" Its distances leave out '{work['omitted_alternative']}'." if "omitted_alternative" in work else ""
     return (
-        f"The 'paper' test leaves '{work['omitted_alternative']}' out of its distances. It solved {work['programs']:,} "
-        f"programs with {solver}{fallbacks}. The audit solved {work['audited']} again with {work['audit_solver']}, "
-        f"and differed by at most {work['audit_difference']:.1e}."
+        f"'{work['test']}' solved {work['programs']:,} programs with {solver}{fallbacks}. The audit solved "
+        f"{work['audited']} again with {work['audit_solver']}, and differed by at most {work['audit_difference']:.1e}."
+        f"{omitted}"
     )
 
 
@@ -65,10 +61,10 @@ def summary_text(
     files: Sequence[str],
 ) -> str:
     """`record` is the content of run.json."""
-    table = parameter_table(estimates, projections)
+    table = parameter_table(estimates, projections, record["truth"])
     remarks = [f"Warning: {warning}" for warning in record["warnings"]] + record["notes"]
     blocks = [
-        textwrap.fill(f"Study {record['study']}: {_sample_line(record['sample'])}", WIDTH),
+        textwrap.fill(f"Study {record['study']}: {sample_line(record['sample'], record['truth'] is not None)}", WIDTH),
         as_text(table) + "\n" + "\n".join(footnotes(table)),
         *([_hypotheses_text(hypotheses)] if len(hypotheses) else []),
         "\n".join(textwrap.fill(remark, WIDTH, initial_indent="- ", subsequent_indent="  ") for remark in remarks),

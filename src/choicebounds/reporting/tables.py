@@ -2,12 +2,16 @@
 
 import math
 import re
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 from tabulate import tabulate
 
+from choicebounds.reporting.results import title_of
+
+UNION = " ∪ "
+REMARKS = {"flat": "flat fit", "at_edge": "at a limit", "least_squares": "least squares"}
 AT_EDGE, LIMITED, UNCONVERGED = "†", "‡", "?"
 MARKS = {
     AT_EDGE: "An end marked † lies on the edge of the search box, and is no bound.",
@@ -23,7 +27,8 @@ LATEX_ESCAPES = {character: "\\" + character for character in "&%$#_{}"} | {
     "|": r"\textbar{}",
     AT_EDGE: r"$^\dagger$",
     LIMITED: r"$^\ddagger$",
-    UNCONVERGED: "?",
+    "∪": r"$\cup$",
+    "∞": r"$\infty$",
 }
 
 
@@ -52,14 +57,18 @@ def _estimate(row: Mapping[Hashable, Any]) -> str:
     return f"{_number(estimate, 10 * error)} ({_number(error, 10 * error)})"
 
 
-def parameter_table(estimates: pd.DataFrame, projections: pd.DataFrame) -> pd.DataFrame:
+def parameter_table(
+    estimates: pd.DataFrame, projections: pd.DataFrame, truth: Mapping[str, float] | None = None
+) -> pd.DataFrame:
     """One row for each parameter, and text in every cell."""
-    columns: dict[str, dict[str, str]] = {}
+    columns = {"truth (simulated)": {name: f"{value:g}" for name, value in truth.items()}} if truth else {}
     for row in estimates.to_dict("records"):
-        title = row["assumption"] + (" (flat likelihood)" if row["status"] == "flat" else "")
+        remarks = ", ".join(REMARKS[key] for key in (row["method"], row["status"]) if key in REMARKS)
+        title = row["assumption"] + (f" ({remarks})" if remarks else "")
         columns.setdefault(title, {})[row["parameter"]] = _estimate(row)
     for row in projections.to_dict("records"):
-        columns.setdefault(f"{row['test']} {row['level']:g}", {})[row["parameter"]] = _interval(row)
+        column = columns.setdefault(title_of(row["test"], row["level"]), {})
+        column[row["parameter"]] = UNION.join(filter(None, [column.get(row["parameter"]), _interval(row)]))
     names = list(dict.fromkeys(projections["parameter"]))
     cells = {title: [column.get(name, "") for name in names] for title, column in columns.items()}
     return pd.DataFrame({"parameter": names} | cells)
@@ -67,8 +76,8 @@ def parameter_table(estimates: pd.DataFrame, projections: pd.DataFrame) -> pd.Da
 
 def footnotes(table: pd.DataFrame) -> list[str]:
     text = "".join(table.iloc[:, 1:].to_numpy().ravel())
-    notes = ["Standard errors are in parentheses. Intervals are projections of a joint confidence region."]
-    return notes + [meaning for mark, meaning in MARKS.items() if mark in text]
+    notes = ["Standard errors are in parentheses."] * ("(" in text) + ["Intervals are projections of a joint region."]
+    return [" ".join(notes)] + [meaning for mark, meaning in MARKS.items() if mark in text]
 
 
 def as_text(table: pd.DataFrame) -> str:
@@ -80,7 +89,7 @@ def _escape(text: str) -> str:
     return "".join(LATEX_ESCAPES.get(character, character) for character in text)
 
 
-def as_latex(table: pd.DataFrame) -> str:
+def as_latex(table: pd.DataFrame, remarks: Sequence[str] | None = None) -> str:
     """A tabular that needs only the booktabs package."""
     width = len(table.columns)
     headers = [title.partition(" ") for title in table.columns]
@@ -90,7 +99,10 @@ def as_latex(table: pd.DataFrame) -> str:
         for name, *cells in table.to_numpy().tolist()
     ]
     top = [[_escape(header[line].replace("_", " ")) for header in headers] for line in (0, 2)]
-    notes = [[rf"\multicolumn{{{width}}}{{l}}{{\footnotesize {_escape(note)}}}"] for note in footnotes(table)]
+    notes = [
+        [rf"\multicolumn{{{width}}}{{l}}{{\footnotesize {_escape(note)}}}"]
+        for note in (footnotes(table) if remarks is None else remarks)
+    ]
     lines = [rf"\begin{{tabular}}{{l{'c' * (width - 1)}}}"]
     for rule, rows in ((r"\toprule", top), (r"\midrule", body), (r"\bottomrule", notes)):
         lines += [rule, *(" & ".join(row) + r" \\" for row in rows)]

@@ -38,14 +38,17 @@ class _Region:
         self.statistic, self.critical, self.box = statistic, critical, box
         self.inside: list[Floats] = []
         self.kept: list[tuple[Floats, float]] = []
+        self.evaluations = 0
 
     def excess(self, unit: Floats) -> float:
+        self.evaluations += 1
         return self.statistic(self.box.from_unit(unit)) - self.critical
 
     def admit(self, unit: Floats, keep_rejected: bool = False) -> bool:
         """Test a point, and remember it if it passes."""
         theta = self.box.from_unit(unit)
         value = self.statistic(theta)
+        self.evaluations += 1
         if value <= self.critical or keep_rejected:
             self.kept.append((theta, value))
         if value <= self.critical:
@@ -67,21 +70,28 @@ class _Region:
         return inner
 
 
-def _find_first_points(region: _Region, generator: np.random.Generator) -> None:
+def _find_first_points(region: _Region, generator: np.random.Generator, budget: float) -> None:
     size = len(region.box.lower)
-    for unit in (*region.box.to_unit(region.box.anchors), *qmc.Sobol(size, rng=generator).random(SCATTERED)):
+    for unit in (
+        *region.box.to_unit(region.box.anchors),
+        *qmc.Sobol(size, rng=generator).random(SCATTERED if budget > 10 * SCATTERED else 32),
+    ):
         region.admit(unit, keep_rejected=True)
     if not region.inside:
         for theta, _ in sorted(region.kept, key=lambda point: point[1])[:8]:
+            if region.evaluations > budget:
+                break
             start, bounds = region.box.to_unit(theta), [(0, 1)] * size
             start = optimize.minimize(region.excess, start, method="L-BFGS-B", bounds=bounds).x
             region.admit(optimize.minimize(region.excess, start, method="Nelder-Mead", bounds=bounds).x, True)
 
 
-def _sample(region: _Region, generator: np.random.Generator) -> None:
+def _sample(region: _Region, generator: np.random.Generator, budget: float) -> None:
     """Hit-and-run with shrinkage (Neal 2003), in short chains that start from any point found so far."""
     size = len(region.box.lower)
     for step in tracked(range(SAMPLED if size > 1 else SCATTERED), "points of the region"):
+        if region.evaluations > budget:
+            break
         if step % 100 == 0:
             point = region.inside[generator.integers(len(region.inside))]
         first, second = generator.integers(len(region.inside), size=2)
@@ -114,13 +124,15 @@ def _climb(region: _Region, height: Callable[[Floats], Floats], start: Floats, s
         bounds=[(0, 1)] * len(start),
         # The statistic grows by thousands far from the region, and the optimiser needs a gentler scale.
         constraints=optimize.NonlinearConstraint(lambda unit: np.arcsinh(region.excess(unit)), -np.inf, 0),
-        options={"maxiter": 60, "ftol": 1e-5, "eps": 1e-6},
+        options={"maxiter": 60, "ftol": 1e-5, "eps": 1e-5},
     )
     if np.isfinite(found.x).all():
         region.admit(region.last_inside(start, np.clip(found.x, 0, 1)))
 
 
-def _push(region: _Region, height: Callable[[Floats], Floats], ceiling: float, generator: np.random.Generator) -> bool:
+def _push(
+    region: _Region, height: Callable[[Floats], Floats], ceiling: float, generator: np.random.Generator, budget: float
+) -> bool:
     """Raise the greatest height over the region, and say whether it stopped rising."""
     points = np.array(region.inside)
     heights = height(points)
@@ -140,6 +152,8 @@ def _push(region: _Region, height: Callable[[Floats], Floats], ceiling: float, g
             summits.append(reached)
         if best >= ceiling or fruitless >= PATIENCE * min(len(summits), 3):
             return True
+        if region.evaluations > budget:
+            break
     return False
 
 
@@ -149,14 +163,18 @@ def explore(
     box: Box,
     quantities: Callable[[Floats], dict[str, Floats]],
     generator: np.random.Generator,
+    budget: float = np.inf,
 ) -> Exploration:
-    """Find both ends of each quantity over the region. The first quantities are the parameters themselves."""
+    """Find both ends of each quantity over the region. The first quantities are the parameters themselves.
+
+    A costly statistic gets a `budget` of evaluations. Each end still gets one climb, and is flagged if that is all.
+    """
     region = _Region(statistic, critical, box)
     names = list(quantities(box.anchors))
     converged = np.ones((len(names), 2), bool)
-    _find_first_points(region, generator)
+    _find_first_points(region, generator, budget)
     if region.inside:
-        _sample(region, generator)
+        _sample(region, generator, budget / 3)
         for place, side in tracked(list(np.ndindex(converged.shape)), "ends of projections"):
             sign = 2 * side - 1
 
@@ -164,6 +182,7 @@ def explore(
                 return sign * quantities(box.from_unit(units))[name]
 
             ceiling = sign * (box.lower, box.upper)[side][place] if place < len(box.lower) else np.inf
-            converged[place, side] = _push(region, height, ceiling, generator)
+            share = (budget - region.evaluations) / (converged.size - 2 * place - side)
+            converged[place, side] = _push(region, height, ceiling, generator, region.evaluations + share)
     thetas, statistics = zip(*region.kept, strict=True)
     return Exploration(np.array(thetas), np.array(statistics), converged)

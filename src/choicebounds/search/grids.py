@@ -1,9 +1,9 @@
-"""The θ at which the paper's test is run: a product grid, or the path of Appendix E's annealing."""
+"""The θ that are tried: a product grid, or the path of Appendix E's annealing."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
-from scipy.stats import qmc
 
 from choicebounds.arrays import Floats
 from choicebounds.box import Box
@@ -17,15 +17,31 @@ NEIGHBOURHOOD = 0.25
 STEPS, COOLING = (0.3, 0.01), 100
 
 
-def product_grid(box: Box, points: Sequence[int], size: int) -> Floats:
-    """Equally spaced points from face to face, then the box's anchors, repeated to give `size` rows."""
-    axes = np.meshgrid(*(np.arange(count) / (count - 1) for count in points), indexing="ij")
-    grid = box.from_unit(np.column_stack([axis.ravel() for axis in axes]))
-    return np.concatenate([grid, np.resize(box.anchors, (size - len(grid), len(points)))])
+def grid_axes(box: Box, grid: Mapping[str, Any]) -> list[Floats]:
+    """Each parameter's values: those that are listed, or equally spaced ones from face to face."""
+    axes = []
+    for lower, upper, (name, count) in zip(box.lower, box.upper, grid["points"].items(), strict=True):
+        # Rounding gives 0.7 for 0.7000000000000001.
+        spaced = np.round(np.linspace(lower, upper, count), 12 - int(np.log10(upper - lower))) + 0.0
+        axes.append(np.unique((grid.get("values") or {}).get(name, spaced)))
+    return axes
+
+
+def product_of(axes: Sequence[Floats]) -> Floats:
+    """Every combination, with the last parameter changing fastest."""
+    return np.column_stack([axis.ravel() for axis in np.meshgrid(*axes, indexing="ij")])
+
+
+def product_grid(box: Box, grid: Mapping[str, Any], size: int) -> Floats:
+    """The product of the axes, then the box's anchors, repeated to give `size` rows."""
+    points = product_of(grid_axes(box, grid))
+    return np.concatenate([points, np.resize(box.anchors, (size - len(points), points.shape[1]))])
 
 
 def halton_starts(box: Box, count: int, seed: int) -> Floats:
     """The anchors, then points drawn at random from a Halton set around each anchor in turn."""
+    from scipy.stats import qmc  # Slow to import, and most jobs do without it.
+
     halton = qmc.Halton(len(box.lower), scramble=False).random(HALTON_POINTS)
     drawn = halton[keyed_generator(seed, "starts").permutation(HALTON_POINTS)[:count]]
     centres = box.to_unit(np.resize(box.anchors, drawn.shape))

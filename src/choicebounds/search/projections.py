@@ -13,9 +13,9 @@ from choicebounds.models.base import Model
 
 SIDES = ("lower", "upper")
 # A grid places an interval's ends if its step is at most this share of the interval.
-COARSE = 0.2
+COARSE = 0.2 + 1e-9
 COLUMNS = ["test", "level", "parameter", *SIDES, "lower_at_edge", "upper_at_edge"]
-COLUMNS += ["lower_limited_by_box", "upper_limited_by_box", "empty", "method", "gap", "converged"]
+COLUMNS += ["lower_limited_by_box", "upper_limited_by_box", "empty", "method", "gap", "converged", "piece"]
 
 
 def _ends(values: Floats, accepted: Bools, on_edge: Bools, place: int) -> dict[str, Any]:
@@ -49,6 +49,7 @@ def project(
         for place, (name, values) in enumerate(model.quantities(verdicts.thetas).items()):
             row = {"test": test, "level": level, "parameter": name, "empty": not accepted.any(), "method": method}
             rows.append(row)
+            row["piece"] = 1
             if row["empty"]:
                 # Only an optimiser has looked for the region between the points that it tried.
                 row |= {key: False for key in COLUMNS if key.endswith(("edge", "box"))}
@@ -65,5 +66,28 @@ def project(
                 settled = all(earlier["converged"] for earlier in rows[first : first + size])
             row |= (
                 ends | {"converged": bool(settled)} | ({} if method == "product" and place < size else {"gap": np.nan})
+            )
+    return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def project_in_pieces(test: str, model: Model, box: Box, thetas: Floats, accepted: Bools) -> pd.DataFrame:
+    """The same rows for a set on a product grid, with no level. A projection with holes has a row for each piece."""
+    blank = np.full(len(thetas), np.nan)
+    verdicts = Verdicts(thetas, blank, blank, blank[:, None], accepted[:, None])
+    whole = project(test, "product", model, box, verdicts, [np.nan], None)
+    on_edge, rows = box.on_edge(thetas), []
+    for place, record in enumerate(whole.to_dict("records")):
+        row = {str(key): value for key, value in record.items()}
+        if row["empty"] or place >= len(model.parameters):
+            rows.append(row)
+            continue
+        values = thetas[:, place]
+        axis, steps = np.unique(values, return_inverse=True)
+        # Each value of the axis that is never accepted starts a new run.
+        runs = np.cumsum(~np.isin(axis, values[accepted]))[steps]
+        for piece, run in enumerate(np.unique(runs[accepted]), 1):
+            ends = _ends(values, accepted & (runs == run), on_edge, place)
+            rows.append(
+                {**row, **ends, "converged": ends["gap"] <= COARSE * (ends["upper"] - ends["lower"]), "piece": piece}
             )
     return pd.DataFrame(rows, columns=COLUMNS)

@@ -13,6 +13,7 @@ from scipy import sparse
 
 from choicebounds.arrays import Bools, Floats
 from choicebounds.errors import SolverError
+from choicebounds.solvers.polytopes import Polytopes
 from choicebounds.solvers.tolerances import TIE
 
 # Tighter than the solvers' defaults, which leave errors near the 1e-6 that the audit allows. A solver that
@@ -54,6 +55,18 @@ def build_constraints(payoffs: Floats, prior: Floats, type_weights: Floats) -> C
         prior[prior > 0],
         obedience[binding][:, possible],
         choice[:, possible],
+    )
+
+
+def polytope_constraints(polytopes: Polytopes) -> Constraints:
+    """The same blocks for a sum of polytopes. The unknowns are each type's weights on her vertices."""
+    vertices, weights = polytopes
+    types, corners, count = vertices.shape
+    return Constraints(
+        sparse.csr_array(sparse.kron(sparse.eye_array(types), np.ones((1, corners)))),
+        np.ones(types),
+        sparse.csr_array((1, types * corners)),
+        sparse.csr_array((weights[:, None, None] * vertices).reshape(-1, count).T),
     )
 
 
@@ -118,3 +131,17 @@ def distance_program(blocks: Constraints, target: Floats, measured: Bools, scale
         cp.Maximize(target[measured] @ direction - blocks.prior @ state_values),
         [cp.norm(direction) <= 1, blocks.consistency.T @ state_values >= scores],
     )
+
+
+def optimal_joint(
+    primitives: tuple[Floats, Floats, Floats], vector: Floats, measured: Bools | None, solver: str
+) -> Floats:
+    """P(e, y, v) that is nearest to `vector` or, if nothing is measured, furthest in its direction."""
+    payoffs, prior, type_weights = primitives
+    probabilities, constraints = _equilibrium(build_constraints(*primitives))
+    loss = -vector @ probabilities if measured is None else cp.norm((probabilities - vector)[measured])
+    problem = cp.Problem(cp.Minimize(loss), constraints)
+    solve(problem, solver)
+    joint = np.zeros(payoffs.shape)
+    joint[np.broadcast_to(prior[:, None] > 0, payoffs.shape)] = np.maximum(problem.variables()[0].value, 0)
+    return joint * type_weights[:, None, None]

@@ -1,14 +1,15 @@
 """Send each program to the chosen solver, and count what happened."""
 
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 
 from choicebounds.arrays import Bools, Floats
 from choicebounds.errors import InputError, suggest
-from choicebounds.solvers import structured
+from choicebounds.solvers import polytopes, structured
 from choicebounds.solvers.licence import require_mosek
+from choicebounds.solvers.polytopes import Polytopes
 from choicebounds.solvers.tolerances import MEMBERSHIP
 
 SolverName = Literal["structured", "clarabel", "highs", "mosek"]
@@ -18,7 +19,7 @@ Primitives = tuple[Floats, Floats, Floats]
 
 @dataclass
 class Solver:
-    """A solver by name. cvxpy takes a second to import, so it is loaded only when needed."""
+    """A solver by name."""
 
     name: str = "structured"
     lends_cones: bool = False  # whether HiGHS may pass to Clarabel the programs that it cannot take
@@ -31,51 +32,72 @@ class Solver:
         if self.name == "mosek":
             require_mosek()
 
-    def _general(self) -> str:
-        if self.name != "structured":
-            return self.name
-        self.fallbacks += 1
-        return "clarabel"
+    def _general(self, cone: bool = False) -> str:
+        """The solver for a program that goes through cvxpy."""
+        if self.name == "highs" and cone and not self.lends_cones:
+            raise InputError("HiGHS solves linear programs only, and a distance is not one. Use 'clarabel'.")
+        self.fallbacks += self.name == "structured"
+        return "clarabel" if self.name == "structured" or (self.name == "highs" and cone) else self.name
 
-    def support(self, primitives: Primitives, direction: Floats) -> float:
+    def support(self, problem: Primitives | Polytopes, direction: Floats) -> float:
         """Largest direction·p over Q."""
         self.programs += 1
-        # Probabilities sum to one, so every direction reduces to one in [0, 1].
-        shift, spread = float(direction.min()), float(np.ptp(direction))
+        if isinstance(problem, Polytopes):
+            return float(direction @ polytopes.extreme_point(problem, direction))
+        shift, spread, direction = _normalised(direction)
         if spread == 0:
             return shift
-        direction = (direction - shift) / spread
-        value = structured.support(*primitives, direction) if self.name == "structured" else None
+        value = structured.support(*problem, direction) if self.name == "structured" else None
         if value is None:
-            from choicebounds.solvers import conic
-
-            program = conic.support_program(conic.build_constraints(*primitives), direction)
-            value = conic.solve(program, self._general())
+            value = _conic().solve(_conic().support_program(_blocks(problem), direction), self._general())
         return shift + spread * min(max(value, 0.0), 1.0)
 
     def distance(
-        self, primitives: Primitives, target: Floats, measured: Bools, sign: int = 1, enough: float = np.inf
+        self, problem: Primitives | Polytopes, target: Floats, measured: Bools, sign: int = 1, enough: float = np.inf
     ) -> float:
         """Distance from the target to sign·Q over the measured alternatives, or a lower bound above `enough`."""
-        if self.name == "highs" and not self.lends_cones:
-            raise InputError("HiGHS solves linear programs only, and a distance is not one. Use 'clarabel'.")
         self.programs += 1
         value = None
-        if self.name == "structured":
-            value = structured.distance(*primitives, sign * target, measured, enough)
+        if self.name == "structured" and isinstance(problem, Polytopes):
+            value = polytopes.distance(problem, sign * target, measured, enough)
+        elif self.name == "structured" and not isinstance(problem, Polytopes):
+            value = structured.distance(*problem, sign * target, measured, enough)
         if value is None:
-            from choicebounds.solvers import conic
-
-            program = conic.distance_program(conic.build_constraints(*primitives), target, measured, sign)
-            value = conic.solve(program, "clarabel" if self.name == "highs" else self._general())
+            program = _conic().distance_program(_blocks(problem), target, measured, sign)
+            value = _conic().solve(program, self._general(cone=True))
         return max(value, 0.0)
 
-    def contains(self, primitives: Primitives, target: Floats) -> bool:
+    def contains(self, problem: Primitives | Polytopes, target: Floats) -> bool:
         """Whether (8) is feasible, to within MEMBERSHIP."""
         if self.name == "structured":
-            return self.distance(primitives, target, np.ones(len(target), bool), enough=MEMBERSHIP) <= MEMBERSHIP
-        from choicebounds.solvers import conic
-
+            return self.distance(problem, target, np.ones(len(target), bool), enough=MEMBERSHIP) <= MEMBERSHIP
         self.programs += 1
-        program = conic.mismatch_program(conic.build_constraints(*primitives), target)
-        return conic.solve(program, self.name) <= MEMBERSHIP
+        return bool(_conic().solve(_conic().mismatch_program(_blocks(problem), target), self.name) <= MEMBERSHIP)
+
+    def joint(self, primitives: Primitives, vector: Floats, measured: Bools | None) -> Floats:
+        """P(e, y, v) that attains the distance from `vector` or, if nothing is measured, the support value."""
+        self.programs += 1
+        vector = _normalised(vector)[2] if measured is None else vector
+        found = structured.joint(*primitives, vector, measured) if self.name == "structured" else None
+        if found is None:
+            found = _conic().optimal_joint(primitives, vector, measured, self._general(cone=measured is not None))
+        return found
+
+
+def _normalised(direction: Floats) -> tuple[float, float, Floats]:
+    """Probabilities sum to one, so every direction is a shift and a multiple of one in [0, 1]."""
+    shift, spread = float(direction.min()), float(np.ptp(direction))
+    return shift, spread, (direction - shift) / (spread or 1.0)
+
+
+def _conic() -> Any:
+    """cvxpy takes a second to import, so it is loaded only when needed."""
+    from choicebounds.solvers import conic
+
+    return conic
+
+
+def _blocks(problem: Primitives | Polytopes) -> Any:
+    if isinstance(problem, Polytopes):
+        return _conic().polytope_constraints(problem)
+    return _conic().build_constraints(*problem)

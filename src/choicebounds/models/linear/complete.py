@@ -7,7 +7,7 @@ import numpy as np
 from choicebounds.arrays import Floats
 from choicebounds.cells import Cells
 from choicebounds.estimation import Fit, Likelihood, climb, polish, standard_errors
-from choicebounds.models.linear.identification import advantages, covariate_scales, separating_direction
+from choicebounds.models.identification import advantages, covariate_scales, separating_direction
 from choicebounds.models.linear.probit import log_likelihood
 
 # log σ² stands in for σ = 0 and σ = ∞ at these values, where one shock has under 0.3% of the variance.

@@ -13,7 +13,7 @@ from scipy.special import log_ndtr
 from choicebounds.arrays import Floats
 from choicebounds.cells import Cells
 from choicebounds.estimation import Fit, Likelihood, as_loss, climb, polish
-from choicebounds.models.linear.identification import (
+from choicebounds.models.identification import (
     advantages,
     covariate_scales,
     separating_direction,

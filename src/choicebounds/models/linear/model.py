@@ -1,21 +1,22 @@
 """The linear model as tests, searches and reports see it."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtr
 
 from choicebounds.arrays import Floats
-from choicebounds.box import Box
+from choicebounds.box import Box, rounded_up
 from choicebounds.cells import Cells
 from choicebounds.estimation import Fit
-from choicebounds.models.base import PredictionSet, PredictionSets, Resolution
-from choicebounds.models.equilibrium_set import EquilibriumSet
+from choicebounds.models.base import Model, PredictionSet, PredictionSets, Resolution, best_shares
+from choicebounds.models.equilibrium_set import EquilibriumSet, additive_payoffs
+from choicebounds.models.identification import check_rank, covariate_scales
 from choicebounds.models.linear.caps import gaussian_caps
 from choicebounds.models.linear.complete import fit_complete
 from choicebounds.models.linear.degenerate import fit_degenerate
-from choicebounds.models.linear.identification import check_rank, covariate_scales
+from choicebounds.models.linear.probit import choice_probabilities
 from choicebounds.priors import independent_normals, standard_normal
 from choicebounds.solvers.routes import Solver
 
@@ -24,18 +25,21 @@ LOG_VARIANCE_BOX = (-3.0, 6.0)  # as in Table 5
 # Points for each coordinate of V, and types, by the number of coordinates. Beyond these, 3 and 5.
 DEFAULT_POINTS = {1: 41, 2: 21, 3: 7, 4: 4}
 DEFAULT_TYPES = {1: 61, 2: 15, 3: 7}
-# Known payoffs are rounded to this step. Q jumps at a tie, so an error of arithmetic must not break one.
-PAYOFF_STEP = 2.0**-30
 
 
 @dataclass(frozen=True)
-class LinearModel:
+class LinearModel(Model):
     """u_y = β·x_y + ε + σV_y, where ε and each V_y are independent standard normals and the chooser knows ε.
 
     A cell's covariates are x, indexed [alternative, coefficient]. The outside option has payoff 0, and θ is
     (β, log σ²). Without one, ε cancels, σ is fixed at 1 and θ is β.
     """
 
+    kind = "linear"
+    caveat = (
+        "No data can reject β = 0 in this model: indifferent people may choose anything, given the right "
+        "information. An interval bounds the size of an effect, and never shows that there is one."
+    )
     alternatives: Sequence[str]
     coefficients: Sequence[str]
     outside: int | None = None
@@ -45,19 +49,16 @@ class LinearModel:
         return [*self.coefficients, *([] if self.outside is None else [LOG_VARIANCE])]
 
     @property
-    def caveat(self) -> str:
-        caveat = (
-            "No data can reject β = 0 in this model: indifferent people may choose anything, given the right "
-            "information. An interval bounds the size of an effect, and never shows that there is one."
-        )
-        scale = " Zero fits once σ is large, and limits on β grow with the box's limit on log_variance. Read β/σ."
-        return caveat if self.outside is None else caveat + scale
+    def domain(self) -> dict[str, tuple[float, float]]:
+        # Beyond these, σ swamps every payoff or vanishes beside it.
+        return {} if self.outside is None else {LOG_VARIANCE: (-30, 30)}
 
-    def describe(self) -> dict[str, Any]:
-        return {"model": "linear", **asdict(self)}
+    def notes(self) -> list[str]:
+        scale = " Zero fits once σ is large, and limits on β grow with the box's limit on log_variance. Read β/σ."
+        return [self.caveat if self.outside is None else self.caveat + scale]
 
     def quantities(self, thetas: Floats) -> dict[str, Floats]:
-        values = dict(zip(self.parameters, thetas.T, strict=True))
+        values = super().quantities(thetas)
         if self.outside is not None:
             values |= {f"{name}/sigma": values[name] / np.exp(thetas[:, -1] / 2) for name in self.coefficients}
         return values
@@ -90,8 +91,7 @@ class LinearModel:
             if fit.status == "converged":
                 values, errors = np.array([fit.estimates[name] for name in self.coefficients]).T
                 reach = np.fmax(reach, np.abs(values) + 4 * errors)
-        unit = 10 ** (np.floor(np.log10(reach)) - 1)
-        upper = np.array([float(f"{end:.3g}") for end in np.ceil(reach / unit) * unit])
+        upper = rounded_up(reach)
         lower, indifferent = -upper, np.zeros(size)
         if self.outside is not None:
             lower = np.append(lower, min(LOG_VARIANCE_BOX[0], np.floor(points[0][-1])))
@@ -104,7 +104,7 @@ class LinearModel:
         types = 1 if self.outside is None else resolution.types or DEFAULT_TYPES.get(dimensions, 5)
         return Resolution(resolution.method, resolution.points or DEFAULT_POINTS.get(dimensions, 3), types)
 
-    def program_shape(self, resolution: Resolution) -> tuple[int, int, int]:
+    def program_shape(self, resolution: Resolution, cells: Cells) -> tuple[int, int, int]:
         resolution, count = self.resolve(resolution), len(self.alternatives)
         assert resolution.points and resolution.types
         return resolution.types, count, resolution.points ** (count - (self.outside is not None))
@@ -123,8 +123,7 @@ class LinearModel:
 
         def prediction_set(theta: Floats, covariates: Floats) -> PredictionSet:
             known, sigma = self._payoff_parts(theta, covariates)
-            scaled = (known + tastes[:, None] * inside) / sigma
-            payoffs = (np.round(scaled / PAYOFF_STEP) * PAYOFF_STEP)[:, :, None] + states
+            payoffs = additive_payoffs((known + tastes[:, None] * inside) / sigma, states)
             return EquilibriumSet((payoffs, prior, type_weights), solver)
 
         return prediction_set
@@ -133,5 +132,13 @@ class LinearModel:
         known, sigma = self._payoff_parts(theta, covariates)
         return gaussian_caps(known, self.outside, sigma)
 
-    def features(self, covariates: Floats) -> Floats:
-        return covariates
+    def choice_probabilities(self, theta: Floats, covariates: Floats, signal: str, resolution: Resolution) -> Floats:
+        known, sigma = self._payoff_parts(theta, covariates)
+        if signal == "complete":
+            return choice_probabilities(known, self.outside, sigma)
+        if self.outside is None:
+            return best_shares(known)
+        inside = np.delete(known, self.outside, axis=1)
+        takes_part = ndtr(inside.max(axis=1))
+        shares: Floats = best_shares(inside) * takes_part[:, None]
+        return np.insert(shares, self.outside, 1 - takes_part, axis=1)

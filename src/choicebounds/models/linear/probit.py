@@ -8,9 +8,9 @@ With d = β·attributes/σ, every choice probability is one integral ∫ φ(t) �
 """
 
 import numpy as np
-from scipy.special import log_ndtr, logsumexp
+from scipy.special import log_ndtr, logsumexp, softmax
 
-from choicebounds.arrays import Floats
+from choicebounds.arrays import Floats, Ints
 from choicebounds.cells import Cells
 
 # The integrand is log-concave with curvature at least 1, so it is below 1e-13 of its peak this far away.
@@ -60,6 +60,22 @@ def log_integrals(intercepts: Floats, slopes: Floats) -> tuple[Floats, Floats, F
     return values, by_intercept, by_slope
 
 
+def _powers(y: int, rivals: Ints, outside: int | None) -> tuple[Floats, Floats]:
+    """The powers of σ by which y's intercepts and slopes scale."""
+    intercept_power = np.where(rivals == outside, 0.0, -1.0)
+    return intercept_power, intercept_power + (y != outside)
+
+
+def choice_probabilities(known: Floats, outside: int | None, sigma: float) -> Floats:
+    """P(y | x) from the known payoffs, both indexed [cell, y]."""
+    logs = np.empty(known.shape)
+    for y in range(known.shape[1]):
+        rivals = np.delete(np.arange(known.shape[1]), y)
+        intercept_power, slope_power = _powers(y, rivals, outside)
+        logs[:, y] = log_integrals((known[:, [y]] - known[:, rivals]) * sigma**intercept_power, sigma**slope_power)[0]
+    return np.asarray(softmax(logs, axis=1))
+
+
 def log_likelihood(cells: Cells, outside: int | None, beta: Floats, log_variance: float) -> tuple[float, Floats]:
     """The log likelihood, and its gradient in (β, log σ²)."""
     sigma, count = np.exp(log_variance / 2), cells.counts.shape[1]
@@ -69,9 +85,7 @@ def log_likelihood(cells: Cells, outside: int | None, beta: Floats, log_variance
         people, covariates = cells.counts[present, y], cells.covariates[present]
         rivals = np.delete(np.arange(count), y)
         advantage = covariates[:, [y]] - covariates[:, rivals]
-        # Intercepts and slopes scale as these powers of σ.
-        intercept_power = np.where(rivals == outside, 0.0, -1.0)
-        slope_power = intercept_power + (y != outside)
+        intercept_power, slope_power = _powers(y, rivals, outside)
         intercepts, slopes = (advantage @ beta) * sigma**intercept_power, sigma**slope_power
         values, by_intercept, by_slope = log_integrals(intercepts, slopes)
         value += float(people @ values)

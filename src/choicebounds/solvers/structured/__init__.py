@@ -14,11 +14,11 @@ from choicebounds.solvers.tolerances import ACCEPTED_GAP
 FEW_STATES = 8
 
 
-def _bracket(program: Program, vector: Floats, places: Ints, enough: float) -> tuple[float, float]:
+def _bracket(program: Program, vector: Floats, places: Ints, enough: float) -> tuple[float, float, Floats]:
     careful = program.mass.shape[1] <= FEW_STATES
-    lower, upper = iterate(program, vector, places, enough, careful)
+    lower, upper, joint = iterate(program, vector, places, enough, careful)
     if careful or lower > enough or abs(upper - lower) <= ACCEPTED_GAP:
-        return lower, upper
+        return lower, upper, joint
     return iterate(program, vector, places, enough, True)
 
 
@@ -27,7 +27,7 @@ def support(payoffs: Floats, prior: Floats, type_weights: Floats, direction: Flo
     program = build_program(payoffs, prior, type_weights)
     if not len(program.types):
         return float(direction @ program.settled)
-    lower, upper = _bracket(program, direction, np.full(len(direction), -1), np.inf)
+    lower, upper, _ = _bracket(program, direction, np.full(len(direction), -1), np.inf)
     return upper if abs(upper - lower) <= ACCEPTED_GAP else None
 
 
@@ -43,7 +43,28 @@ def distance(
     if not len(program.types):
         lower = upper = float(np.linalg.norm((target - program.settled)[measured]))
     else:
-        lower, upper = _bracket(program, target, np.where(measured, np.cumsum(measured) - 1, -1), enough)
+        lower, upper, _ = _bracket(program, target, np.where(measured, np.cumsum(measured) - 1, -1), enough)
     if lower > enough or abs(upper - lower) <= ACCEPTED_GAP:
         return lower if lower > 1e-14 else 0.0
     return None
+
+
+def joint(
+    payoffs: Floats, prior: Floats, type_weights: Floats, vector: Floats, measured: Bools | None
+) -> Floats | None:
+    """P(e, y, v) that attains the distance from `vector` or, if nothing is measured, the support in its direction."""
+    program = build_program(payoffs, prior, type_weights)
+    # A type with no real choice takes her one undominated alternative, which is best under her prior too.
+    best = np.einsum("eyv,ev->ey", payoffs - payoffs[:, :1], prior).argmax(axis=1)
+    whole = np.zeros(payoffs.shape)
+    whole[np.arange(len(best)), best] = type_weights[:, None] * prior
+    if len(program.types):
+        places = np.full(len(vector), -1) if measured is None else np.where(measured, np.cumsum(measured) - 1, -1)
+        lower, upper, reduced = _bracket(program, vector, places, np.inf)
+        if not abs(upper - lower) <= ACCEPTED_GAP:
+            return None
+        whole[program.types] = 0.0
+        np.add.at(
+            whole, (program.types[:, None, None], program.alternatives[:, :, None], program.states[:, None]), reduced
+        )
+    return whole

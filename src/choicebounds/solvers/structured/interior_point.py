@@ -138,8 +138,10 @@ def _bounds(program: Program, point: Point, system: System, target: Floats, plac
 
 
 @entry_kernel
-def iterate(program: Program, vector: Floats, places: Ints, enough: float, careful: bool) -> tuple[float, float]:
-    """Bound a distance or a support value from both sides.
+def iterate(
+    program: Program, vector: Floats, places: Ints, enough: float, careful: bool
+) -> tuple[float, float, Floats]:
+    """Bound a distance or a support value from both sides, and return the last x too.
 
     If `places` measures some alternatives, `vector` is the point whose distance to Q is wanted. If it is -1
     throughout, `vector` is a direction with entries in [0, 1]. The search ends early once the lower bound
@@ -158,12 +160,16 @@ def iterate(program: Program, vector: Floats, places: Ints, enough: float, caref
     for _ in range(MOST_ITERATIONS):
         gap = _gap_after(point, step, program.sizes, 0.0, 0.0)
         if not np.isfinite(gap):
-            break
+            return 0.0, np.inf, point.joint
         if gap < 10 * ACCEPTED_GAP or enough < np.inf:
             new_lower, new_upper = _bounds(program, point, system, vector, places)
-            lower, upper = max(lower, new_lower), min(upper, new_upper)
+            # The bound that x attains must be the last x's own. The dual bound holds for good.
+            lower, upper = (max(lower, new_lower), new_upper) if measured else (new_lower, min(upper, new_upper))
             if upper - lower <= TARGET_GAP or lower > enough or gap < 1e-15:
-                break
+                return lower, upper, point.joint
+            # Rounding may spoil later iterates, so settle for the accepted gap once progress has stopped.
+            if upper - lower <= ACCEPTED_GAP and gap < TARGET_GAP / 100:
+                return lower, upper, point.joint
         factorise(program, point, system, places, careful)
         centre = primal = dual = 0.0
         for corrects in (False, True):
@@ -174,4 +180,4 @@ def iterate(program: Program, vector: Floats, places: Ints, enough: float, caref
             newton_step(program, point, step, system, vector, places, centre, corrects)
             primal, dual = _step_lengths(point, step, program.sizes, fraction)
         _advance(point, step, program.sizes, primal, dual)
-    return lower, upper
+    return 0.0, np.inf, point.joint

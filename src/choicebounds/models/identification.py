@@ -22,6 +22,8 @@ def covariate_scales(cells: Cells) -> Floats:
 
 
 def check_rank(cells: Cells, names: Sequence[str]) -> None:
+    if not names:
+        return
     scales = covariate_scales(cells)
     for name, scale in zip(names, scales, strict=True):
         if scale == 0:

@@ -1,0 +1,166 @@
+"""The keys that each model adds to a study, and how they become a model and a layout of the data."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
+
+from choicebounds.config.settings import Number, Strict
+from choicebounds.config.study import Finder, Names, Study, match_names
+from choicebounds.errors import suggest
+from choicebounds.models import MODELS
+from choicebounds.models.base import Model
+from choicebounds.models.custom import SHARES, CustomModel
+from choicebounds.models.insurance.model import InsuranceModel
+from choicebounds.models.linear.model import LinearModel
+from choicebounds.models.nested_logit.model import NestedLogitModel
+from choicebounds.provenance import file_digest
+
+PLACEHOLDER = "{alternative}"
+Term = dict[str, Any]
+
+
+class Attribute(Strict):
+    columns: str | dict[str, str] = Field(description="A name with `{alternative}` in it, or a column for each.")
+    distance_from: str | None = Field(None, description="A column. The attribute is the absolute difference from it.")
+
+
+def _as_attribute(value: Any) -> Any:
+    whole = isinstance(value, Attribute) or (isinstance(value, dict) and value.keys() & Attribute.model_fields.keys())
+    return value if whole else {"columns": value}
+
+
+def _columns(name: str, given: str | dict[str, Any], alternatives: list[str]) -> dict[str, Any]:
+    """A template or a mapping, as one entry for each alternative."""
+    if isinstance(given, dict):
+        match_names(given, alternatives, "alternative with attributes", f"'{name}'", True)
+        return given
+    if PLACEHOLDER not in given and len(alternatives) > 1:
+        raise ValueError(
+            f"'{name}' needs {PLACEHOLDER} in '{given}'. A column on the person belongs under 'covariates'."
+        )
+    return {y: given.replace(PLACEHOLDER, y) for y in alternatives}
+
+
+class BuiltInStudy(Study):
+    @model_validator(mode="after")
+    def _consistent(self) -> "BuiltInStudy":
+        self.terms()
+        self.check_against(self.build_model())
+        return self
+
+
+class LinearStudy(BuiltInStudy):
+    attributes: dict[
+        str,
+        Annotated[Attribute, BeforeValidator(_as_attribute, json_schema_input_type=str | dict[str, str] | Attribute)],
+    ] = Field({}, description="For each coefficient, its columns: a template, a mapping or a block.")
+    outside_option: str | None = Field(
+        None, description="The alternative with no attributes, such as abstaining. `nested_logit` needs one."
+    )
+    constants: bool = Field(False, description="Whether all alternatives but the reference get a constant.")
+    covariates: Names = Field({}, description="Columns on the person, with a coefficient for all but the reference.")
+
+    def _named_terms(self) -> list[tuple[str, Term]]:
+        if self.outside_option is not None:
+            match_names([self.outside_option], list(self.alternatives), "alternative", "'outside_option'", False)
+        inside = [name for name in self.alternatives if name != self.outside_option]
+        terms: list[tuple[str, Term]] = []
+        for name, attribute in self.attributes.items():
+            origin = [attribute.distance_from] if attribute.distance_from else []
+            terms.append(
+                (name, {y: [column, *origin] for y, column in _columns(name, attribute.columns, inside).items()})
+            )
+        # The reference is the outside option, or else the first alternative.
+        others = inside[self.outside_option is None :]
+        terms += [(f"{name}_{y}", {y: [column]}) for name, column in self.covariates.items() for y in others]
+        return terms + [(f"constant_{y}", {y: 1.0}) for y in others if self.constants]
+
+    def terms(self) -> list[Term]:
+        return [term for _, term in self._named_terms()]
+
+    def build_model(self, find: Finder = Path) -> Model:
+        names, coefficients = list(self.alternatives), [name for name, _ in self._named_terms()]
+        outside = None if self.outside_option is None else names.index(self.outside_option)
+        if self.model == "linear":
+            if not coefficients:
+                raise ValueError("There is nothing to estimate. Give 'attributes', 'covariates' or 'constants'.")
+            return LinearModel(names, coefficients, outside)
+        if outside is None:
+            raise ValueError("'nested_logit' needs an 'outside_option'. The other alternatives form the nest.")
+        return NestedLogitModel(names, coefficients, outside)
+
+
+class InsuranceStudy(BuiltInStudy):
+    premium: str | dict[str, Number | str] = Field(description="A template, or a column or number for each plan.")
+    deductible: str | dict[str, Number | str] = Field(description="The same, in the same currency.")
+    covariates: Names = Field({}, description="Columns that shift the prior probability of a loss, by coefficient.")
+    constants: bool = Field(False, description="Whether that probability has a constant too.")
+    largest_aversion: float = Field(
+        0.02, gt=0, lt=1, description="Where the distribution of risk aversion is cut off, per unit of currency."
+    )
+
+    def terms(self) -> list[Term]:
+        plans = list(self.alternatives)
+        costs = [_columns("premium", self.premium, plans), _columns("deductible", self.deductible, plans)]
+        risks = [dict.fromkeys(plans, source) for source in (*self.covariates.values(), *[1.0] * self.constants)]
+        return [
+            {y: [source] if isinstance(source, str) else source for y, source in term.items()} for term in costs + risks
+        ]
+
+    def build_model(self, find: Finder = Path) -> Model:
+        coefficients = [*self.covariates, *["constant"] * self.constants]
+        return InsuranceModel(list(self.alternatives), coefficients, self.largest_aversion)
+
+
+class CustomStudy(Study):
+    covariates: Names = Field({}, description="Columns that the chooser knows. They define the cells.")
+    hidden: Names = Field({}, description="Columns that you see and the chooser may not.")
+
+    @model_validator(mode="after")
+    def _distinct(self) -> "CustomStudy":
+        for name in self.hidden:
+            if name in self.covariates or SHARES in (*self.hidden, *self.covariates):
+                raise ValueError(
+                    f"Names under 'covariates' and 'hidden' must differ from each other and from '{SHARES}'."
+                )
+        return self
+
+    def terms(self) -> list[Term]:
+        return []
+
+    def layout(self) -> dict[str, Any]:
+        # Columns belong to the person, so one row serves all alternatives.
+        terms = [[[column]] for column in (*self.covariates.values(), *self.hidden.values())]
+        return super().layout() | {"terms": terms, "rows": 1, "hidden": len(self.hidden)}
+
+    def build_model(self, find: Finder = Path) -> Model:
+        path = find(self.model)
+        return CustomModel(
+            list(self.alternatives), str(path), file_digest(path), list(self.covariates), list(self.hidden)
+        )
+
+
+def _kind(study: Any) -> str:
+    model = study.model if isinstance(study, Study) else study["model"]
+    return {"linear": "<linear>", "nested_logit": "<linear>", "insurance": "<insurance>"}.get(model, "<custom>")
+
+
+def _known_model(study: Any) -> Any:
+    if isinstance(study, dict):
+        model, known = study.get("model"), [name for name in MODELS if name != "custom"]
+        if model is None:
+            hint = next((f" Is '{key}' meant to be 'model'?" for key in study if "Did" in suggest(key, ["model"])), "")
+            raise ValueError(f"A study needs a 'model': {', '.join(known)}, or your own Python file.{hint}")
+        if not isinstance(model, str) or not (model in known or model.endswith(".py")):
+            raise ValueError(f"There is no model '{model}'. {suggest(model, known)} Your own is a file ending in .py.")
+    return study
+
+
+AnyStudy = Annotated[
+    Annotated[LinearStudy, Tag("<linear>")]
+    | Annotated[InsuranceStudy, Tag("<insurance>")]
+    | Annotated[CustomStudy, Tag("<custom>")],
+    Discriminator(_kind),
+    BeforeValidator(_known_model),
+]

@@ -1,0 +1,52 @@
+"""What all figures share. Shapes differ as well as colours, for grey print and colour-blind readers."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import matplotlib as mpl
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from choicebounds.storage import Location, atomically
+
+MARKERS: dict[str, dict[str, Any]] = {
+    "truth": {"color": "#F0E442", "marker": "*", "markersize": 9, "markeredgecolor": "black", "zorder": 6},
+    "complete": {"color": "#D55E00", "marker": "D", "markersize": 9, "markeredgecolor": "white", "zorder": 5},
+    "degenerate": {"color": "#0072B2", "marker": "^", "markersize": 13, "markeredgecolor": "white", "zorder": 4},
+}
+# Users' names are text, whatever dollar signs they hold.
+STYLE: Any = {"font.size": 9, "text.parse_math": False, "pdf.fonttype": 42, "savefig.dpi": 200}
+BOX_LINE: dict[str, Any] = {"color": "0.4", "linestyle": ":", "linewidth": 0.8}
+SET_SHADE = "0.68"
+Points = dict[str, dict[str, float]]
+
+
+def titled(study: str, truth: Mapping[str, float] | None, subject: str) -> str:
+    """A figure from a simulation says so."""
+    return f"{study}{' (simulated)' if truth else ''}: {subject}"
+
+
+def mark(axes: Axes, x: float, y: float, kind: str) -> None:
+    axes.plot(x, y, linestyle="", markeredgewidth=0.7, clip_on=False, **MARKERS[kind])
+
+
+def marker_handle(kind: str, label: str | None = None) -> Line2D:
+    default = "true value" if kind == "truth" else f"estimate under {kind} information"
+    return Line2D([], [], linestyle="", markeredgewidth=0.7, label=label or default, **MARKERS[kind])
+
+
+def marked_points(estimates: pd.DataFrame, truth: Mapping[str, float] | None) -> Points:
+    """The truth, if there is one, and each estimate, by kind and parameter."""
+    points = {"truth": dict(truth)} if truth else {}
+    for row in estimates.to_dict("records"):
+        if "/" not in row["parameter"]:
+            points.setdefault(row["assumption"], {})[row["parameter"]] = row["estimate"]
+    return points
+
+
+def save_figure(figure: Figure, path: Location) -> None:
+    with mpl.rc_context(STYLE), atomically(path) as partial:
+        # Without a date, equal results give equal files.
+        figure.savefig(partial, metadata={"CreationDate": None} if partial.suffix == ".pdf" else None)

@@ -1,0 +1,16 @@
+"""Targets that gather several studies, and what a finished target prints."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+# Each with its summaries, under results.
+COLLECTIONS = {
+    "simulations": ("simulations/tables.txt", "simulations/replication.txt"),
+    "simulation_figures": ("simulations/tables.txt",),
+}
+
+
+def summaries(directory: Path, targets: Iterable[str]) -> str:
+    names = dict.fromkeys(name for target in targets for name in COLLECTIONS.get(target, [f"{target}/summary.txt"]))
+    paths = [directory / "results" / name for name in names]
+    return "".join("\n" + path.read_text(encoding="utf-8") for path in paths if path.is_file())

@@ -1,0 +1,35 @@
+"""Figures 1 to 5."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from choicebounds.jobs import running
+from choicebounds.reporting.replication import TABLES
+from choicebounds.reporting.results import read_csv
+from choicebounds.reporting.set_figures import Panel, pair_panels, set_figure, simplex_figure
+from choicebounds.reporting.style import marked_points, save_figure
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with running(snakemake.log[0], snakemake.params.settings) as settings:
+    panels = {}
+    for designs, assumption in TABLES.values():
+        for design in designs:
+            estimates = read_csv(f"results/{design}/estimates.csv")
+            points = marked_points(estimates[estimates["assumption"] == assumption], settings["truths"][design])
+            panels[design] = pair_panels(read_csv(f"results/{design}/regions/identified_set.csv"), points)
+    goods = [
+        Panel(design.upper(), panel.region, panel.names, panel.points)
+        for design in TABLES[1][0]
+        for panel in panels[design]
+    ]
+    figures = {
+        "figure1": simplex_figure("DGP1", read_csv("results/dgp1/prediction_set.csv")),
+        "figure2": set_figure("", goods),
+        "figure3": simplex_figure("DGP5", read_csv("results/dgp5/prediction_set.csv")),
+        "figure4": set_figure("DGP6", panels["dgp6"]),
+        "figure5": set_figure("DGP7", panels["dgp7"]),
+    }
+    for path in snakemake.output:
+        save_figure(figures[Path(path).stem], path)

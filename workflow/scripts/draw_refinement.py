@@ -1,0 +1,25 @@
+"""How inner and outer projections close in."""
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from choicebounds.jobs import running
+from choicebounds.models import build_model
+from choicebounds.reporting.results import read_csv, write_csv
+from choicebounds.reporting.set_figures import refinement_figure
+from choicebounds.reporting.style import save_figure, titled
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with running(snakemake.log[0], snakemake.params.settings) as settings:
+    table = pd.concat([read_csv(path) for path in snakemake.input])
+    write_csv(snakemake.output.table, table)
+    unit = {"points": "points for each coordinate", "types": "bins of the type"}[
+        build_model(settings["model"]).refined[0]
+    ]
+    title = titled(snakemake.wildcards.study, settings["truth"], "refining the discretisation")
+    figure = refinement_figure(title, table, unit, settings["truth"])
+    for path in (snakemake.output.pdf, snakemake.output.png):
+        save_figure(figure, path)

@@ -1,0 +1,17 @@
+"""Q in the simplex."""
+
+from typing import TYPE_CHECKING
+
+from choicebounds.jobs import running
+from choicebounds.reporting.results import read_csv
+from choicebounds.reporting.set_figures import simplex_figure
+from choicebounds.reporting.style import save_figure
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with running(snakemake.log[0], snakemake.params.settings):
+    title = f"{snakemake.wildcards.study} (simulated): choice probabilities at the true θ"
+    figure = simplex_figure(title, read_csv(snakemake.input[0], names=()))
+    for path in snakemake.output:
+        save_figure(figure, path)
