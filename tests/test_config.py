@@ -41,7 +41,7 @@ def test_settings_reach_every_study_and_a_study_has_the_last_word(tmp_path):
     config = {
         "seed": 3,
         "chunks": {"theta": 5, "cells": 6},
-        "studies": {"mine": STUDY | {"seed": 4, "chunks": {"cells": 7}}},
+        "studies": {"mine": STUDY | {"seed": 4, "solver": "clarabel", "chunks": {"cells": 7}}},
     }
     studies = load_config([write_config(tmp_path, config)], {"solver": "highs"}).studies
     assert [(study.seed, study.chunks.theta, study.chunks.cells, study.solver) for study in studies.values()][-2:] == [

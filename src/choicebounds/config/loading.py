@@ -80,11 +80,16 @@ def _lay_over(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, A
     return config | {"studies": studies}
 
 
-def _with_shared_settings(config: Mapping[str, Any], study: Mapping[str, Any]) -> dict[str, Any]:
-    shared = {key: value for key, value in config.items() if key in RunSettings.model_fields}
+def _with_shared_settings(
+    config: Mapping[str, Any], study: Mapping[str, Any], overrides: Mapping[str, Any]
+) -> dict[str, Any]:
+    shared, forced = (
+        {key: block[key] for key in RunSettings.model_fields if key in block} for block in (config, overrides)
+    )
     if isinstance(study.get("simulation"), dict) and not study["simulation"].get("sample_size"):
         shared["tests"] = ["identified_set"]
-    return _combine(shared, study)
+        forced.pop("tests", None)
+    return _combine(_combine(shared, study), forced)
 
 
 def _explain(error: ValidationError) -> str:
@@ -108,12 +113,13 @@ def _explain(error: ValidationError) -> str:
 
 
 def load_config(files: Sequence[Path] = (), overrides: Mapping[str, Any] | None = None) -> Config:
-    """The built-in config, then each file, then `overrides`."""
+    """The built-in configs, then each file, then `overrides`, whose settings win even inside a study."""
     combined: dict[str, Any] = {}
+    overrides = overrides or {}
     built_in = [workflow_root() / "config" / name for name in ("simulations.yaml", "config.yaml")]
-    for layer in (*map(read_yaml, (*built_in, *files)), overrides or {}):
+    for layer in (*map(read_yaml, (*built_in, *files)), overrides):
         combined = _lay_over(combined, layer)
-    studies = {name: _with_shared_settings(combined, study) for name, study in combined["studies"].items()}
+    studies = {name: _with_shared_settings(combined, study, overrides) for name, study in combined["studies"].items()}
     try:
         return Config.model_validate(combined | {"studies": studies})
     except ValidationError as error:
