@@ -15,6 +15,7 @@ LEAST_SQUARES = "*"
 NOTES = [
     "Simulated designs with exact choice probabilities. Sets are projections on a grid, and may miss a step of it.",
     f"An end marked {AT_EDGE} is the edge of the grid. An estimate so marked has a parameter at its limit.",
+    "Where one parameter reaches the edge, a larger grid may move the ends of the others.",
     f"An estimate marked {LEAST_SQUARES} is least squares, because the likelihood is zero.",
 ]
 
