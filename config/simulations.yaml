@@ -93,6 +93,7 @@ studies:
 
   # The four designs of the January 2020 text.
   january_dgp1: {<<: *dgp1, discretisation: &january {method: paper, state_values: [-2, -1, 0, 1, 2, 3, 4, 5, 6]}}
-  january_dgp2: {<<: *dgp3, discretisation: *january}
+  # One program here has over a million unknowns, which is too many for the audit.
+  january_dgp2: {<<: *dgp3, discretisation: *january, audit_programs: 0}
   january_dgp3: {<<: *dgp5, discretisation: {method: paper, types: 21}}
   january_dgp4: {<<: *dgp7, discretisation: {method: paper, types: 21}}

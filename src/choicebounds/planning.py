@@ -90,6 +90,11 @@ def _refuse_large(thetas: int) -> None:
         )
 
 
+def audit_size(shape: tuple[int, int, int]) -> int:
+    """As many programs as a general solver does in a minute, from 2 to 40."""
+    return int(np.clip(60 / program_seconds(shape, "clarabel"), 2, 40))
+
+
 def search_budget(shape: tuple[int, int, int], cells: Cells) -> int:
     """Evaluations of the likelihood ratio at one level, for a model whose caps each need a program."""
     return max(FEWEST_EVALUATIONS, int(GRID_SECONDS / 2 / (cells.counts.size * program_seconds(shape))))

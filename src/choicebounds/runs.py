@@ -14,7 +14,7 @@ from choicebounds.data.sample import Sample, sample_line
 from choicebounds.errors import InputError
 from choicebounds.inference.paper import thin_cell_warning
 from choicebounds.models.base import Model, Resolution
-from choicebounds.planning import Plan, plan_identified_set, plan_paper_test, program_seconds, search_budget
+from choicebounds.planning import Plan, audit_size, plan_identified_set, plan_paper_test, program_seconds, search_budget
 from choicebounds.provenance import file_digest
 from choicebounds.solvers.licence import require_mosek
 
@@ -148,6 +148,8 @@ class Run:
         """Plain data for the jobs. Each takes only the entries that can change its output."""
         model, plans, resolution = self.model, self.plans, asdict(self.resolution)
         resolved = self.study.model_dump(mode="json") | {"discretisation": resolution}
+        if plans and self.study.audit_programs is None:
+            resolved["audit_programs"] = audit_size(self._shape)
         # Two tests may choose different grids, which no one block could state.
         resolved |= {"grid": next(iter(plans.values())).grid} if len(plans) == 1 else {}
         resolved |= {"data": self.source} if self.study.data else {}

@@ -110,7 +110,9 @@ class RunSettings(Strict):
     seed: int = Field(0, ge=0, description="Seeds every random number.")
     replicates: Count = Field(200, description="Bootstrap replicates of the `paper` test.")
     splits: Count = Field(10, description="Random splits of the sample that `likelihood_ratio` averages over.")
-    audit_programs: Count = Field(40, description="Programs that the audit solves again.")
+    audit_programs: int | None = Field(
+        None, ge=0, description="Programs that the audit solves again: 40, or as few as 2 if they are large."
+    )
     discretisation: DiscretisationSettings = DiscretisationSettings()
     grid: GridSettings = GridSettings()
     chunks: ChunkSettings = ChunkSettings()

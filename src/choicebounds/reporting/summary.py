@@ -46,11 +46,13 @@ def solver_note(work: Mapping[str, Any]) -> str:
     solver = "highs, and clarabel for conic programs" if work["solver"] == "highs" else work["solver"]
     fallbacks = f", which passed {work['fallbacks']:,} to clarabel" if solver == "structured" else ""
     omitted = f" Its distances leave out '{work['omitted_alternative']}'." if "omitted_alternative" in work else ""
-    return (
-        f"'{work['test']}' solved {work['programs']:,} programs with {solver}{fallbacks}. The audit solved "
-        f"{work['audited']} again with {work['audit_solver']}, and differed by at most {work['audit_difference']:.1e}."
-        f"{omitted}"
-    )
+    audit = "None was audited."
+    if work["audited"]:
+        audit = (
+            f"The audit solved {work['audited']} again with {work['audit_solver']}, and differed by at most "
+            f"{work['audit_difference']:.1e}."
+        )
+    return f"'{work['test']}' solved {work['programs']:,} programs with {solver}{fallbacks}. {audit}{omitted}"
 
 
 def summary_text(
