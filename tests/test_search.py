@@ -111,3 +111,9 @@ def test_a_costly_statistic_keeps_near_its_budget():
     assert len(calls) < 600
     assert not found.converged.any()
     assert found.thetas[found.statistics <= 1].max(axis=0) == pytest.approx([1, 1], abs=1e-3)
+
+
+def test_an_optimiser_that_stops_just_short_of_the_box_is_still_flagged():
+    verdicts = decide(np.array([[-1.0, 2.997], [0.5, 0.0]]), np.zeros(2), [0.95])
+    x, y = project("test", "optimisation", MODEL, BOX, verdicts, [0.95], np.ones((1, 2, 2), bool)).to_dict("records")
+    assert (x["lower_limited_by_box"], x["upper_limited_by_box"], y["upper_at_edge"]) == (True, False, True)

@@ -28,10 +28,10 @@ class Box:
     def to_unit(self, theta: Floats) -> Floats:
         return (theta - self.lower) / self.width
 
-    def on_edge(self, thetas: Floats) -> Bools:
+    def on_edge(self, thetas: Floats, margin: float = EDGE) -> Bools:
         """Which coordinates lie on a face of the box."""
         unit = self.to_unit(thetas)
-        return (unit <= EDGE) | (unit >= 1 - EDGE)
+        return (unit <= margin) | (unit >= 1 - margin)
 
     def replace(self, parameters: Sequence[str], limits: Mapping[str, Sequence[float]]) -> "Box":
         """This box with the limits of some parameters set by the user."""

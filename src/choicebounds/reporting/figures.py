@@ -47,7 +47,7 @@ def _draw_pair(axes: Axes, pair: list[int], region: pd.DataFrame, levels: Sequen
     if not region[accepted_column(levels[-1])].any():
         axes.update_datalim([(left, bottom), (right, top)])
     axes.margins(0.08)
-    axes.locator_params(nbins=5)
+    axes.locator_params(nbins=4)
 
 
 def _legend(region: pd.DataFrame, levels: Sequence[float], assumptions: Sequence[str]) -> list[Line2D]:

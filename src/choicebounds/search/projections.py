@@ -14,6 +14,8 @@ from choicebounds.models.base import Model
 SIDES = ("lower", "upper")
 # A grid places an interval's ends if its step is at most this share of the interval.
 COARSE = 0.2 + 1e-9
+# An optimiser may stop this share of the box short of a face that is holding it back.
+NEAR_EDGE = 5e-3
 COLUMNS = ["test", "level", "parameter", *SIDES, "lower_at_edge", "upper_at_edge"]
 COLUMNS += ["lower_limited_by_box", "upper_limited_by_box", "empty", "method", "gap", "converged", "piece"]
 
@@ -43,7 +45,7 @@ def project(
     its own, so for it the two mean the same. `gap` is the wider of a product grid's steps beyond the two ends.
     """
     rows: list[dict[str, Any]] = []
-    on_edge, size = box.on_edge(verdicts.thetas), len(model.parameters)
+    on_edge, size = box.on_edge(verdicts.thetas, EDGE if converged is None else NEAR_EDGE), len(model.parameters)
     for column, level in enumerate(levels):
         accepted, first = verdicts.accepted[:, column], len(rows)
         for place, (name, values) in enumerate(model.quantities(verdicts.thetas).items()):
