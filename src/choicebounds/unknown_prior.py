@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
+from scipy.optimize import linprog
 
 from choicebounds.arguments import as_distribution, as_numbers
 from choicebounds.arrays import Floats, Ints
@@ -85,8 +86,6 @@ def prior_bounds(
 
     def extreme(costs: Floats) -> Floats | None:
         """The joint distribution that minimises costs·prior."""
-        from scipy.optimize import linprog  # Slow to import, and every job imports this module.
-
         found = linprog(prior.T @ costs, -obedience, np.zeros(obedience.shape[0]), equalities, np.concatenate(values))
         if found.status not in (0, 2):
             raise SolverError(f"HiGHS could not bound the prior: {found.message} Try payoffs of more similar size.")

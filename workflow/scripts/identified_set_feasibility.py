@@ -4,10 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from choicebounds.inference.chunks import open_solver
 from choicebounds.inference.identified_set import FEASIBLE, cell_order, first_failure
 from choicebounds.jobs import read_box, read_cells, running, span
-from choicebounds.models import build_model
+from choicebounds.models import build_model, open_solver
 from choicebounds.progress import tracked
 from choicebounds.search.grids import grid_axes, product_of
 from choicebounds.storage import read_arrays, write_arrays

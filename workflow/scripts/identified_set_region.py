@@ -6,10 +6,9 @@ import numpy as np
 import pandas as pd
 
 from choicebounds.inference.audit import audit_record, auditing_solver, require_agreement
-from choicebounds.inference.chunks import open_solver
 from choicebounds.inference.identified_set import FEASIBLE, audit, cell_order, decide_named, join_failures
 from choicebounds.jobs import read_box, read_cells, running
-from choicebounds.models import build_model
+from choicebounds.models import build_model, open_solver
 from choicebounds.reporting.results import audit_table, hypotheses_table, write_csv
 from choicebounds.search.grids import grid_axes, product_of
 from choicebounds.search.projections import project_in_pieces

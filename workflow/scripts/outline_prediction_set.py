@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from choicebounds.inference.chunks import open_solver
 from choicebounds.jobs import read_cells, running
-from choicebounds.models import build_model
+from choicebounds.models import build_model, open_solver
 from choicebounds.models.base import Resolution
 from choicebounds.reporting.results import write_csv
 from choicebounds.search.polygon import outline

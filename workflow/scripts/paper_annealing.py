@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from choicebounds.arrays import Floats
-from choicebounds.inference.chunks import open_solver, write_chunk
+from choicebounds.inference.chunks import write_chunk
 from choicebounds.inference.paper import cell_distances, statistic
 from choicebounds.jobs import read_box, read_cells, running, span
+from choicebounds.models import open_solver
 from choicebounds.randomness import keyed_generator
 from choicebounds.search.grids import anneal
 from choicebounds.storage import read_arrays

@@ -3,8 +3,9 @@
 from typing import TYPE_CHECKING
 
 from choicebounds.inference.audit import audit_record, auditing_solver, require_agreement, solve_again
-from choicebounds.inference.chunks import Parts, open_solver
+from choicebounds.inference.chunks import Parts
 from choicebounds.jobs import read_cells, running
+from choicebounds.models import open_solver
 from choicebounds.progress import tracked
 from choicebounds.reporting.results import audit_table, write_csv
 from choicebounds.storage import write_json

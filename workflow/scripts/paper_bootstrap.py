@@ -3,8 +3,9 @@
 from typing import TYPE_CHECKING
 
 from choicebounds.inference.bootstrap import Bootstrap
-from choicebounds.inference.chunks import join_chunks, open_solver, write_chunk
+from choicebounds.inference.chunks import join_chunks, write_chunk
 from choicebounds.jobs import read_cells, running, span
+from choicebounds.models import open_solver
 from choicebounds.progress import tracked
 
 if TYPE_CHECKING:

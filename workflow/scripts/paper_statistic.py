@@ -4,9 +4,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from choicebounds.inference.chunks import open_solver, write_chunk
+from choicebounds.inference.chunks import write_chunk
 from choicebounds.inference.paper import cell_distances
 from choicebounds.jobs import read_cells, running, span
+from choicebounds.models import open_solver
 from choicebounds.progress import tracked
 from choicebounds.storage import read_arrays
 

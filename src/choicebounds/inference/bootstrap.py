@@ -57,7 +57,8 @@ class Bootstrap:
         self.cells, self.measured = cells, measured_alternatives(cells)
         shape = (len(replicates), len(cells))
         self.weights, self.fixed_terms = np.zeros(shape), np.zeros(shape)
-        self.solved, self.witnessed = np.zeros(shape, bool), np.zeros(shape, bool)
+        self.solved = np.zeros(shape, bool)
+        self.witness_cells = np.full(len(replicates), -1)  # -1 where a replicate needs no program
         programs = []
         for row, replicate in enumerate(replicates):
             changes = count_changes(cells, seed, replicate)
@@ -66,7 +67,7 @@ class Bootstrap:
             self.fixed_terms[row] = (growth == 0) * np.sqrt((changes[:, self.measured] ** 2).sum(axis=1))
             self.solved[row] = needed = needs_program(cells, changes)
             if (witness := witness_cell(cells, changes, seed, replicate)) is not None:
-                self.witnessed[row, witness] = True
+                self.witness_cells[row] = witness
             programs.append(np.column_stack([np.flatnonzero(needed), changes[needed] / growth[needed, None] + 0.0]))
         distinct, program_of = np.unique(np.concatenate(programs), axis=0, return_inverse=True)
         self.program_cells, self.targets = (distinct[:, 0].astype(np.int64), np.ascontiguousarray(distinct[:, 1:]))
@@ -89,7 +90,7 @@ class Bootstrap:
         """The replicates at θ, given the sample's distances there. A critical value needs `solve_all`."""
         observed = statistic(self.cells, sample)
         low, high = (self._total(self._distances(sample, bound)) for bound in (self.least, self.most))
-        exact = solve_all | (reaches(high, observed) & ~reaches(low, observed)) | ~self.solved.any(axis=1)
+        exact = solve_all | (reaches(high, observed) & ~reaches(low, observed)) | (self.witness_cells < 0)
         by_program = np.full(len(self.targets), np.nan)
         needed = np.unique(self.program_of[exact[self.replicate_of]])
         owners, firsts = np.unique(self.program_cells[needed], return_index=True)
@@ -98,5 +99,5 @@ class Bootstrap:
             by_program[rows] = allowed.distances(self.targets[rows], self.measured)
         distances = self._distances(sample, by_program)
         values = np.where(exact, self._total(distances), np.where(reaches(low, observed), low, high))
-        witnesses = distances[np.arange(len(exact)), self.witnessed.argmax(axis=1)]
-        return Draws(values, exact, np.where(exact & self.witnessed.any(axis=1), witnesses, np.nan))
+        witnesses = distances[np.arange(len(exact)), self.witness_cells]
+        return Draws(values, exact, np.where(exact & (self.witness_cells >= 0), witnesses, np.nan))

@@ -4,7 +4,7 @@ A *part* is a set of θ with a folder of its own. It holds distances for ranges 
 for ranges of replicates. Each file records its θ and its range, so a stray or missing one is noticed.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,8 +14,6 @@ import numpy as np
 from choicebounds.arrays import Bools, Floats
 from choicebounds.errors import InputError
 from choicebounds.inference.audit import Recorded, sample_places
-from choicebounds.models import build_model
-from choicebounds.models.base import PredictionSets, Resolution
 from choicebounds.solvers.routes import Solver
 from choicebounds.storage import Location, read_arrays, write_arrays
 
@@ -29,12 +27,6 @@ class Part:
     witnesses: Floats
     programs: int
     fallbacks: int
-
-
-def open_solver(settings: Mapping[str, Any], name: str) -> tuple[PredictionSets, Solver]:
-    """The study's prediction sets, and the solver that counts their programs."""
-    solver = Solver(name, lends_cones=True)
-    return build_model(settings["model"]).prediction_sets(Resolution(**settings["resolution"]), solver), solver
 
 
 def write_chunk(path: Location, thetas: Floats, columns: range, solver: Solver, **arrays: Any) -> None:

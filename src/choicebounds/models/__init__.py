@@ -3,11 +3,12 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from choicebounds.models.base import Model
+from choicebounds.models.base import Model, PredictionSets, Resolution
 from choicebounds.models.custom import CustomModel
 from choicebounds.models.insurance.model import InsuranceModel
 from choicebounds.models.linear.model import LinearModel
 from choicebounds.models.nested_logit.model import NestedLogitModel
+from choicebounds.solvers.routes import Solver
 
 MODELS: dict[str, Callable[..., Model]] = {
     model.kind: model for model in (LinearModel, NestedLogitModel, InsuranceModel, CustomModel)
@@ -18,3 +19,9 @@ def build_model(description: Mapping[str, Any]) -> Model:
     """Rebuild a model from what its `describe` returned."""
     arguments = dict(description)
     return MODELS[arguments.pop("model")](**arguments)
+
+
+def open_solver(settings: Mapping[str, Any], name: str) -> tuple[PredictionSets, Solver]:
+    """The study's prediction sets, and the solver that counts their programs."""
+    solver = Solver(name, lends_cones=True)
+    return build_model(settings["model"]).prediction_sets(Resolution(**settings["resolution"]), solver), solver

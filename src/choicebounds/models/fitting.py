@@ -77,9 +77,11 @@ def _fit(model: Model, cells: Cells, box: Box, assumption: str, smooth: bool) ->
         else [f"{title} no θ was found at which every choice made is possible, so the estimate is least squares."]
     )
 
+    fitted = predicted(point)
+
     def change(place: int, value: float) -> float:
         moved = np.where(np.arange(len(point)) == place, np.clip(value, 0, 1), point)
-        return float(np.abs(predicted(moved) - predicted(point)).max())
+        return float(np.abs(predicted(moved) - fitted).max())
 
     shown = np.array([max(change(k, end) for end in (0, 0.3, 0.7, 1)) > STILL for k in range(len(point))])
     if not shown.all():
@@ -95,13 +97,12 @@ def _fit(model: Model, cells: Cells, box: Box, assumption: str, smooth: bool) ->
         status = "flat"
         notes.append(f"{title} other values of θ fit exactly as well as the one shown.")
     elif has_likelihood and smooth:
-        probabilities = predicted(point)
-        weights = np.where(probabilities > 1e-12, cells.sizes[:, None] / np.maximum(probabilities, 1e-12), 0).ravel()
+        weights = np.where(fitted > 1e-12, cells.sizes[:, None] / np.maximum(fitted, 1e-12), 0).ravel()
         information = slopes.T @ (weights[:, None] * slopes)
         errors[shown] = np.sqrt(np.diag(np.linalg.inv(information))) * box.width[shown]
     theta = box.from_unit(point)
     estimates = {model.parameters[k]: (theta[k], errors[k]) for k in np.flatnonzero(shown)}
-    value = float(xlogy(cells.counts, predicted(point)).sum()) if has_likelihood else np.nan
+    value = float(xlogy(cells.counts, fitted).sum()) if has_likelihood else np.nan
     start = np.where(shown, theta, box.anchors[0])
     return Fit(
         assumption,

@@ -58,10 +58,11 @@ class Solver:
         """Distance from the target to sign·Q over the measured alternatives, or a lower bound above `enough`."""
         self.programs += 1
         value = None
-        if self.name == "structured" and isinstance(problem, Polytopes):
-            value = polytopes.distance(problem, sign * target, measured, enough)
-        elif self.name == "structured" and not isinstance(problem, Polytopes):
-            value = structured.distance(*problem, sign * target, measured, enough)
+        if self.name == "structured":
+            if isinstance(problem, Polytopes):
+                value = polytopes.distance(problem, sign * target, measured, enough)
+            else:
+                value = structured.distance(*problem, sign * target, measured, enough)
         if value is None:
             program = _conic().distance_program(_blocks(problem), target, measured, sign)
             value = _conic().solve(program, self._general(cone=True))
