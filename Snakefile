@@ -21,8 +21,10 @@ include: "workflow/rules/data.smk"
 include: "workflow/rules/paper.smk"
 include: "workflow/rules/likelihood_ratio.smk"
 include: "workflow/rules/identified_set.smk"
+include: "workflow/rules/counterfactuals.smk"
 include: "workflow/rules/reporting.smk"
 include: "workflow/rules/simulations.smk"
+include: "workflow/rules/replication.smk"
 
 
 rule all:

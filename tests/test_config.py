@@ -61,7 +61,10 @@ def test_parameters_of_a_rich_model(tmp_path):
         "constant_b",
         "log_variance",
     ]
-    assert studies["with"].layout()["terms"][:2] == [[["x_a"], 0, ["x_b"]], [["age"], 0, 0]]
+    assert studies["with"].layout()["terms"][:2] == [
+        [{"column": "x_a"}, 0, {"column": "x_b"}],
+        [{"column": "age"}, 0, 0],
+    ]
     assert studies["without"].build_model().parameters == ["x", "age_none", "age_b", "constant_none", "constant_b"]
 
 

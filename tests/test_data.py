@@ -8,14 +8,16 @@ import rdata
 from choicebounds import InputError
 from choicebounds.data.readers import read_table
 from choicebounds.data.sample import build_sample
+from choicebounds.data.steps import prepare
 
 TEXT = "vote,me,p_a,p_b\nGrüne,1,2,5\nNone,4,2,5\nNone,4,2,5\nGrüne,4,2,5\nNone,0,-1.5,3\n"
-LAYOUT = {"choice": "vote", "values": ["Grüne", "None"], "terms": [[["p_a", "me"], ["p_b", "me"]], [0.0, 1.0]]}
+DISTANCES = [{"column": column, "distance_from": "me"} for column in ("p_a", "p_b")]
+LAYOUT = {"choice": "vote", "values": ["Grüne", "None"], "terms": [DISTANCES, [0.0, 1.0]]}
 
 
 def read(tmp_path, content, layout=LAYOUT, name="survey.csv"):
     (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-    return build_sample(read_table(str(tmp_path / name)), layout)
+    return build_sample(prepare(read_table(str(tmp_path / name)), [], []), layout)
 
 
 def assert_is_the_survey(cells):
@@ -48,7 +50,7 @@ def test_an_r_file(tmp_path):
     header, *rows = (line.split(",") for line in TEXT.split())
     table = pd.DataFrame(rows, columns=header).astype(dict.fromkeys(header[1:], float) | {"vote": "category"})
     rdata.write_rda(tmp_path / "survey.rda", {"survey": table})
-    assert_is_the_survey(build_sample(read_table(str(tmp_path / "survey.rda")), LAYOUT).cells)
+    assert_is_the_survey(build_sample(prepare(read_table(str(tmp_path / "survey.rda")), [], []), LAYOUT).cells)
 
 
 def test_dropped_rows_are_counted(tmp_path):

@@ -38,7 +38,10 @@ class Cells:
 
     @classmethod
     def from_people(cls, covariates: Floats, choices: Ints, alternatives: int, hidden: int = 0) -> "Cells":
-        distinct, members = group(covariates, np.ones(len(choices)), hidden)
+        return cls.from_members(*group(covariates, np.ones(len(choices)), hidden), choices, alternatives)
+
+    @classmethod
+    def from_members(cls, distinct: Floats, members: Ints, choices: Ints, alternatives: int) -> "Cells":
         counts = np.zeros((len(distinct), alternatives), np.int64)
         np.add.at(counts, (members, choices), 1)
         return cls(distinct, counts)
@@ -62,3 +65,15 @@ class Cells:
     def frequencies(self) -> Floats:
         """P(y | x) in the sample, indexed [cell, y]."""
         return np.asarray(self.counts / self.sizes[:, None])
+
+
+@dataclass(frozen=True)
+class Cases:
+    """The pairs (x, x̂) of factual and fictional covariates in a counterfactual."""
+
+    cells: Ints  # [case] the cell of x
+    fictional: Floats  # [case, ...] x̂
+    weights: Floats  # [case] its share of the people
+
+    def __len__(self) -> int:
+        return len(self.cells)

@@ -16,6 +16,8 @@ from choicebounds.errors import InputError
 
 # Core-seconds on a laptop: for a whole default grid, and for one job.
 GRID_SECONDS, JOB_SECONDS = 200, 25
+# The same for one counterfactual over one region, which gets some θ however long they take.
+REGION_SECONDS, FEWEST_THETAS, MOST_THETAS = 25, 4, 2000
 # cvxpy takes about this many times as long as the structured solver, and this long at least.
 GENERAL_SOLVER_FACTOR, GENERAL_SOLVER_SECONDS = 80, 0.005
 # The share of bootstrap programs that the bounds leave to be solved.
@@ -50,6 +52,11 @@ class Plan:
     cell_spans: list[str]
     replicate_spans: list[str]
     seconds: float
+    programs: float
+
+    @property
+    def jobs(self) -> int:
+        return len(self.parts) * (len(self.cell_spans) + len(self.replicate_spans))
 
 
 def _choose_grid(grid: GridSettings, parameters: Sequence[str], affordable: float) -> dict[str, Any]:
@@ -90,9 +97,9 @@ def _refuse_large(thetas: int) -> None:
         )
 
 
-def audit_size(shape: tuple[int, int, int]) -> int:
-    """As many programs as a general solver does in a minute, from 2 to 40."""
-    return int(np.clip(60 / program_seconds(shape, "clarabel"), 2, 40))
+def audit_size(shape: tuple[int, int, int], seconds: float = 60) -> int:
+    """As many programs as a general solver does in this time, from 2 to 40."""
+    return int(np.clip(seconds / program_seconds(shape, "clarabel"), 2, 40))
 
 
 def search_budget(shape: tuple[int, int, int], cells: Cells) -> int:
@@ -119,7 +126,22 @@ def plan_identified_set(
         _spans(cells, cell_chunk),
         [],
         thetas * each,
+        thetas * programs,
     )
+
+
+def plan_counterfactual(
+    settings: RunSettings, shape: tuple[int, int, int], cases: int, programs: float, available: int | None, whole: bool
+) -> Plan:
+    """One case takes as long as this many `programs`. The region has at most `available` θ, which `whole` all takes."""
+    affordable = int(np.clip(REGION_SECONDS / (cases * programs * program_seconds(shape)), FEWEST_THETAS, MOST_THETAS))
+    thetas = min(LARGEST_GRID if whole else settings.counterfactual_thetas or affordable, available or LARGEST_GRID)
+    each = programs * program_seconds(shape, settings.solver)
+    job = max(JOB_SECONDS, 16 * thetas * cases * each / MOST_JOBS)
+    cell_chunk = settings.chunks.cells or _even(cases, job / each)
+    most_thetas = min(job / (each * min(cases, cell_chunk)), LARGEST_CHUNK / (10 * shape[1] * cases))
+    parts = [f"thetas_{span}" for span in _spans(thetas, settings.chunks.theta or _even(thetas, most_thetas))]
+    return Plan({}, thetas, parts, _spans(cases, cell_chunk), [], thetas * cases * each, thetas * cases * programs)
 
 
 def plan_paper_test(
@@ -141,7 +163,8 @@ def plan_paper_test(
 
     total = thetas * seconds * (for_statistic + for_bootstrap)
     job = max(JOB_SECONDS, 4 * total / MOST_JOBS)
-    cell_chunk = settings.chunks.cells or (len(cells) if anneals else _even(len(cells), 500))
+    # An annealing chain needs every cell at each step.
+    cell_chunk = len(cells) if anneals else settings.chunks.cells or _even(len(cells), 500)
     most_replicates = min(500, LARGEST_BOOTSTRAP / cells.counts.size)
     replicate_chunk = settings.chunks.replicates or _even(settings.replicates, most_replicates)
     # With two alternatives, each job of the bootstrap solves the same two programs in a cell.
@@ -153,6 +176,5 @@ def plan_paper_test(
         parts = [f"chains_{span}" for span in _spans(grid["starts"], max(1, theta_chunk // grid["iterations"]))]
     else:
         parts = [f"grid_{span}" for span in _spans(thetas, theta_chunk)]
-    return Plan(
-        grid, thetas, parts, _spans(len(cells), cell_chunk), _spans(settings.replicates, replicate_chunk), total
-    )
+    spans = _spans(len(cells), cell_chunk), _spans(settings.replicates, replicate_chunk)
+    return Plan(grid, thetas, parts, *spans, total, total / seconds)

@@ -1,10 +1,12 @@
 """Finite stand-ins for continuous distributions.
 
 For payoffs linear in the state, a prior that is more spread in the convex order has a larger Q. So `inner`
-gives a subset of the true Q, and `outer` a superset.
+gives a subset of the true Q, and `outer` a superset. `scattered` gives neither, and with several coordinates is
+far closer to the true Q than a product grid of the same size.
 """
 
 import itertools
+from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
@@ -12,7 +14,7 @@ from scipy.special import ndtr, ndtri
 
 from choicebounds.arrays import Floats
 
-Discretisation = Literal["outer", "inner", "paper"]
+Discretisation = Literal["outer", "inner", "paper", "scattered"]
 
 # `outer` moves the mass beyond this many standard deviations, 3e-5 on each side, to its last point.
 TAIL = 4.0
@@ -65,3 +67,26 @@ def product_states(points: Floats, weights: Floats, dimensions: int) -> tuple[Fl
 
 def independent_normals(method: Discretisation, count: int, dimensions: int) -> tuple[Floats, Floats]:
     return product_states(*standard_normal(method, count), dimensions)
+
+
+def default_states(types: int) -> int:
+    """A power of two that gives all types together about 512 scattered states, and each at least 128."""
+    return max(128, 512 >> (types.bit_length() - 1))
+
+
+def scattered_states(
+    quantile: Callable[[Floats], Floats], mean: float, deviation: float, shape: tuple[int, int, int]
+) -> Floats:
+    """Equally likely values [type, dimension, state] of independent copies of one variable.
+
+    They are Sobol points and their mirror images, moved to have exactly the right mean and covariance. Each type
+    has points of her own, so that errors average out over types.
+    """
+    from scipy.stats import qmc  # Slow to import, and most jobs do without it.
+
+    types, dimensions, states = shape
+    uniform = np.array([qmc.Sobol(dimensions, rng=e).random(states // 2).T for e in range(types)])
+    values = quantile(np.concatenate([uniform, 1 - uniform], axis=2))
+    values -= values.mean(axis=2, keepdims=True)
+    variances, axes = np.linalg.eigh(values @ values.swapaxes(1, 2) / states)
+    return np.asarray(mean + deviation * (axes / np.sqrt(variances)[:, None]) @ axes.swapaxes(1, 2) @ values)

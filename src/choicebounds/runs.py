@@ -1,65 +1,74 @@
 """A study that has been checked against its data, and is ready for the workflow."""
 
 import functools
-from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from choicebounds.config.loading import Config
 from choicebounds.config.study import Study
-from choicebounds.data.locate import DEFAULT_FOLDER, PACKAGED, find_file, missing_file
-from choicebounds.data.origin import SIMULATED, load_sample
-from choicebounds.data.sample import Sample, sample_line
+from choicebounds.data.origin import load_sample
+from choicebounds.data.readers import read_table
+from choicebounds.data.sample import Sample, build_sample, sample_line
+from choicebounds.data.steps import Prepared, prepare
+from choicebounds.data.synthetic_election import synthetic_election
 from choicebounds.errors import InputError
 from choicebounds.inference.paper import thin_cell_warning
 from choicebounds.models.base import Model, Resolution
 from choicebounds.planning import Plan, audit_size, plan_identified_set, plan_paper_test, program_seconds, search_budget
 from choicebounds.provenance import file_digest
+from choicebounds.scenario_plans import ScenarioPlan, plan_scenario
 from choicebounds.solvers.licence import require_mosek
+from choicebounds.sources import Sources
 
 
 @dataclass(frozen=True)
-class Run:
+class Run(Sources):
     """Nothing is read before it is needed, so that a study whose data is absent troubles no other."""
 
-    name: str
-    config: Config
-    config_folders: Sequence[Path] = ()
-
     @property
-    def study(self) -> Study:
+    def declared(self) -> Study:
         return self.config.studies[self.name]
 
     @functools.cached_property
-    def folders(self) -> list[Path]:
-        """Where data is sought. A relative folder may start at the working folder, or beside a config."""
-        bases = [Path(), *(folder for folder in self.config_folders if folder.resolve() != Path.cwd())]
-        named = [base / Path(folder).expanduser() for folder in self.config.data_dirs for base in bases]
-        return list(dict.fromkeys([*named, DEFAULT_FOLDER, *bases]))
+    def _recipe(self) -> dict[str, Any]:
+        return self.declared.model_dump(include={"missing_codes", "steps"})
 
-    def _find(self, name: str) -> Path:
-        if (found := find_file(name, self.folders)) is None:
-            raise missing_file(name, self.folders)
-        return found
+    @functools.cached_property
+    def _synthesis(self) -> dict[str, Any] | None:
+        """Everything on which a synthetic file depends."""
+        study = self.declared
+        if study.synthetic is None:
+            return None
+        model = {"model": study.build_model(self.find).describe(), "resolution": asdict(Resolution())}
+        return self._recipe | model | study.model_dump(include={"synthetic", "seed"}) | {"layout": study.layout()}
+
+    @functools.cached_property
+    def _prepared(self) -> Prepared | None:
+        """A synthetic file is made in memory, because plans are needed before any job has run."""
+        if self.declared.simulation is not None or self.source is None:
+            return None
+        table = synthetic_election(self._synthesis) if self._synthesis else read_table(self.source)
+        return prepare(table, **self._recipe)
+
+    @functools.cached_property
+    def _fitted(self) -> tuple[Study, list[str]]:
+        return self.declared.fitted_to(self._prepared.table) if self._prepared else (self.declared, [])
 
     @property
-    def source(self) -> str | None:
-        """The data's path or packaged name. None while it has yet to be downloaded."""
-        data = self.study.data
-        if data is None or data.startswith(PACKAGED):
-            return data or SIMULATED
-        waiting = data in self.config.downloads and find_file(data, self.folders) is None
-        return None if waiting else str(self._find(data))
+    def study(self) -> Study:
+        """The study as it runs on its data."""
+        return self._fitted[0]
 
     @property
-    def data_files(self) -> list[str]:
-        data = self.study.data
-        return [] if data is None or data.startswith(PACKAGED) else [self.source or str(DEFAULT_FOLDER / data)]
+    def label(self) -> str | None:
+        """What every table and figure must say, unless the data are real. A renamed file keeps its title."""
+        if self.declared.simulation is not None:
+            return "simulated"
+        return "synthetic" if self._prepared and "synthetic" in self._prepared.table.title.casefold() else None
 
     @functools.cached_property
     def model(self) -> Model:
-        model = self.study.build_model(self._find)
+        model = self.study.build_model(self.find)
         try:
             self.study.check_against(model)
         except ValueError as error:
@@ -73,15 +82,16 @@ class Run:
     @functools.cached_property
     def _origin(self) -> dict[str, Any]:
         """Everything on which the cells depend."""
-        origin = {"source": self.source, "layout": self.study.layout(), "simulation": None}
+        origin = {"source": self.source, "layout": self.study.layout(), "simulation": None} | self._recipe
         if self.study.simulation is None:
-            return origin | {"sha256": file_digest(Path(self.data_files[0])) if self.data_files else None}
+            stored = self.data_files and not self._synthesis
+            return origin | {"sha256": file_digest(Path(self.data_files[0])) if stored else None}
         simulation = {"simulation": self.study.simulation.model_dump(), "seed": self.study.seed, "sha256": None}
         return origin | simulation | {"model": self.model.describe(), "resolution": asdict(self.resolution)}
 
     @functools.cached_property
     def sample(self) -> Sample:
-        sample = load_sample(self._origin)
+        sample = build_sample(self._prepared, self.study.layout()) if self._prepared else load_sample(self._origin)
         self.model.check(sample.cells)
         return sample
 
@@ -100,6 +110,21 @@ class Run:
             plans["paper"] = plan_paper_test(self.study, parameters, self._shape, cells)
         return plans
 
+    @functools.cached_property
+    def scenarios(self) -> dict[str, ScenarioPlan]:
+        grids, scenarios = {test: plan.thetas for test, plan in self.plans.items()}, {}
+        for name, scenario in self.study.counterfactuals.items():
+            try:
+                scenarios[name] = plan_scenario(self.study, scenario, self.model, self.sample, grids)
+            except InputError as error:
+                raise InputError(f"The scenario '{name}': {error}") from error
+        return scenarios
+
+    @property
+    def descriptives(self) -> list[str]:
+        """The tables that describe the sample of a study with steps."""
+        return ["steps", "people", *["positions"] * bool(self.study.described()["positions"])] * bool(self.study.steps)
+
     @property
     def has_simplex(self) -> bool:
         """Whether one triangle can show the whole population's prediction set."""
@@ -111,14 +136,14 @@ class Run:
 
     def check(self) -> str:
         """Raise any error that can be foreseen, and otherwise say what is about to run."""
-        if self.study.solver == "mosek":
+        if self.declared.solver == "mosek":
             require_mosek()
         try:
             if self.source is None:
                 return f"{self.name}: will download {self.config.downloads[str(self.study.data)].url}"
-            lines = [f"{self.name}: {sample_line(self.sample.report(), self.study.simulation is not None)}"]
-            for test, plan in self.plans.items():
-                lines.append(f"  '{test}' takes {plan.thetas:,} values of θ, and roughly {_duration(plan.seconds)}.")
+            lines = [f"{self.name}: {sample_line(self.sample.report(), self.label)}"]
+            lines += [_work_line(test, [plan]) for test, plan in self.plans.items()]
+            lines += [_work_line(name, list(scenario.plans.values())) for name, scenario in self.scenarios.items()]
             if self.study.refinement:
                 count: dict[str, Any] = {self.model.refined[0]: self.refinement[-1]}
                 finest = replace(self.resolution, method="outer", **count)
@@ -128,7 +153,7 @@ class Run:
         return "\n".join(lines + [f"  Warning: {warning}" for warning in self.warnings()])
 
     def warnings(self) -> list[str]:
-        cells, warnings = self.sample.cells, []
+        cells, warnings = self.sample.cells, [*(self._prepared.warnings if self._prepared else ()), *self._fitted[1]]
         unchosen = [
             name for name, total in zip(self.study.alternatives, cells.counts.sum(axis=0), strict=True) if not total
         ]
@@ -152,10 +177,11 @@ class Run:
             resolved["audit_programs"] = audit_size(self._shape)
         # Two tests may choose different grids, which no one block could state.
         resolved |= {"grid": next(iter(plans.values())).grid} if len(plans) == 1 else {}
-        resolved |= {"data": self.source} if self.study.data else {}
+        resolved |= {"data": self.source} if self.study.data and not self._synthesis else {}
         resolved |= {"model": model.describe()["path"]} if model.kind == "custom" else {}
         named = {name: [theta[key] for key in model.parameters] for name, theta in self.study.named_thetas.items()}
-        truth = self.study.simulation.truth if self.study.simulation else None
+        resolved |= {"counterfactuals": {name: scenario.block for name, scenario in self.scenarios.items()}}
+        population = self.study.population and self.study.population.model_dump(include={"truth", "information"})
         return resolved | {
             "name": self.name,
             "resolved": resolved,
@@ -168,9 +194,24 @@ class Run:
             "set_grid": plans["identified_set"].grid if "identified_set" in plans else None,
             "budget": search_budget(self._shape, self.sample.cells) if model.caps_need_programs else None,
             "hypotheses": named,
-            "truth": truth and {name: truth[name] for name in model.parameters},
+            "truth": population and {name: population["truth"][name] for name in model.parameters},
+            "population": population,
+            "label": self.label,
+            "synthesis": self._synthesis,
+            "described": self.study.described(),
+            "scenarios": {name: scenario.block | scenario.facts for name, scenario in self.scenarios.items()},
             "warnings": self.warnings(),
         }
+
+
+def _work_line(name: str, plans: list[Plan]) -> str:
+    thetas, programs, jobs, seconds = (
+        sum(getattr(plan, key) for plan in plans) for key in ("thetas", "programs", "jobs", "seconds")
+    )
+    return (
+        f"  '{name}' takes {thetas:,} values of θ: about {float(f'{programs:.2g}'):,.0f} programs in {jobs:,} "
+        f"job{'s' * (jobs != 1)}, and roughly {_duration(seconds)}."
+    )
 
 
 def _duration(seconds: float) -> str:

@@ -6,6 +6,7 @@ from pathlib import Path
 # Each with its summaries, under results.
 COLLECTIONS = {
     "simulations": ("simulations/tables.txt", "simulations/replication.txt"),
+    "replication": ("replication/replication.txt",),
     "simulation_figures": ("simulations/tables.txt",),
 }
 

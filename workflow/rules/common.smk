@@ -10,6 +10,7 @@ from choicebounds.data.locate import DEFAULT_FOLDER
 from choicebounds.errors import ChoiceBoundsError
 from choicebounds.provenance import code_digest
 from choicebounds.runs import Run
+from choicebounds.sources import SYNTHETIC_FILE
 from choicebounds.targets import COLLECTIONS, summaries
 
 ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
@@ -31,6 +32,8 @@ wildcard_constraints:
     study="|".join(map(re.escape, RUNS)),
     test="paper|likelihood_ratio",
     part=r"hypotheses|(?:grid|chains)_\d+-\d+",
+    scenario=r"[A-Za-z][\w-]*",
+    source="paper|likelihood_ratio|identified_set|hypotheses",
     span=r"\d+-\d+",
     level=r"0\.\d+",
 
@@ -82,6 +85,12 @@ def job_settings(script, *keys):
     return as_text
 
 
+def replicates(name):
+    """Whether a study is the paper's application, on real data."""
+    run = RUNS[name]
+    return name == "uk2017" and run.label is None and "positions" in run.descriptives and bool(run.scenarios)
+
+
 def study_files(name):
     tests = CONFIG.studies[name].tests
     files = ["estimates.csv", "projections.csv", "hypotheses.csv", "tables/parameters.csv", "tables/parameters.tex"]
@@ -92,6 +101,12 @@ def study_files(name):
         files += ["prediction_set.csv", "probability_bounds.csv", "figures/simplex.pdf", "figures/simplex.png"]
     if CONFIG.studies[name].refinement:
         files += ["refinement.csv", "figures/refinement.pdf", "figures/refinement.png"]
+    tables = RUNS[name].descriptives + ["replication"] * replicates(name)
+    for scenario in CONFIG.studies[name].counterfactuals:
+        tables.append(f"counterfactual_{scenario}")
+        files += [f"figures/counterfactual_{scenario}.{kind}" for kind in ("pdf", "png")]
+    files += [f"tables/{table}.{kind}" for table in tables for kind in ("csv", "tex")]
+    files += ["counterfactuals.csv", "counterfactual_audit.csv"] * bool(CONFIG.studies[name].counterfactuals)
     return [f"results/{name}/{file}" for file in [*files, "config.yaml", "run.json", "summary.txt"]]
 
 
@@ -117,6 +132,11 @@ def compiled_solver(wildcards):
     # The marker only orders jobs. Its age must not rerun them.
     marker = ancient("results/.work/compiled")
     return [marker] if RUNS[wildcards.study].study.solver == "structured" else []
+
+
+def compiled_counterfactuals(wildcards):
+    solver = compiled_solver(wildcards)
+    return [*solver, ancient("results/.work/compiled_counterfactuals")] if solver else []
 
 
 def part_thetas(wildcards):
@@ -186,6 +206,64 @@ def from_each_test(name, *only):
         return [f"results/{wildcards.study}/work/{test}/{name}" for test in tests]
 
     return files
+
+
+def scenario_settings(script, *keys):
+    """A job's settings, with those of its own scenario and region alone."""
+
+    def as_text(wildcards):
+        run = ready(wildcards.study)
+        scenario, source = run.scenarios[wildcards.scenario], wildcards.get("source")
+        own = {
+            "scenario": scenario.block | {"over": None},
+            "facts": scenario.facts,
+            "audited": scenario.audited,
+            "slots": source and scenario.plans[source].thetas,
+            "hypotheses": run.settings["hypotheses"] if source == "hypotheses" else None,
+            "on_grid": source in run.plans and run.plans[source].grid["method"] == "product",
+        }
+        return json.dumps({key: (run.settings | own)[key] for key in keys} | {"code": script_digest(script)})
+
+    return as_text
+
+
+def source_region(wildcards):
+    return [] if wildcards.source == "hypotheses" else [f"results/{wildcards.study}/regions/{wildcards.source}.csv"]
+
+
+def bound_files(wildcards):
+    plan = ready(wildcards.study).scenarios[wildcards.scenario].plans[wildcards.source]
+    folder = f"results/{wildcards.study}/work/counterfactuals/{wildcards.scenario}/{wildcards.source}"
+    return [f"{folder}/{part}/cells_{span}.npz" for part in plan.parts for span in plan.cell_spans]
+
+
+def from_each_source(name):
+    def files(wildcards):
+        scenarios = ready(wildcards.study).scenarios
+        return [
+            f"results/{wildcards.study}/work/counterfactuals/{scenario}/{source}/{name}"
+            for scenario in ([wildcards.scenario] if "scenario" in wildcards.keys() else scenarios)
+            for source in scenarios[scenario].plans
+        ]
+
+    return files
+
+
+def from_each_scenario(name):
+    def files(wildcards):
+        scenarios = ready(wildcards.study).scenarios
+        return [f"results/{wildcards.study}/work/counterfactuals/{scenario}/{name}" for scenario in scenarios]
+
+    return files
+
+
+def election_files(wildcards):
+    """The application joins the replication table if its real file is at hand."""
+    try:
+        present = RUNS["uk2017"].at_hand
+    except ChoiceBoundsError as error:
+        sys.exit(f"Error: {error}")
+    return study_files("uk2017") if present and replicates(ready("uk2017").name) else []
 
 
 def design_settings(script):

@@ -14,6 +14,44 @@ checkpoint download_data:
         "../scripts/download_data.py"
 
 
+rule generate_data:
+    """Write the synthetic stand-in for the British Election Study."""
+    output:
+        SYNTHETIC_FILE,
+    log:
+        "results/{study}/logs/generate_data.log",
+    conda:
+        ENVIRONMENT
+    params:
+        settings=job_settings("generate_data", "synthesis"),
+    script:
+        "../scripts/generate_data.py"
+
+
+rule describe_sample:
+    """Write the rows left after each step, or a table like Table 3 or Table 4."""
+    input:
+        data_files,
+    output:
+        csv=report(
+            "results/{study}/tables/{table}.csv",
+            caption="../report/sample.rst",
+            category="{study}",
+            subcategory="Tables",
+        ),
+        latex="results/{study}/tables/{table}.tex",
+    log:
+        "results/{study}/logs/describe_{table}.log",
+    wildcard_constraints:
+        table="steps|positions|people",
+    conda:
+        ENVIRONMENT
+    params:
+        settings=job_settings("describe_sample", "origin", "model", "described", "label"),
+    script:
+        "../scripts/describe_sample.py"
+
+
 rule prepare_cells:
     """Read or simulate the data, and group people with equal covariates."""
     input:
@@ -38,13 +76,14 @@ rule estimate_parameters:
     output:
         estimates="results/{study}/estimates.csv",
         notes="results/{study}/work/estimate_notes.json",
+        fits="results/{study}/work/fits.json",
         box="results/{study}/work/box.npz",
     log:
         "results/{study}/logs/estimate_parameters.log",
     conda:
         ENVIRONMENT
     params:
-        settings=job_settings("estimate_parameters", "model", "box"),
+        settings=job_settings("estimate_parameters", "model", "box", "label"),
     script:
         "../scripts/estimate_parameters.py"
 

@@ -36,6 +36,7 @@ rule identified_set_region:
     params:
         settings=job_settings(
             "identified_set_region",
+            "label",
             "model",
             "resolution",
             "solver",
@@ -66,7 +67,7 @@ rule draw_set:
     conda:
         ENVIRONMENT
     params:
-        settings=job_settings("draw_set", "truth"),
+        settings=job_settings("draw_set", "label", "truth"),
     script:
         "../scripts/draw_set.py"
 
@@ -150,6 +151,6 @@ rule draw_refinement:
     conda:
         ENVIRONMENT
     params:
-        settings=job_settings("draw_refinement", "model", "truth"),
+        settings=job_settings("draw_refinement", "label", "model", "truth"),
     script:
         "../scripts/draw_refinement.py"

@@ -31,6 +31,6 @@ rule likelihood_ratio_region:
     conda:
         ENVIRONMENT
     params:
-        settings=job_settings("likelihood_ratio_region", "model", "seed", "splits", "levels", "hypotheses"),
+        settings=job_settings("likelihood_ratio_region", "model", "seed", "splits", "levels", "hypotheses", "label"),
     script:
         "../scripts/likelihood_ratio_region.py"

@@ -82,7 +82,9 @@ rule paper_audit:
     conda:
         ENVIRONMENT
     params:
-        settings=job_settings("paper_audit", "model", "resolution", "solver", "seed", "replicates", "audit_programs"),
+        settings=job_settings(
+            "paper_audit", "model", "resolution", "solver", "seed", "replicates", "audit_programs", "label"
+        ),
     script:
         "../scripts/paper_audit.py"
 
@@ -104,6 +106,6 @@ rule paper_region:
     conda:
         ENVIRONMENT
     params:
-        settings=job_settings("paper_region", "model", "levels", "replicates", "hypotheses", "grid"),
+        settings=job_settings("paper_region", "model", "levels", "replicates", "hypotheses", "grid", "label"),
     script:
         "../scripts/paper_region.py"

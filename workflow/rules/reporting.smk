@@ -11,7 +11,7 @@ rule collect_results:
     conda:
         ENVIRONMENT
     params:
-        settings=job_settings("collect_results", "tests"),
+        settings=job_settings("collect_results", "tests", "label"),
     script:
         "../scripts/collect_results.py"
 
@@ -34,7 +34,7 @@ rule write_table:
     conda:
         ENVIRONMENT
     params:
-        settings=job_settings("write_table", "truth"),
+        settings=job_settings("write_table", "truth", "label"),
     script:
         "../scripts/write_table.py"
 
@@ -58,7 +58,7 @@ rule draw_region:
     conda:
         ENVIRONMENT
     params:
-        settings=job_settings("draw_region", "model", "levels", "truth"),
+        settings=job_settings("draw_region", "model", "levels", "truth", "label"),
     script:
         "../scripts/draw_region.py"
 
@@ -73,6 +73,7 @@ rule write_summary:
         notes="results/{study}/work/estimate_notes.json",
         box="results/{study}/work/box.npz",
         work=from_each_test("work.json", "paper", "identified_set"),
+        scenarios=from_each_scenario("summary.txt"),
     output:
         summary="results/{study}/summary.txt",
         record="results/{study}/run.json",
@@ -82,7 +83,7 @@ rule write_summary:
     conda:
         ENVIRONMENT
     params:
-        settings=job_settings("write_summary", "name", "model", "resolved", "origin", "truth", "warnings"),
+        settings=job_settings("write_summary", "name", "model", "resolved", "origin", "truth", "label", "warnings"),
         files=listed_files,
     script:
         "../scripts/write_summary.py"

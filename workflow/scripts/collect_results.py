@@ -10,6 +10,7 @@ from choicebounds.reporting.results import read_csv, write_csv
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with running(snakemake.log[0], snakemake.params.settings):
+with running(snakemake.log[0], snakemake.params.settings) as settings:
     for kind in ("projections", "hypotheses"):
-        write_csv(snakemake.output[kind], pd.concat([read_csv(path).astype(object) for path in snakemake.input[kind]]))
+        rows = pd.concat([read_csv(path).astype(object) for path in snakemake.input[kind]])
+        write_csv(snakemake.output[kind], rows, settings["label"])

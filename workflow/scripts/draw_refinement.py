@@ -19,7 +19,7 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
     unit = {"points": "points for each coordinate", "types": "bins of the type"}[
         build_model(settings["model"]).refined[0]
     ]
-    title = titled(snakemake.wildcards.study, settings["truth"], "refining the discretisation")
+    title = titled(snakemake.wildcards.study, settings["label"], "refining the discretisation")
     figure = refinement_figure(title, table, unit, settings["truth"])
     for path in (snakemake.output.pdf, snakemake.output.png):
         save_figure(figure, path)

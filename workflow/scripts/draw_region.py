@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 with running(snakemake.log[0], snakemake.params.settings) as settings:
     figure = region_figure(
         titled(
-            snakemake.wildcards.study, settings["truth"], f"confidence regions of the {snakemake.wildcards.test} test"
+            snakemake.wildcards.study, settings["label"], f"confidence regions of the {snakemake.wildcards.test} test"
         ),
         build_model(settings["model"]).parameters,
         read_csv(snakemake.input.region, names=()),

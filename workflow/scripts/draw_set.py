@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 with running(snakemake.log[0], snakemake.params.settings) as settings:
     points = marked_points(read_csv(snakemake.input.estimates), settings["truth"])
-    title = titled(snakemake.wildcards.study, settings["truth"], "the identified set")
+    title = titled(snakemake.wildcards.study, settings["label"], "the identified set")
     figure = set_figure(title, pair_panels(read_csv(snakemake.input.region, names=()), points))
     for path in snakemake.output:
         save_figure(figure, path)

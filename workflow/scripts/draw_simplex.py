@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with running(snakemake.log[0], snakemake.params.settings):
-    title = f"{snakemake.wildcards.study} (simulated): choice probabilities at the true θ"
+    title = f"{snakemake.wildcards.study} (simulated data): choice probabilities at the true θ"
     figure = simplex_figure(title, read_csv(snakemake.input[0], names=()))
     for path in snakemake.output:
         save_figure(figure, path)

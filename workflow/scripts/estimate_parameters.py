@@ -14,6 +14,7 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
     model, cells = build_model(settings["model"]), read_cells(snakemake.input.cells)
     fits = model.fits(cells)
     box = model.default_box(cells, fits).replace(model.parameters, settings["box"])
-    write_csv(snakemake.output.estimates, estimates_table(fits, cells.exact))
+    write_csv(snakemake.output.estimates, estimates_table(fits, cells.exact), settings["label"])
     write_json(snakemake.output.notes, [fit.note for fit in fits if fit.note])
+    write_json(snakemake.output.fits, {fit.assumption: fit.theta.tolist() for fit in fits if fit.theta is not None})
     write_arrays(snakemake.output.box, **vars(box))

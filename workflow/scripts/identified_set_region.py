@@ -26,11 +26,15 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
     routes = [open_solver(settings, name)[0] for name in (used, auditor)]
     checks = audit(routes, cells, thetas, failures, chosen, settings["seed"], settings["audit_programs"])
     require_agreement(checks, auditor)
-    write_csv(snakemake.output.audit, audit_table(checks, auditor))
+    write_csv(snakemake.output.audit, audit_table(checks, auditor), settings["label"])
     write_json(snakemake.output.work, {"test": "identified_set"} | counts | audit_record(checks, used, auditor))
 
     accepted = failures == FEASIBLE
-    write_csv(snakemake.output.region, pd.DataFrame(thetas, columns=model.parameters).assign(accepted=accepted))
+    write_csv(
+        snakemake.output.region,
+        pd.DataFrame(thetas, columns=model.parameters).assign(accepted=accepted),
+        settings["label"],
+    )
     write_csv(snakemake.output.projections, project_in_pieces("identified_set", model, box, thetas, accepted))
     named = decide_named(routes[0], cells, np.array(list(settings["hypotheses"].values())), chosen)
     write_csv(

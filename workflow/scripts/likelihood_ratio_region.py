@@ -20,7 +20,7 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
     searches = [read_arrays(path) for path in snakemake.input.searches]
     region = Verdicts.join([decide(found["thetas"], found["statistics"], levels) for found in searches]).distinct()
     converged = np.array([found["converged"] for found in searches])
-    write_csv(snakemake.output.region, region_table(model.parameters, region, levels))
+    write_csv(snakemake.output.region, region_table(model.parameters, region, levels), settings["label"])
     write_csv(
         snakemake.output.projections, project("likelihood_ratio", "optimisation", model, box, region, levels, converged)
     )

@@ -23,5 +23,6 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
         model.quantities,
         generator,
         settings["budget"] or float("inf"),
+        test.gradient,
     )
     write_arrays(snakemake.output[0], **vars(found))

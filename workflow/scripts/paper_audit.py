@@ -20,7 +20,7 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
     records = parts.random_records(seed, settings["audit_programs"])
     checks = [solve_again(sets, cells, seed, record) for record in tracked(records, "programs")]
     require_agreement(checks, solver.name)
-    write_csv(snakemake.output.audit, audit_table(checks, solver.name))
+    write_csv(snakemake.output.audit, audit_table(checks, solver.name), settings["label"])
     programs, fallbacks = map(sum, zip(*((part.programs, part.fallbacks) for _, part in parts), strict=True))
     work = {
         "test": "paper",

@@ -23,7 +23,7 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
     named = verdicts.pop("hypotheses", None)
     region = Verdicts.join(list(verdicts.values())).distinct()
     box, method = read_box(snakemake.input.box), settings["grid"]["method"]
-    write_csv(snakemake.output.region, region_table(model.parameters, region, levels))
+    write_csv(snakemake.output.region, region_table(model.parameters, region, levels), settings["label"])
     write_csv(snakemake.output.projections, project("paper", method, model, box, region, levels, None))
     write_csv(
         snakemake.output.hypotheses, hypotheses_table("paper", list(settings["hypotheses"]), named or region, levels)

@@ -1,5 +1,6 @@
 """The summary, the record of the run and the resolved config."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import yaml
@@ -25,6 +26,7 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
         "version": __version__,
         "format_version": FORMAT_VERSION,
         "data": {key: settings["origin"][key] for key in ("source", "sha256")},
+        "data_kind": settings["label"],
         "truth": settings["truth"],
         "sample": read_json(snakemake.input.sample),
         **{item["test"]: item for item in work},
@@ -36,9 +38,11 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
             *map(solver_note, work),
         ],
     }
+    sections = [Path(path).read_text(encoding="utf-8") for path in snakemake.input.scenarios]
     write_json(snakemake.output.record, record)
     write_text(
-        snakemake.output.summary, summary_text(record, estimates, projections, hypotheses, snakemake.params.files)
+        snakemake.output.summary,
+        summary_text(record, estimates, projections, hypotheses, sections, snakemake.params.files),
     )
 
     limits = {name: [float(box.lower[k]), float(box.upper[k])] for k, name in enumerate(model.parameters)}

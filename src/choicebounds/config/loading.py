@@ -9,12 +9,13 @@ from pydantic import BeforeValidator, Field, ValidationError, model_validator
 
 from choicebounds.config.models import AnyStudy
 from choicebounds.config.settings import RunSettings, SharedGridSettings, Strict, as_list
+from choicebounds.config.study import FILE_NAME
 from choicebounds.config.yaml_files import read_yaml
 from choicebounds.errors import InputError, suggest
 from choicebounds.targets import COLLECTIONS
 
 # These blocks are combined key by key. Any other value replaces the one below it.
-COMBINED = ("discretisation", "grid", "chunks", "simulation", "downloads")
+COMBINED = ("discretisation", "grid", "chunks", "simulation", "synthetic", "counterfactuals", "downloads")
 
 
 class Download(Strict):
@@ -38,7 +39,7 @@ class Config(RunSettings):
     @model_validator(mode="after")
     def _names(self) -> "Config":
         for name in self.studies:
-            if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]*", name):
+            if not FILE_NAME.fullmatch(name):
                 raise ValueError(
                     f"The study name '{name}' must start with a letter, then use letters, digits, _ and -."
                 )
@@ -116,7 +117,7 @@ def load_config(files: Sequence[Path] = (), overrides: Mapping[str, Any] | None 
     """The built-in configs, then each file, then `overrides`, whose settings win even inside a study."""
     combined: dict[str, Any] = {}
     overrides = overrides or {}
-    built_in = [workflow_root() / "config" / name for name in ("simulations.yaml", "config.yaml")]
+    built_in = [workflow_root() / "config" / name for name in ("simulations.yaml", "election.yaml", "config.yaml")]
     for layer in (*map(read_yaml, (*built_in, *files)), overrides):
         combined = _lay_over(combined, layer)
     studies = {name: _with_shared_settings(combined, study, overrides) for name, study in combined["studies"].items()}

@@ -1,5 +1,6 @@
 """The keys that each model adds to a study, and how they become a model and a layout of the data."""
 
+from collections.abc import Container
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -23,6 +24,8 @@ Term = dict[str, Any]
 class Attribute(Strict):
     columns: str | dict[str, str] = Field(description="A name with `{alternative}` in it, or a column for each.")
     distance_from: str | None = Field(None, description="A column. The attribute is the absolute difference from it.")
+    times: str | None = Field(None, description="A column on the person, by which the attribute is multiplied.")
+    optional: bool = Field(False, description="Whether to leave it out, with a note, if one of its columns is absent.")
 
 
 def _as_attribute(value: Any) -> Any:
@@ -67,17 +70,50 @@ class LinearStudy(BuiltInStudy):
         inside = [name for name in self.alternatives if name != self.outside_option]
         terms: list[tuple[str, Term]] = []
         for name, attribute in self.attributes.items():
-            origin = [attribute.distance_from] if attribute.distance_from else []
-            terms.append(
-                (name, {y: [column, *origin] for y, column in _columns(name, attribute.columns, inside).items()})
-            )
+            more = attribute.model_dump(include={"distance_from", "times"}, exclude_none=True)
+            columns = _columns(name, attribute.columns, inside)
+            terms.append((name, {y: {"column": column} | more for y, column in columns.items()}))
         # The reference is the outside option, or else the first alternative.
         others = inside[self.outside_option is None :]
-        terms += [(f"{name}_{y}", {y: [column]}) for name, column in self.covariates.items() for y in others]
+        terms += [(f"{name}_{y}", {y: {"column": column}}) for name, column in self.covariates.items() for y in others]
         return terms + [(f"constant_{y}", {y: 1.0}) for y in others if self.constants]
 
     def terms(self) -> list[Term]:
         return [term for _, term in self._named_terms()]
+
+    def described(self) -> dict[str, Any]:
+        terms = dict(self._named_terms())
+        positions = {
+            name: {"own": attribute.distance_from, "of": {y: source["column"] for y, source in terms[name].items()}}
+            for name, attribute in self.attributes.items()
+            if attribute.distance_from
+        }
+        factors = [attribute.times for attribute in self.attributes.values() if attribute.times]
+        return {"positions": positions, "people": list(dict.fromkeys([*factors, *self.covariates.values()]))}
+
+    def fitted_to(self, columns: Container[str]) -> tuple[Study, list[str]]:
+        absent = {
+            name: column
+            for name, term in self._named_terms()
+            if name in self.attributes and self.attributes[name].optional
+            for source in term.values()
+            for column in source.values()
+            if column not in columns
+        }
+
+        def without(block: Any) -> Any:
+            return (
+                {key: value for key, value in block.items() if key not in absent} if isinstance(block, dict) else block
+            )
+
+        grid = self.grid.model_copy(update={key: without(getattr(self.grid, key)) for key in ("points", "values")})
+        update = {"attributes": without(self.attributes), "box": without(self.box), "grid": grid}
+        update["hypotheses"] = {name: without(theta) for name, theta in self.hypotheses.items()}
+        notes = [
+            f"'{name}' is left out of the model, because the data has nothing to give its column '{column}'."
+            for name, column in absent.items()
+        ]
+        return self.model_copy(update=update), notes
 
     def build_model(self, find: Finder = Path) -> Model:
         names, coefficients = list(self.alternatives), [name for name, _ in self._named_terms()]
@@ -105,7 +141,8 @@ class InsuranceStudy(BuiltInStudy):
         costs = [_columns("premium", self.premium, plans), _columns("deductible", self.deductible, plans)]
         risks = [dict.fromkeys(plans, source) for source in (*self.covariates.values(), *[1.0] * self.constants)]
         return [
-            {y: [source] if isinstance(source, str) else source for y, source in term.items()} for term in costs + risks
+            {y: {"column": source} if isinstance(source, str) else source for y, source in term.items()}
+            for term in costs + risks
         ]
 
     def build_model(self, find: Finder = Path) -> Model:
@@ -131,7 +168,7 @@ class CustomStudy(Study):
 
     def layout(self) -> dict[str, Any]:
         # Columns belong to the person, so one row serves all alternatives.
-        terms = [[[column]] for column in (*self.covariates.values(), *self.hidden.values())]
+        terms = [[{"column": column}] for column in (*self.covariates.values(), *self.hidden.values())]
         return super().layout() | {"terms": terms, "rows": 1, "hidden": len(self.hidden)}
 
     def build_model(self, find: Finder = Path) -> Model:

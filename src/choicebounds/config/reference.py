@@ -6,10 +6,12 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from choicebounds.config.counterfactuals import Scenario
 from choicebounds.config.loading import Config, Download, workflow_root
 from choicebounds.config.models import Attribute, CustomStudy, InsuranceStudy, LinearStudy
 from choicebounds.config.settings import RunSettings
 from choicebounds.config.simulation import Block, Simulation
+from choicebounds.config.steps import Step
 from choicebounds.config.study import Study
 from choicebounds.storage import write_text
 
@@ -19,7 +21,7 @@ MARKER = "<!-- Generated below this line by `make config-reference`. -->\n"
 def schema_text() -> str:
     schema = Config.model_json_schema()
     # A study that adjusts a built-in one needs no key at all.
-    for name in ("LinearStudy", "InsuranceStudy", "CustomStudy", "Simulation"):
+    for name in ("LinearStudy", "InsuranceStudy", "CustomStudy", "Simulation", "Population"):
         del schema["$defs"][name]["required"]
     study = schema["properties"]["studies"]["additionalProperties"]
     study["anyOf"] = study.pop("oneOf")
@@ -46,6 +48,8 @@ def tables_text() -> str:
     sections = {
         "Keys at the top": [*_rows(Config, skip=shared), *_rows(Download, "downloads.<file>.")],
         "Keys of every study": list(_rows(Study, skip=shared)),
+        "Keys of a step": list(_rows(Step, "steps[].")),
+        "Keys of a counterfactual": list(_rows(Scenario, "counterfactuals.<name>.")),
         "Keys of `linear` and `nested_logit`": [
             *_rows(LinearStudy, skip=common),
             *_rows(Attribute, "attributes.<name>."),

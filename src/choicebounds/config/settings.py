@@ -46,6 +46,9 @@ class DiscretisationSettings(Strict):
     method: Discretisation = Field("outer", description="How continuous variables are made finite.")
     points: Points | None = Field(None, description="Points for each coordinate of V. Fewer with more alternatives.")
     types: Count | None = Field(None, description="Points for ε, or bins of risk aversion.")
+    states: Literal[32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384] | None = Field(
+        None, description="For `scattered`: states of each type. 128 to 512, with more where types are few."
+    )
     state_values: list[Number] | None = Field(
         None, min_length=2, description="For `nested_logit` with `paper`: the grid of each η. Footnote 16's."
     )
@@ -112,6 +115,9 @@ class RunSettings(Strict):
     splits: Count = Field(10, description="Random splits of the sample that `likelihood_ratio` averages over.")
     audit_programs: int | None = Field(
         None, ge=0, description="Programs that the audit solves again: 40, or as few as 2 if they are large."
+    )
+    counterfactual_thetas: Count | None = Field(
+        None, description="Values of θ from each region at which a counterfactual is solved. Sized by work."
     )
     discretisation: DiscretisationSettings = DiscretisationSettings()
     grid: GridSettings = GridSettings()

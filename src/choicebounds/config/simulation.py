@@ -41,18 +41,25 @@ class Block(Strict):
         return self
 
 
-class Simulation(Strict):
+class Population(Strict):
     truth: dict[str, Number] = Field(description="The true θ.")
     information: dict[str, Weight] = Field(
         description="Weights of the people who see each signal: `complete`, `degenerate` or, for `insurance`, `eta`."
     )
+
+    @model_validator(mode="after")
+    def _some_signal(self) -> "Population":
+        if not sum(self.information.values()):
+            raise ValueError("'information' needs a signal with a positive weight.")
+        return self
+
+
+class Simulation(Population):
     blocks: list[Block] = Field([], description="The distribution of the columns, as independent blocks.")
     sample_size: Count | None = Field(None, ge=4, description="People to draw. Without it, probabilities are exact.")
 
     @model_validator(mode="after")
     def _sound(self) -> "Simulation":
-        if not sum(self.information.values()):
-            raise ValueError("'information' needs a signal with a positive weight.")
         columns = [name for block in self.blocks for name in block.values]
         if len(set(columns)) < len(columns):
             raise ValueError("A column is in two blocks. Keep it in one.")

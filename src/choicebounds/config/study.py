@@ -1,20 +1,26 @@
 """What every study has, whatever its model: its data or simulation, and its questions."""
 
+import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from choicebounds.config.counterfactuals import Scenario
 from choicebounds.config.settings import Number, Points, RunSettings, as_list
-from choicebounds.config.simulation import Simulation
+from choicebounds.config.simulation import Population, Simulation
+from choicebounds.config.steps import Step
+from choicebounds.data.locate import SYNTHETIC
 from choicebounds.errors import suggest
 from choicebounds.models.base import Model
 
 # Columns of regions/<test>.csv.
 RESERVED_PREFIXES = ("accepted",)
-RESERVED_NAMES = ("statistic", "p_value")
+RESERVED_NAMES = ("statistic", "p_value", "data_kind")
+# Names that become part of a path.
+FILE_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_-]*")
 # Gives the path of a file that the config names.
 Finder = Callable[[str], Path]
 
@@ -36,6 +42,10 @@ Names = Annotated[
 ]
 
 
+def _without_nulls(block: Any) -> Any:
+    return {name: value for name, value in block.items() if value is not None} if isinstance(block, dict) else block
+
+
 def match_names(given: Iterable[str], known: Sequence[str], kind: str, where: str, complete: bool) -> None:
     given = list(given)
     for name in given:
@@ -47,14 +57,27 @@ def match_names(given: Iterable[str], known: Sequence[str], kind: str, where: st
 
 class Study(RunSettings):
     model: str = Field(description="`linear`, `nested_logit`, `insurance`, or your own Python file.")
-    data: str | None = Field(None, description="A CSV, TSV or R file in a data folder, with one row for each person.")
+    data: str | None = Field(
+        None, description="A CSV, TSV, Stata, SPSS or R file in a data folder, with a row a person. It may hold a `*`."
+    )
+    obtain: str | None = Field(None, description="What to tell someone who lacks that file.")
+    missing_codes: list[Number] | dict[str, list[Number]] = Field(
+        [], description="Numbers that mean a missing value: in every column, or for each column that is named."
+    )
+    steps: list[Step] = Field([], description="Filters, recodes and medians, which are applied in order.")
     choice: str | None = Field(None, description="The data's column of choices.")
     simulation: Simulation | None = Field(None, description="A simulated population, in place of `data` and `choice`.")
+    synthetic: Population | None = Field(
+        None, description=f"With `data: {SYNTHETIC}`: the `truth` and `information` from which its votes are drawn."
+    )
     alternatives: Names = Field(min_length=2, description="A list, or a mapping from names to values in the file.")
     hypotheses: dict[str, dict[str, Number]] = Field({}, description="Named values of θ to test.")
     box: dict[str, tuple[Number, Number]] = Field({}, description="Limits of the search. Built around the estimates.")
     refinement: list[Points] | None = Field(
         None, min_length=2, description="Numbers of points at which to compare inner and outer identified sets."
+    )
+    counterfactuals: Annotated[dict[str, Scenario], BeforeValidator(_without_nulls)] = Field(
+        {}, description="Scenarios by name. `null` removes one from a built-in study."
     )
 
     @field_validator("box")
@@ -71,6 +94,10 @@ class Study(RunSettings):
             raise ValueError("A study needs 'data' and 'choice', or else a 'simulation'.")
         if self.simulation is not None and self.data is not None:
             raise ValueError("A study has 'data' or a 'simulation', and not both.")
+        if self.simulation is not None and (self.steps or self.missing_codes):
+            raise ValueError("'steps' and 'missing_codes' apply to a file, and a 'simulation' has none. Remove them.")
+        if (self.synthetic is None) == (self.data == SYNTHETIC):
+            raise ValueError(f"'synthetic' and 'data: {SYNTHETIC}' go together. Give both, or neither.")
         if self.exact and self.tests != ["identified_set"]:
             raise ValueError("Exact probabilities have no sampling error to test. Give 'simulation.sample_size'.")
         if self.refinement and ("identified_set" not in self.tests or self.model.endswith(".py")):
@@ -82,8 +109,13 @@ class Study(RunSettings):
         return self.simulation is not None and self.simulation.sample_size is None
 
     @property
+    def population(self) -> Population | None:
+        """What made the choices, unless real people did."""
+        return self.simulation or self.synthetic
+
+    @property
     def named_thetas(self) -> dict[str, dict[str, float]]:
-        return ({"truth": self.simulation.truth} if self.simulation else {}) | self.hypotheses
+        return ({"truth": self.population.truth} if self.population else {}) | self.hypotheses
 
     @property
     def limits(self) -> dict[str, tuple[float, float]]:
@@ -107,19 +139,45 @@ class Study(RunSettings):
             raise ValueError("'grid.values' needs two different values for each parameter that it names.")
         if isinstance(self.grid.points, dict):
             match_names([*self.grid.points, *(self.grid.values or {})], parameters, "parameter", "'grid.points'", True)
-        if self.simulation:
-            match_names(self.simulation.information, model.signals, "signal", "'simulation.information'", False)
-            match_names(self.simulation.truth, parameters, "parameter", "'simulation.truth'", True)
+        if self.population:
+            block = "simulation" if self.simulation else "synthetic"
+            match_names(self.population.information, model.signals, "signal", f"'{block}.information'", False)
+            match_names(self.population.truth, parameters, "parameter", f"'{block}.truth'", True)
         for name, theta in self.hypotheses.items():
             match_names(theta, parameters, "parameter", f"Hypothesis '{name}'", True)
+        for name, scenario in self.counterfactuals.items():
+            self._check_scenario(name, scenario, model)
         for name, (lowest, highest) in model.domain.items():
             for value in (*self.limits.get(name, ()), *(theta[name] for theta in self.named_thetas.values())):
                 if not lowest <= value <= highest:
                     raise ValueError(f"'{name}' cannot be {value:g}. Keep it between {lowest:g} and {highest:g}.")
 
+    def _check_scenario(self, name: str, scenario: Scenario, model: Model) -> None:
+        where = f"The scenario '{name}'"
+        if not FILE_NAME.fullmatch(name):
+            raise ValueError(f"{where} needs a name that starts with a letter, then has letters, digits, _ and -.")
+        match_names(scenario.report, list(self.alternatives), "alternative", where, False)
+        sources = [*self.tests, *["hypotheses"] * bool(self.named_thetas)]
+        match_names(scenario.over, sources, "test of this study, nor a block that it has", where, False)
+        if scenario.level is not None and scenario.level not in self.levels:
+            raise ValueError(f"{where} has the level {scenario.level:g}. Add that to 'levels'.")
+        if scenario.unit is not None:
+            if not model.comparable_payoffs:
+                raise ValueError(f"{where} has a 'unit', but this model's payoffs cannot be averaged. Remove it.")
+            coefficients = [name for name in model.parameters if name not in model.domain]
+            match_names([scenario.unit], coefficients, "coefficient", where, False)
+
+    def described(self) -> dict[str, Any]:
+        """The columns that the tables of the sample describe."""
+        return {"positions": {}, "people": []}
+
     def terms(self) -> Sequence[Mapping[str, Any]]:
-        """Each covariate, for the alternatives where it is not zero: a number, or a list of one or two columns."""
+        """Each covariate, for the alternatives where it is not zero: a number, or the columns that give it."""
         raise NotImplementedError
+
+    def fitted_to(self, columns: Container[str]) -> tuple["Study", list[str]]:
+        """The study without the optional parts whose columns are absent, and a note on each."""
+        return self, []
 
     def layout(self) -> dict[str, Any]:
         """How `data.sample` finds choices and covariates."""

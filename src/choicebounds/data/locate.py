@@ -1,6 +1,7 @@
 """Find a study's data, or download it."""
 
 import logging
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -11,13 +12,34 @@ from choicebounds.storage import Location
 DEFAULT_FOLDER = Path("resources/data")
 # Data that ships with statsmodels is named, for example, statsmodels:anes96.
 PACKAGED = "statsmodels:"
+# The one file that can be generated.
+SYNTHETIC = "synthetic:bes2017"
+READABLE = {".csv": "text", ".tsv": "text", ".txt": "text", ".rda": "r", ".rdata": "r", ".dta": "stata", ".sav": "spss"}
+
+
+def _matches(pattern: Path) -> list[Path]:
+    """The file itself or, for a name with a star, the data files that fit it in any letter case."""
+    if pattern.is_file() or "*" not in pattern.name or not pattern.parent.is_dir():
+        return [pattern] if pattern.is_file() else []
+    fits = re.compile(".*".join(map(re.escape, pattern.name.split("*"))), re.IGNORECASE).fullmatch
+    paths = sorted(pattern.parent.iterdir())
+    return [path for path in paths if fits(path.name) and path.suffix.lower() in READABLE and path.is_file()]
 
 
 def find_file(name: str, folders: Sequence[Path]) -> Path | None:
-    return next((path for folder in folders if (path := folder / Path(name).expanduser()).is_file()), None)
+    for folder in folders:
+        found = _matches(folder / Path(name).expanduser())
+        if len(found) > 1:
+            names = ", ".join(path.name for path in found)
+            raise InputError(
+                f"'{name}' fits several files in {folder}: {names}. Keep one there, or name one in 'data'."
+            )
+        if found:
+            return found[0]
+    return None
 
 
-def missing_file(name: str, folders: Sequence[Path]) -> InputError:
+def missing_file(name: str, folders: Sequence[Path], advice: str | None = None) -> InputError:
     relative = Path(name).expanduser()
     nearby = {
         str(relative.parent / path.name)
@@ -28,8 +50,8 @@ def missing_file(name: str, folders: Sequence[Path]) -> InputError:
     }
     searched = ", ".join(str(folder) + ("" if folder.is_dir() else " (no such folder)") for folder in folders)
     return InputError(
-        f"The file '{name}' was not found. {suggest(name, sorted(nearby))} Searched: {searched}. "
-        "Put it in one of these, or add its folder to 'data_dirs'."
+        f"The file '{name}' was not found. {advice or suggest(name, sorted(nearby))} Put it in {DEFAULT_FOLDER}, "
+        f"or add its folder to 'data_dirs'. Searched: {searched}."
     )
 
 

@@ -2,19 +2,20 @@
 
 import codecs
 import csv
+import functools
 import importlib
 import io
 import unicodedata
 import warnings
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from choicebounds.data.locate import PACKAGED
+from choicebounds.data.locate import PACKAGED, READABLE
+from choicebounds.data.table import Table
 from choicebounds.errors import InputError
-
-TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
-R_SUFFIXES = (".rda", ".rdata")
 
 
 def _decode(content: bytes) -> str:
@@ -26,7 +27,7 @@ def _decode(content: bytes) -> str:
         return content.decode("cp1252")
 
 
-def _read_text(path: Path) -> pd.DataFrame:
+def _read_text(path: Path) -> Table:
     """The index holds line numbers."""
     # macOS saves an accented letter as two characters, where a config has one.
     text = unicodedata.normalize("NFC", _decode(path.read_bytes())).rstrip("\x1a")
@@ -42,10 +43,14 @@ def _read_text(path: Path) -> pd.DataFrame:
     for line, row in rows.items():
         if len(row) != len(header):
             raise ValueError(f"line {line} has {len(row)} fields, and the header has {len(header)}")
-    return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="line"), header, dtype=object)
+    return Table(pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="line"), header, dtype=object))
 
 
-def _read_r(path: Path) -> pd.DataFrame:
+def _numbered(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.set_axis(pd.RangeIndex(1, len(frame) + 1, name="row"))
+
+
+def _read_r(path: Path) -> Table:
     import rdata
 
     with warnings.catch_warnings():
@@ -53,29 +58,44 @@ def _read_r(path: Path) -> pd.DataFrame:
         frames = [item for item in rdata.read_rda(path).values() if isinstance(item, pd.DataFrame)]
     if len(frames) != 1:
         raise ValueError(f"it holds {len(frames)} data frames, not one")
-    return frames[0].set_axis(pd.RangeIndex(1, len(frames[0]) + 1, name="row"))
+    return Table(_numbered(frames[0]))
 
 
-def _read_packaged(name: str) -> pd.DataFrame:
+def _read_labelled(path: Path) -> Table:
+    """Stata and SPSS files keep their codes, so that a recode can tell one kind of missing value from another."""
+    import pyreadstat
+
+    stata = READABLE[path.suffix.lower()] == "stata"
+    read = pyreadstat.read_dta if stata else functools.partial(pyreadstat.read_sav, user_missing=True)
+    try:
+        frame, about = read(path)
+    except (UnicodeDecodeError, pyreadstat.ReadstatError):
+        # Some files, such as version 1.3 of the 2017 British Election Study, misstate their encoding.
+        frame, about = read(path, encoding="latin1")
+    declared: dict[str, Any] = about.missing_ranges
+    missing = {name: [(span["lo"], span["hi"]) for span in spans] for name, spans in declared.items()}
+    return Table(_numbered(frame), about.variable_value_labels, missing, about.file_label or "")
+
+
+def _read_packaged(name: str) -> Table:
     try:
         frame: pd.DataFrame = importlib.import_module(f"statsmodels.datasets.{name}").load_pandas().data
     except (ImportError, AttributeError) as error:
         raise InputError(f"statsmodels has no data set '{name}'. Use, for example, {PACKAGED}anes96.") from error
-    return frame.set_axis(pd.RangeIndex(1, len(frame) + 1, name="row"))
+    return Table(_numbered(frame))
 
 
-def read_table(source: str) -> pd.DataFrame:
-    """One row for each person. The index says where each row is in the file."""
+def read_table(source: str) -> Table:
     if source.startswith(PACKAGED):
         return _read_packaged(source.removeprefix(PACKAGED))
     path = Path(source)
-    if path.suffix.lower() not in TEXT_SUFFIXES + R_SUFFIXES:
-        kinds = ", ".join(TEXT_SUFFIXES + R_SUFFIXES)
-        raise InputError(f"{path} is not a kind of file that can be read ({kinds}). Save it as CSV.")
+    if (kind := READABLE.get(path.suffix.lower())) is None:
+        raise InputError(f"{path} is not a kind of file that can be read ({', '.join(READABLE)}). Save it as CSV.")
     try:
-        frame = _read_text(path) if path.suffix.lower() in TEXT_SUFFIXES else _read_r(path)
+        table = {"text": _read_text, "r": _read_r}.get(kind, _read_labelled)(path)
     except Exception as error:  # rdata raises many kinds on a damaged file.
+        remedy = "Save it" if kind == "text" else "Fetch it again, or save it"
         raise InputError(
-            f"{path} cannot be read: {error}. Save it as UTF-8 CSV, with one header line and one line a person."
+            f"{path} cannot be read: {error}. {remedy} as UTF-8 CSV, with one header line and one line a person."
         ) from error
-    return frame.rename(columns=lambda name: str(name).strip())
+    return replace(table, frame=table.frame.rename(columns=lambda name: str(name).strip()))

@@ -1,25 +1,29 @@
 """Turn a table into cells, as a study's layout says."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from choicebounds.arrays import Bools, Floats, Ints
-from choicebounds.cells import Cells
+from choicebounds.arrays import Floats, Ints
+from choicebounds.cells import Cells, group
+from choicebounds.data.steps import Prepared
+from choicebounds.data.table import Table, key_of
 from choicebounds.errors import InputError, suggest
 
-MISSING = frozenset({"", ".", "na", "n/a", "#n/a", "nan", "null"})
 FEWEST_PEOPLE = 4
 
 
 @dataclass(frozen=True)
 class Sample:
     cells: Cells
-    rows_read: int
-    missing: dict[str, int]  # rows without a value, by column
+    table: Table  # the rows behind the cells
+    members: Ints  # [row] its cell
+    weights: Floats  # [row] the people that it stands for
+    rows_read: int = 0
+    missing: dict[str, int] = field(default_factory=dict)  # rows without a value after the steps, by column
+    steps: list[dict[str, Any]] = field(default_factory=list)
 
     def report(self) -> dict[str, Any]:
         if self.cells.exact:
@@ -27,89 +31,56 @@ class Sample:
         return {
             "rows_read": self.rows_read,
             "rows_dropped": self.rows_read - self.cells.people,
+            "steps": self.steps,
             "missing_by_column": self.missing,
             "people": self.cells.people,
             "cells": len(self.cells),
         }
 
 
-def _text(table: pd.DataFrame, name: str) -> "pd.Series[str]":
-    """A column as stripped text, in which a missing value is empty."""
-    copies = list(table.columns).count(name)
-    if copies == 0:
-        raise InputError(f"The data has no column '{name}'. {suggest(name, table.columns)}")
-    if copies > 1:
-        raise InputError(f"The data has {copies} columns named '{name}'. Rename all but one.")
-    column = table[name].astype(object)
-    return column.where(column.notna(), "").map(str).astype(str).str.strip()
-
-
-def _first(text: "pd.Series[str]", wrong: Bools) -> str:
-    others = f" and {wrong.sum() - 1:,} more" if wrong.sum() > 1 else ""
-    return f"'{text[wrong].iloc[0]}' ({text.index.name or 'row'} {text.index[wrong][0]}{others})"
-
-
-def _as_number(text: str) -> float:
-    try:
-        return np.nan if "_" in text else float(text)
-    except ValueError:
-        return np.nan
-
-
-def _numbers(table: pd.DataFrame, name: str) -> Floats:
-    text = _text(table, name)
-    values = text.map({item: _as_number(item) for item in text.unique()}).to_numpy(float)
-    wrong = ~np.isfinite(values) & ~text.str.casefold().isin(MISSING).to_numpy()
-    if wrong.any():
-        raise InputError(
-            f"Column '{name}' holds {_first(text, wrong)}, which is not a finite number. Write numbers with a "
-            "decimal point, recode words as numbers, and leave a missing value empty or as NA."
-        )
-    return values
-
-
-def _key(text: str) -> str | float:
-    """1 and 1.0 are the same choice."""
-    return number if np.isfinite(number := _as_number(text)) else text
-
-
-def _choices(table: pd.DataFrame, name: str, values: list[str]) -> Ints:
+def _choices(table: Table, name: str, values: list[str]) -> Ints:
     """Each person's alternative, or -1 where it is missing."""
-    text = _text(table, name)
-    places = {_key(value): place for place, value in enumerate(values)}
-    if len(places) < len(values):
+    if len(set(map(key_of, values))) < len(values):
         raise InputError(f"Two alternatives have the same value in the file: {', '.join(values)}. Give each its own.")
-    codes = {item: places.get(_key(item), -1 if item.casefold() in MISSING else -2) for item in text.unique()}
-    choices = text.map(codes).to_numpy(np.int64)
-    if (wrong := choices == -2).any():
-        stray = text[wrong].iloc[0]
+    column = table.column(name)
+    choices = column.positions(values)
+    if (wrong := (choices < 0) & ~column.missing).any():
+        stray = column.places[wrong][0]
         raise InputError(
-            f"Column '{name}' holds the choice {_first(text, (text == stray).to_numpy())}, which is no alternative. "
-            f"{suggest(stray, values)} Correct or extend 'alternatives', or remove those rows."
+            f"Column '{name}' holds the choice {column.first(column.places == stray)}, which is no alternative. "
+            f"{suggest(column.texts[stray], values)} Correct or extend 'alternatives', or drop those rows in 'steps'."
         )
     return choices
 
 
-def read_covariates(table: pd.DataFrame, layout: Mapping[str, Any]) -> tuple[Floats, dict[str, Floats]]:
+def columns_of(terms: Any) -> list[str]:
+    """The columns that some terms read."""
+    sources = (source for term in terms for source in term if isinstance(source, Mapping))
+    return list(dict.fromkeys(name for source in sources for name in source.values()))
+
+
+def read_covariates(table: Table, layout: Mapping[str, Any]) -> tuple[Floats, dict[str, Floats]]:
     """Covariates [row, y, k], and the columns that they come from.
 
-    layout["terms"][k][y] is a number, or a list of one column, or of two whose absolute difference is taken.
+    layout["terms"][k][y] is a number, or names a `column`, and perhaps two more: |column − distance_from|·times.
     """
-    used = dict.fromkeys(name for terms in layout["terms"] for term in terms if isinstance(term, list) for name in term)
-    columns = {name: _numbers(table, name) for name in used}
+    columns = {name: table.column(name).numbers() for name in columns_of(layout["terms"])}
     covariates = np.empty((len(table), layout.get("rows", len(layout["values"])), len(layout["terms"])))
-    for k, terms in enumerate(layout["terms"]):
-        for y, term in enumerate(terms):
-            if not isinstance(term, list):
-                covariates[:, y, k] = term
-            else:
-                first = columns[term[0]]
-                covariates[:, y, k] = first if len(term) == 1 else np.abs(first - columns[term[1]])
+    for k, term in enumerate(layout["terms"]):
+        for y, source in enumerate(term):
+            if not isinstance(source, Mapping):
+                covariates[:, y, k] = source
+                continue
+            values = columns[source["column"]]
+            if "distance_from" in source:
+                values = np.abs(values - columns[source["distance_from"]])
+            covariates[:, y, k] = values * columns[source["times"]] if "times" in source else values
     return covariates, columns
 
 
-def build_sample(table: pd.DataFrame, layout: Mapping[str, Any]) -> Sample:
+def build_sample(prepared: Prepared, layout: Mapping[str, Any]) -> Sample:
     """Drop the rows that miss a value, and group the rest. layout["values"] are those of column layout["choice"]."""
+    table = prepared.table
     choices = _choices(table, layout["choice"], layout["values"])
     covariates, columns = read_covariates(table, layout)
     absent = {layout["choice"]: choices < 0} | {name: np.isnan(values) for name, values in columns.items()}
@@ -121,19 +92,26 @@ def build_sample(table: pd.DataFrame, layout: Mapping[str, Any]) -> Sample:
             f"Only {kept.sum()} of {len(table):,} rows are complete, and a study needs {FEWEST_PEOPLE}.{reasons} "
             "Add rows, or leave out the columns that are mostly missing."
         )
-    cells = Cells.from_people(covariates[kept], choices[kept], len(layout["values"]), layout.get("hidden", 0))
-    return Sample(cells, len(table), missing)
+    weights = np.ones(kept.sum())
+    distinct, members = group(covariates[kept], weights, layout.get("hidden", 0))
+    cells = Cells.from_members(distinct, members, choices[kept], len(layout["values"]))
+    return Sample(cells, table.rows(kept), members, weights, prepared.rows_read, missing, prepared.steps)
 
 
-def sample_line(report: Mapping[str, Any], simulated: bool) -> str:
-    """A sample's report, in words."""
+def sample_line(report: Mapping[str, Any], label: str | None) -> str:
+    """A sample's report, in words. `label` is 'simulated' or 'synthetic' unless the data are real."""
     cells = f"{report['cells']:,} cell" + "s" * (report["cells"] != 1)
     if "people" not in report:
         return f"simulated, with exact choice probabilities in {cells}."
-    if simulated:
+    if label == "simulated":
         return f"simulated, with {report['people']:,} people in {cells}."
-    missing = ", ".join(f"{name}: {count:,}" for name, count in report["missing_by_column"].items())
-    return (
-        f"{report['people']:,} people in {cells}. Dropped {report['rows_dropped']:,} of {report['rows_read']:,} rows "
-        f"for missing values{f' ({missing})' if missing else ''}."
+    text, rows = (
+        f"{'synthetic data, with ' if label else ''}{report['people']:,} people in {cells}.",
+        report["rows_read"],
     )
+    if report["steps"]:
+        left = ", ".join(f"{step['name']} {step['rows']:,}" for step in report["steps"])
+        text, rows = f"{text} Of {rows:,} rows, each step left: {left}.", report["steps"][-1]["rows"]
+    missing = ", ".join(f"{name}: {count:,}" for name, count in report["missing_by_column"].items())
+    dropped = f"Dropped {rows - report['people']:,} of {rows:,} rows for missing values"
+    return f"{text} {dropped} ({missing})." if missing else text if report["steps"] else f"{text} {dropped}."

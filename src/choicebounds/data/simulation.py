@@ -12,6 +12,7 @@ from scipy.special import softmax
 from choicebounds.arrays import Floats
 from choicebounds.cells import Cells, group
 from choicebounds.data.sample import Sample, read_covariates
+from choicebounds.data.table import Table
 from choicebounds.errors import InputError
 from choicebounds.models import build_model
 from choicebounds.models.base import Resolution
@@ -33,7 +34,7 @@ def _rows(block: Mapping[str, Any]) -> tuple[pd.DataFrame, Floats]:
     return rows, softmax(-0.5 * (centred * np.linalg.solve(block["covariance"], centred.T).T).sum(axis=1))
 
 
-def _population(blocks: Sequence[Mapping[str, Any]]) -> tuple[pd.DataFrame, Floats]:
+def _population(blocks: Sequence[Mapping[str, Any]]) -> tuple[Table, Floats]:
     """Every combination of the blocks' rows that has positive weight."""
     lengths = ([len(values) for values in block["values"].values()][: None if block["mean"] else 1] for block in blocks)
     if math.prod(itertools.chain(*lengths)) > MOST_ROWS:
@@ -41,26 +42,33 @@ def _population(blocks: Sequence[Mapping[str, Any]]) -> tuple[pd.DataFrame, Floa
     table, weights = pd.DataFrame(index=[0]), np.ones(1)
     for rows, shares in map(_rows, blocks):
         table, weights = table.merge(rows, how="cross"), np.outer(weights, shares).ravel()
-    return table[weights > 0], weights[weights > 0]
+    return Table(table[weights > 0]), weights[weights > 0]
+
+
+def mixed_probabilities(settings: Mapping[str, Any], population: Mapping[str, Any], covariates: Floats) -> Floats:
+    """P(y | x) at a population's `truth`, under its mix of `information`."""
+    model, resolution = build_model(settings["model"]), Resolution(**settings["resolution"])
+    truth = np.array([population["truth"][name] for name in model.parameters])
+    parts = [
+        weight * model.choice_probabilities(truth, covariates, signal, resolution)
+        for signal, weight in population["information"].items()
+    ]
+    mixture = np.sum(parts, axis=0)
+    return np.asarray(mixture / mixture.sum(axis=1, keepdims=True))
 
 
 def simulate(settings: Mapping[str, Any]) -> Sample:
     """`settings` holds a study's simulation, layout, model, resolution and seed."""
-    simulation, layout, model = settings["simulation"], settings["layout"], build_model(settings["model"])
+    simulation, layout = settings["simulation"], settings["layout"]
     table, weights = _population(simulation["blocks"])
     covariates, members = group(read_covariates(table, layout)[0], weights, layout.get("hidden", 0))
-    truth = np.array([simulation["truth"][name] for name in model.parameters])
-    resolution, information = Resolution(**settings["resolution"]), simulation["information"]
-    mixture = np.sum(
-        [
-            weight * model.choice_probabilities(truth, covariates, signal, resolution)
-            for signal, weight in information.items()
-        ],
-        axis=0,
-    )
-    joint = np.bincount(members, weights)[:, None] * mixture / mixture.sum(axis=1, keepdims=True)
+    shares = np.bincount(members, weights)
+    joint = shares[:, None] * mixed_probabilities(settings, simulation, covariates)
     size = simulation["sample_size"]
     if size is None:
-        return Sample(Cells(covariates, POPULATION * joint), 0, {})
+        return Sample(Cells(covariates, POPULATION * joint), table, members, POPULATION * weights)
     counts = keyed_generator(settings["seed"], "sample").multinomial(size, joint.ravel()).reshape(joint.shape)
-    return Sample(Cells(covariates[counts.any(axis=1)], counts[counts.any(axis=1)]), size, {})
+    drawn, people = counts.sum(axis=1) > 0, weights * (counts.sum(axis=1) / shares)[members]
+    rows = drawn[members]
+    cells = Cells(covariates[drawn], counts[drawn])
+    return Sample(cells, table.rows(rows), (np.cumsum(drawn) - 1)[members[rows]], people[rows], size)

@@ -7,6 +7,7 @@ respect the model's caps, which is p* = min(cap, c·q) with c set so that it sum
 most α, at any sample size. The statistic is the log of the average.
 """
 
+import functools
 import math
 from collections.abc import Sequence
 
@@ -66,6 +67,33 @@ def _log_ratios(caps: Floats, guesses: Floats, starts: Ints, places: Ints, choic
     return totals
 
 
+@entry_kernel
+def _cap_weights(
+    caps: Floats, guesses: Floats, shares: Floats, starts: Ints, places: Ints, choices: Ints, counts: Ints
+) -> Floats:
+    """The derivative in each cap of Σ shares·`_log_ratios`."""
+    count, width = caps.shape
+    weights, scales, capped, free = np.zeros((width, count)), np.empty(width), np.empty(width), np.empty(width)
+    for half in range(len(guesses)):
+        if shares[half] < 1e-9:
+            continue
+        guess = guesses[half]
+        _rescale(guess, caps, scales, capped, free)
+        for entry in range(starts[half], starts[half + 1]):
+            cell, choice, people = places[entry], choices[entry], shares[half] * counts[entry]
+            if scales[cell] * guess[choice, cell] > caps[choice, cell]:
+                weights[cell, choice] -= people / caps[choice, cell]
+                continue
+            # The ratio is 1/c, and c = (1 − Σ binding caps)/(the other guesses).
+            rest = 0.0
+            for y in range(count):
+                rest += 0.0 if scales[cell] * guess[y, cell] > caps[y, cell] else scales[cell] * guess[y, cell]
+            for y in range(count):
+                if scales[cell] * guess[y, cell] > caps[y, cell]:
+                    weights[cell, y] += people / rest
+    return weights
+
+
 def critical_value(level: float) -> float:
     return -math.log1p(-level)
 
@@ -88,11 +116,23 @@ class LikelihoodRatio:
         half, places, choices = (np.ascontiguousarray(index) for index in np.nonzero(self.held_out))
         starts = np.searchsorted(half, np.arange(len(halves) + 1))
         self.entries = starts, places, choices, self.held_out[half, places, choices]
+        # An optimiser asks for the gradient where it has just asked for the statistic.
+        self._evaluate = functools.lru_cache(1)(self._caps_and_totals)
+
+    def _caps_and_totals(self, *theta: float) -> tuple[Floats, Floats]:
+        caps = np.ascontiguousarray(self.model.probability_caps(np.array(theta), self.covariates).T)
+        return caps, _log_ratios(caps, self.guesses, *self.entries)
 
     def statistic(self, theta: Floats) -> float:
-        caps = np.ascontiguousarray(self.model.probability_caps(theta, self.covariates).T)
-        totals = _log_ratios(caps, self.guesses, *self.entries)
+        totals = self._evaluate(*theta)[1]
         return float(totals.max() + np.log(np.exp(totals - totals.max()).mean()))
+
+    def gradient(self, theta: Floats) -> Floats | None:
+        """Of the statistic, if the model has one for its caps."""
+        caps, totals = self._evaluate(*theta)
+        shares = np.exp(totals - totals.max())
+        weights = _cap_weights(caps, self.guesses, shares / shares.sum(), *self.entries)
+        return self.model.cap_gradient(theta, self.covariates, weights)
 
 
 def decide(thetas: Floats, statistics: Floats, levels: Sequence[float]) -> Verdicts:

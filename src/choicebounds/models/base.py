@@ -11,8 +11,9 @@ from choicebounds.arrays import Bools, Floats, Ints
 from choicebounds.box import Box
 from choicebounds.cells import Cells
 from choicebounds.estimation import Fit
+from choicebounds.models.equilibrium_set import EquilibriumSet
 from choicebounds.priors import Discretisation
-from choicebounds.solvers.routes import Solver
+from choicebounds.solvers.routes import Primitives, Solver
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Resolution:
     # The grids of method `paper`, for a model whose paper prints them.
     state_values: Sequence[float] | None = None
     type_values: Sequence[float] | None = None
+    states: int | None = None  # for method `scattered`, in place of `points`
 
 
 class PredictionSet(Protocol):
@@ -47,6 +49,7 @@ class PredictionSet(Protocol):
 
 # From θ and one cell's covariates.
 PredictionSets = Callable[[Floats, Floats], PredictionSet]
+Problems = Callable[[Floats, Floats], Primitives]
 
 
 class Model(ABC):
@@ -61,6 +64,11 @@ class Model(ABC):
     refined: ClassVar[tuple[str, Sequence[int]]] = ("points", (3, 4, 5, 6, 7))
     # Whether `probability_caps` solves a program for each cell and alternative.
     caps_need_programs: ClassVar[bool] = False
+    # Whether each cap is attained, and is in closed form.
+    sharp_caps: ClassVar[bool] = False
+    # Whether the payoffs of different people may be averaged.
+    comparable_payoffs: ClassVar[bool] = True
+    payoff_unit: ClassVar[str] = "the model's own units"
     alternatives: Sequence[str]
 
     @property
@@ -71,6 +79,10 @@ class Model(ABC):
     def domain(self) -> dict[str, tuple[float, float]]:
         """The limits of those parameters that have any."""
         return {}
+
+    def any_theta(self) -> Floats:
+        """A θ at which the model is defined, and no coefficient is zero."""
+        return np.array([np.clip(0.7, *self.domain.get(name, (0, 1))) for name in self.parameters])
 
     def notes(self) -> list[str]:
         return [self.caveat] if self.caveat else []
@@ -107,7 +119,16 @@ class Model(ABC):
         """The types, alternatives and states of one cell's program."""
 
     @abstractmethod
-    def prediction_sets(self, resolution: Resolution, solver: Solver) -> PredictionSets: ...
+    def problems(self, resolution: Resolution) -> Problems:
+        """The payoffs, prior and type weights of a cell, with finitely many types and states."""
+
+    def prediction_sets(self, resolution: Resolution, solver: Solver) -> PredictionSets:
+        problems = self.problems(resolution)
+        return lambda theta, covariates: EquilibriumSet(problems(theta, covariates), solver)
+
+    def unit_worth(self, theta: Floats, parameter: str) -> float:
+        """What one unit of a coefficient's attribute adds to the payoffs of `problems`."""
+        return float(theta[self.parameters.index(parameter)])
 
     @abstractmethod
     def choice_probabilities(self, theta: Floats, covariates: Floats, signal: str, resolution: Resolution) -> Floats:
@@ -116,6 +137,10 @@ class Model(ABC):
     @abstractmethod
     def probability_caps(self, theta: Floats, covariates: Floats) -> Floats:
         """Upper bounds [cell, y] on each choice probability in Q, free of any error of discretisation."""
+
+    def cap_gradient(self, theta: Floats, covariates: Floats, weights: Floats) -> Floats | None:
+        """The gradient in θ of Σ weights·caps, if the model has it in closed form."""
+        return None
 
     def features(self, covariates: Floats) -> Floats:
         """Numbers [cell, y, feature] that help to predict choices."""

@@ -15,8 +15,7 @@ from choicebounds.box import Box
 from choicebounds.cells import Cells
 from choicebounds.errors import InputError, suggest
 from choicebounds.estimation import Fit
-from choicebounds.models.base import Model, PredictionSets, Resolution, best_shares, by_alternative
-from choicebounds.models.equilibrium_set import EquilibriumSet
+from choicebounds.models.base import Model, Problems, Resolution, best_shares, by_alternative
 from choicebounds.models.fitting import fit_both
 from choicebounds.solvers.routes import Primitives, Solver
 from choicebounds.solvers.tolerances import TIE
@@ -74,6 +73,9 @@ class CustomModel(Model):
     def parameters(self) -> list[str]:
         return [str(name) for name, _ in zip(self._contents.get("PARAMETERS", ()), self._box.lower, strict=True)]
 
+    def any_theta(self) -> Floats:
+        return self._box.from_unit(np.full(len(self.parameters), 0.7))
+
     def notes(self) -> list[str]:
         estimated = f"The distribution of {', '.join(self.hidden)} in each cell is taken as known, not as estimated."
         return [estimated] if self.hidden else []
@@ -122,8 +124,8 @@ class CustomModel(Model):
         types, count, states = np.max(shapes, axis=0).tolist()
         return types, count, states
 
-    def prediction_sets(self, resolution: Resolution, solver: Solver) -> PredictionSets:
-        return lambda theta, covariates: EquilibriumSet(self._primitives(theta, covariates), solver)
+    def problems(self, resolution: Resolution) -> Problems:
+        return self._primitives
 
     def choice_probabilities(self, theta: Floats, covariates: Floats, signal: str, resolution: Resolution) -> Floats:
         rows = []

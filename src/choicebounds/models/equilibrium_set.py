@@ -13,7 +13,7 @@ PAYOFF_STEP = 2.0**-30
 
 
 def additive_payoffs(known: Floats, states: Floats) -> Floats:
-    """known [e, y] plus states [y, v]. Q jumps at a tie, so sums are rounded, lest arithmetic break one."""
+    """known [e, y] plus states [..., y, v]. Q jumps at a tie, so sums are rounded, lest arithmetic break one."""
     return np.asarray(np.rint((known[:, :, None] + states) / PAYOFF_STEP) * PAYOFF_STEP)
 
 
@@ -40,7 +40,7 @@ class EquilibriumSet:
 
     def distances(self, targets: Floats, measured: Bools) -> Floats:
         distances = np.zeros(len(targets))
-        open_rows = np.flatnonzero(~self._unanimous_when_uninformed(targets))
+        open_rows = np.flatnonzero(~self.unanimous_when_uninformed(targets))
         if len(open_rows) and len(measured) == 2 and measured.sum() == 1:
             # With one coordinate Q is an interval, which two programs give for all targets.
             unit, shares = measured.astype(float), targets[:, measured].ravel()
@@ -51,7 +51,7 @@ class EquilibriumSet:
         # Solver noise must not make a statistic positive, for its critical value may be zero.
         return np.where(distances > MEMBERSHIP, distances, 0.0)
 
-    def _unanimous_when_uninformed(self, targets: Floats) -> Bools:
+    def unanimous_when_uninformed(self, targets: Floats) -> Bools:
         """Which targets put all mass on an alternative that every type likes best under her prior."""
         if isinstance(self.primitives, Polytopes):
             return np.zeros(len(targets), bool)

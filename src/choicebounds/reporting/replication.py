@@ -11,6 +11,7 @@ from choicebounds.storage import Location
 
 # For each table, its designs and the information that its point estimate assumes.
 TABLES = {1: (("dgp2", "dgp3", "dgp4"), "complete"), 2: (("dgp6", "dgp7"), "degenerate")}
+COLUMNS = ["table", "design", "quantity", "parameter", "printed", "ours_paper", "ours_default"]
 LEAST_SQUARES = "*"
 NOTES = [
     "Simulated designs with exact choice probabilities. Sets are projections on a grid, and may miss a step of it.",
@@ -96,6 +97,4 @@ def replication_table(printed: pd.DataFrame, outcomes: Mapping[str, Outcome]) ->
                 cells = f"{pieces['lower'].iloc[0]:g}", "", ours.estimate(str(quantity), str(name))
             rows.append((*first, quantity, name, *cells))
         rows.append((*first, "truth in set", "", "", as_printed.holds_truth(), ours.holds_truth()))
-    return pd.DataFrame(
-        rows, columns=["table", "design", "quantity", "parameter", "printed", "ours_paper", "ours_default"]
-    )
+    return pd.DataFrame(rows, columns=COLUMNS)

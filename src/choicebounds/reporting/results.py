@@ -5,20 +5,26 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from choicebounds.arrays import Floats
 from choicebounds.estimation import Fit
 from choicebounds.inference.audit import Check
 from choicebounds.inference.verdicts import Verdicts
 from choicebounds.storage import Location, write_text
 
+LABEL_COLUMN = "data_kind"
 
-def write_csv(path: Location, table: pd.DataFrame) -> None:
+
+def write_csv(path: Location, table: pd.DataFrame, label: str | None = None) -> None:
+    """Synthetic data look like real ones, so each row from them says what it is."""
+    if label == "synthetic":
+        table = table.assign(**{LABEL_COLUMN: label})
     write_text(path, table.to_csv(index=False, lineterminator="\n"))
 
 
-def read_csv(path: Location, names: Sequence[str] = ("parameter", "name")) -> pd.DataFrame:
+def read_csv(path: Location, names: Sequence[str] = ("parameter", "name", "scenario", "alternative")) -> pd.DataFrame:
     """The columns `names` stay text even if they look like numbers or like NA."""
     types = dict.fromkeys(names, str)
-    return pd.read_csv(path, dtype=types, keep_default_na=False, na_values=[""])
+    return pd.read_csv(path, dtype=types, keep_default_na=False, na_values=[""], float_precision="round_trip")
 
 
 def estimates_table(fits: Sequence[Fit], exact: bool = False) -> pd.DataFrame:
@@ -55,6 +61,14 @@ def title_of(test: str, level: float) -> str:
 
 def accepted_column(level: float) -> str:
     return f"accepted_{level:g}"
+
+
+def accepted_thetas(path: Location, parameters: Sequence[str], level: float) -> Floats:
+    """From a file in regions/. An identified set has no level."""
+    region = read_csv(path, names=())
+    return region.loc[
+        region["accepted" if "accepted" in region else accepted_column(level)], list(parameters)
+    ].to_numpy(float)
 
 
 def region_table(parameters: Sequence[str], verdicts: Verdicts, levels: Sequence[float]) -> pd.DataFrame:

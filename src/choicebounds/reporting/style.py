@@ -23,9 +23,9 @@ SET_SHADE = "0.68"
 Points = dict[str, dict[str, float]]
 
 
-def titled(study: str, truth: Mapping[str, float] | None, subject: str) -> str:
-    """A figure from a simulation says so."""
-    return f"{study}{' (simulated)' if truth else ''}: {subject}"
+def titled(study: str, label: str | None, subject: str) -> str:
+    """A figure from simulated or synthetic data says so."""
+    return f"{study}{f' ({label} data)' if label else ''}: {subject}"
 
 
 def mark(axes: Axes, x: float, y: float, kind: str) -> None:

@@ -33,6 +33,10 @@ def projection_notes(projections: pd.DataFrame) -> list[str]:
     return notes
 
 
+def bullets(remarks: Sequence[str]) -> str:
+    return "\n".join(textwrap.fill(remark, WIDTH, initial_indent="- ", subsequent_indent="  ") for remark in remarks)
+
+
 def _hypotheses_text(hypotheses: pd.DataFrame) -> str:
     columns: dict[str, list[str]] = {"hypothesis": list(dict.fromkeys(hypotheses["name"]))}
     for row in hypotheses.to_dict("records"):
@@ -44,7 +48,7 @@ def _hypotheses_text(hypotheses: pd.DataFrame) -> str:
 
 def solver_note(work: Mapping[str, Any]) -> str:
     solver = "highs, and clarabel for conic programs" if work["solver"] == "highs" else work["solver"]
-    fallbacks = f", which passed {work['fallbacks']:,} to clarabel" if solver == "structured" else ""
+    fallbacks = f", which passed {work['fallbacks']:,} to a general solver" if solver == "structured" else ""
     omitted = f" Its distances leave out '{work['omitted_alternative']}'." if "omitted_alternative" in work else ""
     audit = "None was audited."
     if work["audited"]:
@@ -60,16 +64,18 @@ def summary_text(
     estimates: pd.DataFrame,
     projections: pd.DataFrame,
     hypotheses: pd.DataFrame,
+    sections: Sequence[str],
     files: Sequence[str],
 ) -> str:
-    """`record` is the content of run.json."""
-    table = parameter_table(estimates, projections, record["truth"])
+    """`record` is the content of run.json. `sections` are the counterfactuals, as text."""
+    table = parameter_table(estimates, projections, record["truth"], record["data_kind"])
     remarks = [f"Warning: {warning}" for warning in record["warnings"]] + record["notes"]
     blocks = [
-        textwrap.fill(f"Study {record['study']}: {sample_line(record['sample'], record['truth'] is not None)}", WIDTH),
+        textwrap.fill(f"Study {record['study']}: {sample_line(record['sample'], record['data_kind'])}", WIDTH),
         as_text(table) + "\n" + "\n".join(footnotes(table)),
         *([_hypotheses_text(hypotheses)] if len(hypotheses) else []),
-        "\n".join(textwrap.fill(remark, WIDTH, initial_indent="- ", subsequent_indent="  ") for remark in remarks),
+        bullets(remarks),
+        *(section.rstrip() for section in sections),
         textwrap.fill(f"Files in results/{record['study']}: {', '.join(files)}", WIDTH, subsequent_indent="  "),
     ]
     return "\n\n".join(blocks) + "\n"

@@ -2,14 +2,17 @@
 
 import math
 import re
+import textwrap
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 from tabulate import tabulate
 
-from choicebounds.reporting.results import title_of
+from choicebounds.reporting.results import title_of, write_csv
+from choicebounds.storage import Location, write_text
 
+NOTE_WIDTH = 105
 UNION = " ∪ "
 REMARKS = {"flat": "flat fit", "at_edge": "at a limit", "least_squares": "least squares"}
 AT_EDGE, LIMITED, UNCONVERGED = "†", "‡", "?"
@@ -29,6 +32,8 @@ LATEX_ESCAPES = {character: "\\" + character for character in "&%$#_{}"} | {
     LIMITED: r"$^\ddagger$",
     "∪": r"$\cup$",
     "∞": r"$\infty$",
+    "θ": r"$\theta$",
+    "σ": r"$\sigma$",
 }
 
 
@@ -38,7 +43,7 @@ def _number(value: float, scale: float) -> str:
     return f"{value:.{decimals}f}"
 
 
-def _interval(row: Mapping[Hashable, Any]) -> str:
+def projection_text(row: Mapping[Hashable, Any]) -> str:
     if row["empty"]:
         return "empty" + UNCONVERGED * (not row["converged"])
     scale = max(abs(row["lower"]), abs(row["upper"]))
@@ -58,17 +63,20 @@ def _estimate(row: Mapping[Hashable, Any]) -> str:
 
 
 def parameter_table(
-    estimates: pd.DataFrame, projections: pd.DataFrame, truth: Mapping[str, float] | None = None
+    estimates: pd.DataFrame,
+    projections: pd.DataFrame,
+    truth: Mapping[str, float] | None = None,
+    label: str | None = None,
 ) -> pd.DataFrame:
     """One row for each parameter, and text in every cell."""
-    columns = {"truth (simulated)": {name: f"{value:g}" for name, value in truth.items()}} if truth else {}
+    columns = {f"truth ({label})": {name: f"{value:g}" for name, value in truth.items()}} if truth else {}
     for row in estimates.to_dict("records"):
         remarks = ", ".join(REMARKS[key] for key in (row["method"], row["status"]) if key in REMARKS)
         title = row["assumption"] + (f" ({remarks})" if remarks else "")
         columns.setdefault(title, {})[row["parameter"]] = _estimate(row)
     for row in projections.to_dict("records"):
         column = columns.setdefault(title_of(row["test"], row["level"]), {})
-        column[row["parameter"]] = UNION.join(filter(None, [column.get(row["parameter"]), _interval(row)]))
+        column[row["parameter"]] = UNION.join(filter(None, [column.get(row["parameter"]), projection_text(row)]))
     names = list(dict.fromkeys(projections["parameter"]))
     cells = {title: [column.get(name, "") for name in names] for title, column in columns.items()}
     return pd.DataFrame({"parameter": names} | cells)
@@ -100,10 +108,18 @@ def as_latex(table: pd.DataFrame, remarks: Sequence[str] | None = None) -> str:
     ]
     top = [[_escape(header[line].replace("_", " ")) for header in headers] for line in (0, 2)]
     notes = [
-        [rf"\multicolumn{{{width}}}{{l}}{{\footnotesize {_escape(note)}}}"]
+        [rf"\multicolumn{{{width}}}{{l}}{{\footnotesize {_escape(line)}}}"]
         for note in (footnotes(table) if remarks is None else remarks)
+        for line in textwrap.wrap(note, NOTE_WIDTH)
     ]
     lines = [rf"\begin{{tabular}}{{l{'c' * (width - 1)}}}"]
     for rule, rows in ((r"\toprule", top), (r"\midrule", body), (r"\bottomrule", notes)):
         lines += [rule, *(" & ".join(row) + r" \\" for row in rows)]
     return "\n".join([*lines, r"\end{tabular}", ""])
+
+
+def write_table(csv: Location, latex: Location, table: pd.DataFrame, notes: Sequence[str], label: str | None) -> None:
+    """The column `meaning`, if there is one, is for the CSV, which has no notes."""
+    write_csv(csv, table, label)
+    origin = [f"From {label} data, and not from real people."] if label else []
+    write_text(latex, as_latex(table.drop(columns="meaning", errors="ignore"), [*origin, *notes]))

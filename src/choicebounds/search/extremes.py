@@ -7,6 +7,7 @@ overshoot. All work is in the unit cube.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import optimize
@@ -17,6 +18,7 @@ from choicebounds.box import Box
 from choicebounds.progress import tracked
 
 Objective = Callable[[Floats], float]
+Gradient = Callable[[Floats], Floats | None]
 
 SCATTERED = 256
 SAMPLED = 3000
@@ -34,8 +36,9 @@ class Exploration:
 
 
 class _Region:
-    def __init__(self, statistic: Objective, critical: float, box: Box) -> None:
+    def __init__(self, statistic: Objective, critical: float, box: Box, gradient: Gradient | None) -> None:
         self.statistic, self.critical, self.box = statistic, critical, box
+        self.gradient = gradient if gradient and gradient(box.anchors[0]) is not None else None
         self.inside: list[Floats] = []
         self.kept: list[tuple[Floats, float]] = []
         self.evaluations = 0
@@ -43,6 +46,15 @@ class _Region:
     def excess(self, unit: Floats) -> float:
         self.evaluations += 1
         return self.statistic(self.box.from_unit(unit)) - self.critical
+
+    def softened(self, unit: Floats) -> float:
+        """The statistic grows by thousands far from the region, and an optimiser needs a gentler scale."""
+        return float(np.arcsinh(self.excess(unit)))
+
+    def softened_slopes(self, unit: Floats) -> Floats:
+        assert self.gradient
+        slopes = np.asarray(self.gradient(self.box.from_unit(unit))) * self.box.width
+        return np.asarray(slopes / np.hypot(1, self.excess(unit)))
 
     def admit(self, unit: Floats, keep_rejected: bool = False) -> bool:
         """Test a point, and remember it if it passes."""
@@ -113,17 +125,25 @@ def _climb(region: _Region, height: Callable[[Floats], Floats], start: Floats, s
     def loss(unit: Floats) -> float:
         return -float(height(unit[None])[0]) / spread
 
+    def loss_slopes(unit: Floats) -> Floats:
+        steps = np.where(unit > 0.5, -1e-7, 1e-7)
+        heights = height(np.vstack([unit, unit + np.diag(steps)]))
+        return np.asarray((heights[0] - heights[1:]) / steps / spread)
+
     # The statistic is flat deep inside the region, so begin on its boundary.
-    uphill = -optimize.approx_fprime(start, loss, np.where(start > 0.5, -1e-6, 1e-6))
+    uphill = -loss_slopes(start)
     edge = region.last_inside(start, np.clip(start + uphill / max(np.abs(uphill).max(), 1e-300), 0, 1))
     region.admit(edge)
+    inside: Any = {"type": "ineq", "fun": lambda unit: -region.softened(unit)}
+    if region.gradient:
+        inside["jac"] = lambda unit: -region.softened_slopes(unit)
     found = optimize.minimize(
         loss,
         edge,
+        jac=loss_slopes,
         method="SLSQP",
         bounds=[(0, 1)] * len(start),
-        # The statistic grows by thousands far from the region, and the optimiser needs a gentler scale.
-        constraints=optimize.NonlinearConstraint(lambda unit: np.arcsinh(region.excess(unit)), -np.inf, 0),
+        constraints=inside,
         options={"maxiter": 60, "ftol": 1e-5, "eps": 1e-5},
     )
     if np.isfinite(found.x).all():
@@ -164,12 +184,13 @@ def explore(
     quantities: Callable[[Floats], dict[str, Floats]],
     generator: np.random.Generator,
     budget: float = np.inf,
+    gradient: Gradient | None = None,
 ) -> Exploration:
     """Find both ends of each quantity over the region. The first quantities are the parameters themselves.
 
     A costly statistic gets a `budget` of evaluations. Each end still gets one climb, and is flagged if that is all.
     """
-    region = _Region(statistic, critical, box)
+    region = _Region(statistic, critical, box, gradient)
     names = list(quantities(box.anchors))
     converged = np.ones((len(names), 2), bool)
     _find_first_points(region, generator, budget)

@@ -14,6 +14,7 @@ from scipy import sparse
 from choicebounds.arrays import Bools, Floats
 from choicebounds.errors import SolverError
 from choicebounds.solvers.polytopes import Polytopes
+from choicebounds.solvers.recommendations import Recommendations
 from choicebounds.solvers.tolerances import TIE
 
 # Tighter than the solvers' defaults, which leave errors near the 1e-6 that the audit allows. A solver that
@@ -110,6 +111,38 @@ def support_program(blocks: Constraints, direction: Floats) -> Any:
     """Maximise b·p under the consistency and obedience rows of (8)."""
     probabilities, constraints = _equilibrium(blocks)
     return cp.Problem(cp.Maximize(direction @ probabilities), constraints)
+
+
+def matched_program(blocks: Constraints, values: Floats, marginal: Floats | None, shares: Floats | None) -> Any:
+    """Maximise values·W under (8), and under marginal·(choice probabilities) = shares. This is the form of (21)."""
+    joint = cp.Variable(blocks.choice.shape[1], nonneg=True)
+    constraints = [blocks.consistency @ joint == blocks.prior, blocks.obedience @ joint >= 0]
+    if marginal is not None:
+        constraints.append(sparse.csr_array(marginal) @ blocks.choice @ joint == shares)
+    return cp.Problem(cp.Maximize(values @ joint), constraints)
+
+
+def recommendations_program(program: Recommendations) -> Any:
+    """The unknowns are scaled by their state's mass, which may be tiny."""
+    types, actions, states = program.values.shape
+    columns = np.arange(program.values.size).reshape(program.values.shape)
+    e, a, v = np.indices(columns.shape).reshape(3, -1)
+    owners, better, worse = program.rows.T
+    gain = program.payoffs[:, better] - program.payoffs[:, worse]
+    gain[np.abs(gain) <= TIE * np.maximum(np.abs(program.payoffs[:, better]), np.abs(program.payoffs[:, worse]))] = 0
+    gain *= program.mass[:, None]
+    gain /= np.maximum(np.abs(gain).max(axis=2, keepdims=True), np.finfo(float).tiny)
+    rows = np.repeat(np.arange(types * len(owners)), states)
+    blocks = Constraints(
+        sparse.csr_array((np.ones(columns.size), (e * states + v, columns.ravel()))),
+        np.ones(types * states),
+        sparse.csr_array(
+            (gain.ravel(), (rows, columns[:, owners].ravel())), shape=(gain[..., 0].size + 1, columns.size)
+        ),
+        sparse.csr_array((program.mass[e, v], (a, columns.ravel())), shape=(actions, columns.size)),
+    )
+    marginal = 1.0 * (program.groups == np.arange(len(program.shares))[:, None]) if len(program.shares) else None
+    return matched_program(blocks, (program.values * program.mass[:, None]).ravel(), marginal, program.shares)
 
 
 def mismatch_program(blocks: Constraints, target: Floats) -> Any:

@@ -10,6 +10,7 @@ from choicebounds.errors import InputError, suggest
 from choicebounds.solvers import polytopes, structured
 from choicebounds.solvers.licence import require_mosek
 from choicebounds.solvers.polytopes import Polytopes
+from choicebounds.solvers.recommendations import Recommendations
 from choicebounds.solvers.tolerances import MEMBERSHIP
 
 SolverName = Literal["structured", "clarabel", "highs", "mosek"]
@@ -24,7 +25,7 @@ class Solver:
     name: str = "structured"
     lends_cones: bool = False  # whether HiGHS may pass to Clarabel the programs that it cannot take
     programs: int = 0
-    fallbacks: int = 0  # programs that the structured solver passed on to Clarabel
+    fallbacks: int = 0  # programs that the structured solver passed on to a general one
 
     def __post_init__(self) -> None:
         if self.name not in get_args(SolverName):
@@ -74,6 +75,16 @@ class Solver:
             return self.distance(problem, target, np.ones(len(target), bool), enough=MEMBERSHIP) <= MEMBERSHIP
         self.programs += 1
         return bool(_conic().solve(_conic().mismatch_program(_blocks(problem), target), self.name) <= MEMBERSHIP)
+
+    def best_value(self, program: Recommendations) -> float:
+        """HiGHS stands in for Clarabel, which errs by up to 1e-5 where shares are matched on Q's boundary."""
+        self.programs += 1
+        value = structured.best_value(program) if self.name == "structured" else None
+        if value is None:
+            value = _conic().solve(
+                _conic().recommendations_program(program), self._general().replace("clarabel", "highs")
+            )
+        return value
 
     def joint(self, primitives: Primitives, vector: Floats, measured: Bools | None) -> Floats:
         """P(e, y, v) that attains the distance from `vector` or, if nothing is measured, the support value."""

@@ -5,19 +5,27 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import betainc, betaincinv, log_ndtr, ndtr, ndtri, softmax, xlog1py, xlogy
+from scipy.special import betainc, betaincinv, exprel, log_ndtr, ndtr, ndtri, softmax, xlog1py, xlogy
 
 from choicebounds.arrays import Floats
 from choicebounds.box import Box
 from choicebounds.cells import Cells
 from choicebounds.errors import InputError
 from choicebounds.estimation import Fit
-from choicebounds.models.base import Model, PredictionSet, PredictionSets, Resolution, best_shares, by_alternative
+from choicebounds.models.base import (
+    Model,
+    PredictionSet,
+    PredictionSets,
+    Problems,
+    Resolution,
+    best_shares,
+    by_alternative,
+)
 from choicebounds.models.equilibrium_set import EquilibriumSet
 from choicebounds.models.fitting import around_estimates, fit_both
 from choicebounds.models.insurance.beliefs import Rivalries, polytope_vertices
 from choicebounds.solvers.polytopes import Polytopes
-from choicebounds.solvers.routes import Solver
+from choicebounds.solvers.routes import Primitives, Solver
 
 PRINTED_TYPES, DEFAULT_TYPES, CAP_TYPES = 20, 100, 40
 SHAPE_BOX = ((0.1, 0.1), (20.0, 50.0))
@@ -36,6 +44,7 @@ class InsuranceModel(Model):
 
     kind = "insurance"
     signals = ("complete", "degenerate", "eta")
+    comparable_payoffs = False
     refined = ("types", (5, 10, 20, 50, 100, 200))
     alternatives: Sequence[str]
     coefficients: Sequence[str]
@@ -104,10 +113,26 @@ class InsuranceModel(Model):
 
     def resolve(self, resolution: Resolution) -> Resolution:
         default = PRINTED_TYPES if resolution.method == "paper" else DEFAULT_TYPES
-        return Resolution(resolution.method, None, resolution.types or default)
+        # Two states need no scattering.
+        return Resolution(
+            "outer" if resolution.method == "scattered" else resolution.method, None, resolution.types or default
+        )
 
     def program_shape(self, resolution: Resolution, cells: Cells) -> tuple[int, int, int]:
         return self.resolve(resolution).types or 0, len(self.alternatives), 2
+
+    def problems(self, resolution: Resolution) -> Problems:
+        """The printed types, or the middle of each bin. Each type's payoffs have a scale and a zero of their own."""
+        resolution = self.resolve(resolution)
+        grid = self._grid(resolution)
+        aversions = (grid if resolution.method == "paper" else (grid[1:] + grid[:-1]) / 2)[:, None, None]
+
+        def problem(theta: Floats, covariates: Floats) -> Primitives:
+            costs, loss = covariates[:, :2].cumsum(axis=1).round(9), float(self._prior(theta, covariates))
+            payoffs = -costs * exprel(np.minimum(aversions * costs, 700))
+            return payoffs, np.tile([1 - loss, loss], (len(aversions), 1)), self._type_weights(theta, resolution)
+
+        return problem
 
     def prediction_sets(self, resolution: Resolution, solver: Solver) -> PredictionSets:
         resolution = self.resolve(resolution)

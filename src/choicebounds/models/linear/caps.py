@@ -37,9 +37,9 @@ def _cap_table() -> Floats:
 
 @functools.cache
 def _quadrature() -> Floats:
-    """Gauss–Legendre nodes and weights on [0, 1], above two rows of scratch space."""
+    """Gauss–Legendre nodes and weights on [0, 1], above three rows of scratch space."""
     nodes, weights = np.polynomial.legendre.leggauss(NODES)
-    return np.vstack([(nodes + 1) / 2, weights / 2, np.zeros((2, NODES))])
+    return np.vstack([(nodes + 1) / 2, weights / 2, np.zeros((3, NODES))])
 
 
 @vector_kernel
@@ -51,12 +51,20 @@ def _look_up(squared_distance: float, table: Floats) -> float:
 
 
 @vector_kernel
-def _cap_at(payoffs: Floats, y: int, level: float, table: Floats) -> float:
-    """The cap at r(level). `y` is -1 for the outside option, whose own payoff cannot move."""
+def _slope(squared_distance: float, table: Floats) -> float:
+    """The cap's derivative in r, over r."""
+    distance = math.sqrt(squared_distance)
+    below = np.uint32(min(distance / TABLE_STEP, len(table) - 2.0))
+    return float((table[below + np.uint32(1)] - table[below]) / (TABLE_STEP * max(distance, 1e-100)))
+
+
+@vector_kernel
+def _squares_at(payoffs: Floats, y: int, level: float) -> float:
+    """r(level)². `y` is -1 for the outside option, whose own payoff cannot move."""
     squares = 0.0
     for k in range(len(payoffs)):
         squares += (payoffs[k] - level if k == y else max(payoffs[k] - level, 0.0)) ** 2
-    return _look_up(squares, table)
+    return squares
 
 
 @vector_kernel
@@ -85,16 +93,15 @@ def _pooled_level(payoffs: Floats, y: int) -> float:
 
 
 @vector_kernel
-def _average_over_types(payoffs: Floats, y: int, kink: float, sigma: float, table: Floats, work: Floats) -> float:
-    """Average the cap over s = −ε/σ. It is constant on one side of the kink, and smooth on the other."""
+def _place_nodes(payoffs: Floats, y: int, kink: float, sigma: float, work: Floats) -> float:
+    """Fill the nodes in s on the smooth side of the kink, and r² at each. Return their span times σ/√2π."""
     side = 1.0 if y >= 0 else -1.0
-    constant = 0.5 * math.erfc(-side * kink * sigma / math.sqrt(2)) * _cap_at(payoffs, y, kink, table)
     # The integrand is a falling cap times a normal density: one peak, at most `spread` wide. The cap falls at
     # least as fast as exp(−(s − kink)²/2), which would put the peak at kink·spread².
     edge, spread = side * kink, 1 / math.sqrt(1 + sigma**2)
     start = max(edge, min(edge * spread**2, 0.0) - REACH / sigma)
     end = max(edge, edge * spread**2) + REACH * spread
-    nodes, weights, levels, squares = work[0], work[1], work[2], work[3]
+    nodes, levels, squares = work[0], work[2], work[3]
     for i in range(len(nodes)):
         levels[i] = side * (start + (end - start) * nodes[i])
         squares[i] = 0.0
@@ -102,12 +109,22 @@ def _average_over_types(payoffs: Floats, y: int, kink: float, sigma: float, tabl
         payoff, least = payoffs[k], -1e300 if k == y else 0.0
         for i in range(len(nodes)):
             squares[i] += max(payoff - levels[i], least) ** 2
+    return (end - start) * sigma / math.sqrt(2 * math.pi)
+
+
+@vector_kernel
+def _average_over_types(payoffs: Floats, y: int, kink: float, sigma: float, table: Floats, work: Floats) -> float:
+    """Average the cap over s = −ε/σ. It is constant on one side of the kink, and smooth on the other."""
+    side = 1.0 if y >= 0 else -1.0
+    constant = 0.5 * math.erfc(-side * kink * sigma / math.sqrt(2)) * _look_up(_squares_at(payoffs, y, kink), table)
+    span = _place_nodes(payoffs, y, kink, sigma, work)
+    nodes, weights, levels, squares = work[0], work[1], work[2], work[3]
     for i in range(len(nodes)):
         levels[i] = weights[i] * _bell(sigma * levels[i])
     total = 0.0
     for i in range(len(nodes)):
         total += levels[i] * _look_up(squares[i], table)
-    return constant + total * (end - start) * sigma / math.sqrt(2 * math.pi)
+    return constant + total * span
 
 
 @entry_kernel
@@ -117,17 +134,79 @@ def _fill_caps(payoffs: Floats, outside: int, sigma: float, table: Floats, work:
         for y in range(len(row)):
             level, best = _pooled_level(row, y), max(best, row[y])
             if outside < 0:
-                caps[cell, y] = _cap_at(row, y, level, table)
+                caps[cell, y] = _look_up(_squares_at(row, y, level), table)
             else:
                 caps[cell, y + (y >= outside)] = _average_over_types(row, y, level, sigma, table, work)
         if outside >= 0:
             caps[cell, outside] = _average_over_types(row, -1, best, sigma, table, work)
 
 
+@vector_kernel
+def _add_slopes_at(payoffs: Floats, y: int, level: float, weight: float, table: Floats, slopes: Floats) -> None:
+    """The level minimises r or does not depend on d, so only the direct effect of d counts."""
+    weight *= _slope(_squares_at(payoffs, y, level), table)
+    for k in range(len(payoffs)):
+        slopes[k] += weight * max(payoffs[k] - level, -1e300 if k == y else 0.0)
+
+
+@vector_kernel
+def _add_average_slopes(
+    payoffs: Floats, y: int, kink: float, weight: float, sigma: float, table: Floats, work: Floats, slopes: Floats
+) -> float:
+    """Add the slopes of `_average_over_types` in d, and return its slope in σ with d held still."""
+    edge = kink if y >= 0 else -kink
+    _add_slopes_at(payoffs, y, kink, weight * 0.5 * math.erfc(-edge * sigma / math.sqrt(2)), table, slopes)
+    by_sigma = edge * _bell(sigma * edge) / math.sqrt(2 * math.pi) * _look_up(_squares_at(payoffs, y, kink), table)
+    span = _place_nodes(payoffs, y, kink, sigma, work)
+    weights, levels, squares, pulls = work[1], work[2], work[3], work[4]
+    for i in range(len(levels)):
+        pulls[i] = span * weights[i] * _bell(sigma * levels[i])
+    for i in range(len(levels)):
+        by_sigma += pulls[i] * _look_up(squares[i], table) * (1 / sigma - sigma * levels[i] ** 2)
+        pulls[i] *= weight * _slope(squares[i], table)
+    for k in range(len(payoffs)):
+        payoff, least, total = payoffs[k], -1e300 if k == y else 0.0, 0.0
+        for i in range(len(levels)):
+            total += pulls[i] * max(payoff - levels[i], least)
+        slopes[k] += total
+    return weight * by_sigma
+
+
+@entry_kernel
+def _fill_slopes(
+    payoffs: Floats, outside: int, sigma: float, table: Floats, work: Floats, weights: Floats, slopes: Floats
+) -> float:
+    by_sigma = 0.0
+    for cell in range(len(payoffs)):
+        row = payoffs[cell]
+        for place in range(weights.shape[1]):
+            weight, y = weights[cell, place], -1 if place == outside else place - (0 <= outside < place)
+            if weight == 0:
+                continue
+            kink = _pooled_level(row, y) if y >= 0 else row.max()
+            if outside < 0:
+                _add_slopes_at(row, y, kink, weight, table, slopes[cell])
+            else:
+                by_sigma += _add_average_slopes(row, y, kink, weight, sigma, table, work, slopes[cell])
+    return by_sigma
+
+
+def _in_sigmas(known: Floats, outside: int | None, sigma: float) -> tuple[Floats, int]:
+    inside = known if outside is None else np.delete(known, outside, axis=1)
+    return np.ascontiguousarray(inside / sigma), -1 if outside is None else outside
+
+
+def cap_slopes(known: Floats, outside: int | None, sigma: float, weights: Floats) -> tuple[Floats, float]:
+    """The derivatives of Σ weights·caps in the known payoffs [cell, y], and in σ."""
+    inside, place = _in_sigmas(known, outside, sigma)
+    slopes, weights = np.zeros(inside.shape), np.ascontiguousarray(weights)
+    by_sigma = _fill_slopes(inside, place, sigma, _cap_table(), _quadrature().copy(), weights, slopes)
+    by_sigma -= float((slopes * inside).sum()) / sigma
+    return (slopes if outside is None else np.insert(slopes, outside, 0.0, axis=1)) / sigma, by_sigma
+
+
 def gaussian_caps(known: Floats, outside: int | None, sigma: float) -> Floats:
     """Caps [cell, y], from the known payoffs [cell, y]. With an outside option they are averaged over ε."""
-    inside = known if outside is None else np.delete(known, outside, axis=1)
     caps = np.empty(known.shape)
-    place = -1 if outside is None else outside
-    _fill_caps(np.ascontiguousarray(inside / sigma), place, sigma, _cap_table(), _quadrature().copy(), caps)
+    _fill_caps(*_in_sigmas(known, outside, sigma), sigma, _cap_table(), _quadrature().copy(), caps)
     return np.clip(caps, 1e-200, 1.0)

@@ -4,21 +4,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from choicebounds.arrays import Floats
 from choicebounds.box import Box, rounded_up
 from choicebounds.cells import Cells
 from choicebounds.estimation import Fit
-from choicebounds.models.base import Model, PredictionSet, PredictionSets, Resolution, best_shares
-from choicebounds.models.equilibrium_set import EquilibriumSet, additive_payoffs
+from choicebounds.models.base import Model, Problems, Resolution, best_shares
+from choicebounds.models.equilibrium_set import additive_payoffs
 from choicebounds.models.identification import check_rank, covariate_scales
-from choicebounds.models.linear.caps import gaussian_caps
+from choicebounds.models.linear.caps import cap_slopes, gaussian_caps
 from choicebounds.models.linear.complete import fit_complete
 from choicebounds.models.linear.degenerate import fit_degenerate
 from choicebounds.models.linear.probit import choice_probabilities
-from choicebounds.priors import independent_normals, standard_normal
-from choicebounds.solvers.routes import Solver
+from choicebounds.priors import default_states, independent_normals, scattered_states, standard_normal
+from choicebounds.solvers.routes import Primitives
 
 LOG_VARIANCE = "log_variance"
 LOG_VARIANCE_BOX = (-3.0, 6.0)  # as in Table 5
@@ -36,6 +36,8 @@ class LinearModel(Model):
     """
 
     kind = "linear"
+    sharp_caps = True
+    payoff_unit = "units of σ"
     caveat = (
         "No data can reject β = 0 in this model: indifferent people may choose anything, given the right "
         "information. An interval bounds the size of an effect, and never shows that there is one."
@@ -63,10 +65,12 @@ class LinearModel(Model):
             values |= {f"{name}/sigma": values[name] / np.exp(thetas[:, -1] / 2) for name in self.coefficients}
         return values
 
+    def _sigma(self, theta: Floats) -> float:
+        return 1.0 if self.outside is None else float(np.exp(theta[-1] / 2))
+
     def _payoff_parts(self, theta: Floats, covariates: Floats) -> tuple[Floats, float]:
         """β·x and σ."""
-        sigma = 1.0 if self.outside is None else float(np.exp(theta[-1] / 2))
-        return np.einsum("...k,k->...", covariates, theta[: len(self.coefficients)]), sigma
+        return np.einsum("...k,k->...", covariates, theta[: len(self.coefficients)]), self._sigma(theta)
 
     def check(self, cells: Cells) -> None:
         check_rank(cells, self.coefficients)
@@ -102,35 +106,48 @@ class LinearModel(Model):
     def resolve(self, resolution: Resolution) -> Resolution:
         dimensions = len(self.alternatives) - (self.outside is not None)
         types = 1 if self.outside is None else resolution.types or DEFAULT_TYPES.get(dimensions, 5)
+        if resolution.method == "scattered":
+            return Resolution("scattered", types=types, states=resolution.states or default_states(types))
         return Resolution(resolution.method, resolution.points or DEFAULT_POINTS.get(dimensions, 3), types)
 
     def program_shape(self, resolution: Resolution, cells: Cells) -> tuple[int, int, int]:
         resolution, count = self.resolve(resolution), len(self.alternatives)
-        assert resolution.points and resolution.types
-        return resolution.types, count, resolution.points ** (count - (self.outside is not None))
+        states = resolution.states or (resolution.points or 0) ** (count - (self.outside is not None))
+        return resolution.types or 0, count, states
 
-    def prediction_sets(self, resolution: Resolution, solver: Solver) -> PredictionSets:
-        resolution = self.resolve(resolution)
-        assert resolution.points and resolution.types
-        inside = np.arange(len(self.alternatives)) != self.outside
-        values, weights = independent_normals(resolution.method, resolution.points, inside.sum())
-        states = np.zeros((len(inside), len(weights)))
-        states[inside] = values
+    def problems(self, resolution: Resolution) -> Problems:
+        """Payoffs are in units of σ."""
+        resolution, inside = self.resolve(resolution), np.arange(len(self.alternatives)) != self.outside
+        assert resolution.types
+        if resolution.states:
+            values = scattered_states(ndtri, 0.0, 1.0, (resolution.types, inside.sum(), resolution.states))
+            weights = np.full(resolution.states, 1 / resolution.states)
+        else:
+            values, weights = independent_normals(resolution.method, resolution.points or 0, inside.sum())
+        states = values if self.outside is None else np.insert(values, self.outside, 0.0, axis=-2)
         # The chooser knows ε, so its grid is a quadrature rule, and gives neither an inner nor an outer set.
         by_density = resolution.method == "paper" and resolution.types > 1
         tastes, type_weights = standard_normal("paper" if by_density else "inner", resolution.types)
         prior = np.tile(weights, (len(tastes), 1))
 
-        def prediction_set(theta: Floats, covariates: Floats) -> PredictionSet:
+        def problem(theta: Floats, covariates: Floats) -> Primitives:
             known, sigma = self._payoff_parts(theta, covariates)
-            payoffs = additive_payoffs((known + tastes[:, None] * inside) / sigma, states)
-            return EquilibriumSet((payoffs, prior, type_weights), solver)
+            return additive_payoffs((known + tastes[:, None] * inside) / sigma, states), prior, type_weights
 
-        return prediction_set
+        return problem
+
+    def unit_worth(self, theta: Floats, parameter: str) -> float:
+        return super().unit_worth(theta, parameter) / self._sigma(theta)
 
     def probability_caps(self, theta: Floats, covariates: Floats) -> Floats:
         known, sigma = self._payoff_parts(theta, covariates)
         return gaussian_caps(known, self.outside, sigma)
+
+    def cap_gradient(self, theta: Floats, covariates: Floats, weights: Floats) -> Floats:
+        known, sigma = self._payoff_parts(theta, covariates)
+        by_known, by_sigma = cap_slopes(known, self.outside, sigma, weights)
+        by_beta = np.einsum("cy,cyk->k", by_known, covariates)
+        return np.asarray(by_beta if self.outside is None else np.append(by_beta, by_sigma * sigma / 2))
 
     def choice_probabilities(self, theta: Floats, covariates: Floats, signal: str, resolution: Resolution) -> Floats:
         known, sigma = self._payoff_parts(theta, covariates)

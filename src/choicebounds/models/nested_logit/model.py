@@ -11,13 +11,19 @@ from choicebounds.arrays import Floats, Ints
 from choicebounds.box import Box
 from choicebounds.cells import Cells
 from choicebounds.estimation import Fit
-from choicebounds.models.base import Model, PredictionSet, PredictionSets, Resolution, best_shares
-from choicebounds.models.equilibrium_set import EquilibriumSet, additive_payoffs
+from choicebounds.models.base import Model, Problems, Resolution, best_shares
+from choicebounds.models.equilibrium_set import additive_payoffs
 from choicebounds.models.fitting import around_estimates, fit_both
 from choicebounds.models.identification import check_rank, covariate_scales
-from choicebounds.models.nested_logit.shocks import gumbel_points, printed_tastes, taste_bins, taste_cdf
-from choicebounds.priors import product_states
-from choicebounds.solvers.routes import Solver
+from choicebounds.models.nested_logit.shocks import (
+    gumbel_points,
+    printed_tastes,
+    scattered_gumbels,
+    taste_bins,
+    taste_cdf,
+)
+from choicebounds.priors import default_states, product_states
+from choicebounds.solvers.routes import Primitives
 
 # Footnote 16.
 PRINTED_STATES = (-6.0, -4.0, -2.0, 0.0, 2.0, 4.0, 6.0)
@@ -94,7 +100,9 @@ class NestedLogitModel(Model):
             resolution.points or DEFAULT_POINTS.get(count, 3),
             resolution.types or DEFAULT_TYPES.get(count, 7),
         )
-        return replace(resolution, points=points, types=types)
+        if resolution.method == "scattered":
+            return Resolution("scattered", types=types, states=resolution.states or default_states(types))
+        return replace(resolution, points=points, types=types, states=None)
 
     def _state_points(self, resolution: Resolution) -> tuple[Floats, Floats]:
         return gumbel_points(resolution.method, resolution.points or 0, resolution.state_values or ())
@@ -106,19 +114,26 @@ class NestedLogitModel(Model):
 
     def program_shape(self, resolution: Resolution, cells: Cells) -> tuple[int, int, int]:
         resolution, count = self.resolve(resolution), len(self.alternatives)
-        return len(self._tastes(resolution, 0.5)[0]), count, len(self._state_points(resolution)[0]) ** count
+        states = resolution.states or len(self._state_points(resolution)[0]) ** count
+        return len(self._tastes(resolution, 0.5)[0]), count, states
 
-    def prediction_sets(self, resolution: Resolution, solver: Solver) -> PredictionSets:
+    def problems(self, resolution: Resolution) -> Problems:
         resolution, inside = self.resolve(resolution), np.arange(len(self.alternatives)) != self.outside
-        states, weights = product_states(*self._state_points(resolution), len(inside))
+        if resolution.states:
+            states = scattered_gumbels((resolution.types or 0, len(inside), resolution.states))
+            weights = np.full(resolution.states, 1 / resolution.states)
+        else:
+            states, weights = product_states(*self._state_points(resolution), len(inside))
 
-        def prediction_set(theta: Floats, covariates: Floats) -> PredictionSet:
+        def problem(theta: Floats, covariates: Floats) -> Primitives:
             tastes, type_weights = self._tastes(resolution, float(theta[-1]))
             known = np.insert(self._inside_payoffs(theta, covariates) + tastes[:, None], self.outside, 0, axis=1)
-            payoffs = additive_payoffs(known, np.where(inside, theta[-1], 1.0)[:, None] * states)
-            return EquilibriumSet((payoffs, np.tile(weights, (len(tastes), 1)), type_weights), solver)
+            unknown = np.where(inside, theta[-1], 1.0)[:, None] * (
+                states[: len(tastes)] if resolution.states else states
+            )
+            return additive_payoffs(known, unknown), np.tile(weights, (len(tastes), 1)), type_weights
 
-        return prediction_set
+        return problem
 
     def choice_probabilities(self, theta: Floats, covariates: Floats, signal: str, resolution: Resolution) -> Floats:
         known, nesting = self._inside_payoffs(theta, covariates), float(theta[-1])

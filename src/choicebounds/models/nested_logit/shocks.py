@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import exp1, gammaincc, gammainccinv, softmax
 
 from choicebounds.arrays import Floats
-from choicebounds.priors import Discretisation, masses_at_ends
+from choicebounds.priors import Discretisation, masses_at_ends, scattered_states
 
 # `outer` cuts η's tails here. The mass beyond is 5e-6 below and 6e-6 above.
 TAILS = (-2.5, 12.0)
@@ -48,6 +48,10 @@ def gumbel_points(method: Discretisation, count: int, values: Sequence[float]) -
         return np.diff(edges * shares - _shortfall(edges), prepend=0, append=np.euler_gamma) / weights, weights
     points = _knots(count)
     return points, masses_at_ends(points, _shortfall(points))
+
+
+def scattered_gumbels(shape: tuple[int, int, int]) -> Floats:
+    return scattered_states(lambda share: -np.log(-np.log(share)), np.euler_gamma, np.pi / np.sqrt(6), shape)
 
 
 @functools.cache

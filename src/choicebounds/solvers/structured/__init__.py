@@ -6,7 +6,9 @@ Each answer is proved by a lower and an upper bound. `None` means that the two s
 import numpy as np
 
 from choicebounds.arrays import Bools, Floats, Ints
+from choicebounds.solvers.recommendations import Recommendations
 from choicebounds.solvers.structured.interior_point import iterate
+from choicebounds.solvers.structured.linear_iteration import maximise
 from choicebounds.solvers.structured.program import Program, build_program
 from choicebounds.solvers.tolerances import ACCEPTED_GAP
 
@@ -46,6 +48,15 @@ def distance(
         lower, upper, _ = _bracket(program, target, np.where(measured, np.cumsum(measured) - 1, -1), enough)
     if lower > enough or abs(upper - lower) <= ACCEPTED_GAP:
         return lower if lower > 1e-14 else 0.0
+    return None
+
+
+def best_value(program: Recommendations) -> float | None:
+    """The optimum of a program over recommendations. Any error is upwards."""
+    for fraction in (0.99, 0.85):
+        upper, error = maximise(program, fraction)
+        if error <= ACCEPTED_GAP:
+            return upper
     return None
 
 

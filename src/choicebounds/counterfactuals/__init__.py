@@ -1,0 +1,1 @@
+"""What would happen if an attribute changed, or if everyone were informed."""

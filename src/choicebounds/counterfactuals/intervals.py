@@ -1,0 +1,130 @@
+"""From the bounds in each case to the rows of counterfactuals.csv, and the audit of those bounds."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from choicebounds.arrays import Floats
+from choicebounds.counterfactuals.questions import Question, answer, printed_answer
+from choicebounds.counterfactuals.scenarios import Scenario
+from choicebounds.errors import InputError
+from choicebounds.inference.audit import Check, require_agreement, sample_places
+from choicebounds.inference.chunks import join_chunks
+from choicebounds.randomness import keyed_generator
+from choicebounds.storage import Location
+
+# Simplex steps place an optimum on Q's boundary far more accurately than Clarabel does.
+AUDITOR = "highs"
+Row = dict[str, Any]
+
+
+def _parts(paths: Sequence[Location], cases: int) -> Iterator[dict[str, Any]]:
+    for folder in dict.fromkeys(Path(path).parent for path in paths):
+        yield join_chunks([path for path in paths if Path(path).parent == folder], cases)
+
+
+def _audit(scenario: Scenario, theta: Floats, case: int, stored: Floats, generator: np.random.Generator) -> Check:
+    """Solve the case again, and then one of its programs as printed: a matched one, where there is any."""
+    asked: list[tuple[Question, float]] = []
+
+    def ask(question: Question) -> float:
+        asked.append((question, answer(question, scenario.solver)))
+        return asked[-1][1]
+
+    again = scenario.bounds(theta, [case], ask)[0]
+    finite = np.isfinite(again)
+    worst = np.abs(again[finite] - stored[finite]).argmax()
+    require_agreement(
+        [Check("case", theta.tolist(), case, None, stored[finite][worst], again[finite][worst])], "a rerun"
+    )
+    asked = [pair for pair in asked if pair[0].matched is not None] or asked
+    question, value = asked[generator.integers(len(asked))]
+    cell = int(scenario.cases.cells[case])
+    return Check(question.name, theta.tolist(), cell, None, value, printed_answer(question, AUDITOR))
+
+
+def assemble(
+    scenario: Scenario, paths: Sequence[Location], thetas: Floats, seed: int, audited: int
+) -> tuple[Floats, list[Check], dict[str, int]]:
+    """The population's bounds [θ, measure, lower or upper], the audit, and the count of programs."""
+    weights, totals, checks, counts = scenario.cases.weights, [], [], {"programs": 0, "fallbacks": 0}
+    seen = []
+    places = sample_places(seed, "counterfactual", len(thetas) * len(weights), audited)
+    generator = keyed_generator(seed, "audit question")
+    for part in _parts(paths, len(weights)):
+        bounds = part["bounds"]
+        for place in places[(places >= 0) & (places < len(bounds) * len(weights))]:
+            point, case = divmod(int(place), len(weights))
+            checks.append(_audit(scenario, part["thetas"][point], case, bounds[point, case], generator))
+        places = places - len(bounds) * len(weights)
+        # A running sum adds in one fixed order, whatever the chunks.
+        totals.append(np.cumsum(bounds * weights[:, None, None], axis=1)[:, -1])
+        seen.append(part["thetas"])
+        counts = {name: count + part[name] for name, count in counts.items()}
+    if not np.array_equal(np.concatenate(seen), thetas):
+        raise InputError(f"The chunks in {Path(paths[0]).parents[1]} are of other θ. Delete that folder and run again.")
+    require_agreement(checks, AUDITOR)
+    return np.concatenate(totals), checks, counts
+
+
+def _ranges(scenario: Scenario, totals: Floats) -> list[Row]:
+    ends = (
+        [totals[..., 0].min(axis=0), totals[..., 1].max(axis=0)]
+        if len(totals)
+        else np.full((2, totals.shape[1]), np.nan)
+    )
+    return [
+        {"measure": measure, "alternative": y, "lower": lower, "upper": upper, "thetas": len(totals)}
+        for (measure, y), lower, upper in zip(scenario.measures, *ends, strict=True)
+    ]
+
+
+def hypothesis_rows(scenario: Scenario, totals: Floats, names: Sequence[str]) -> list[Row]:
+    return [
+        row | {"test": f"hypothesis {name}"}
+        for name, bounds in zip(names, totals, strict=True)
+        for row in _ranges(scenario, bounds[None])
+    ]
+
+
+def region_rows(scenario: Scenario, totals: Floats, test: str, region: Mapping[str, Any], on_grid: bool) -> list[Row]:
+    """Each measure's range over θ. Only a product grid is ever evaluated whole: a search visits part of its region."""
+    rows, size = _ranges(scenario, totals), int(region["size"])
+    if scenario.settings["unit"] and size:
+        least, most = region["ranges"][:, scenario.model.parameters.index(scenario.settings["unit"])]
+        # Near a coefficient of zero, any loss is worth without end.
+        if least <= 0 <= most and rows[-1]["upper"] > 0:
+            rows[-1]["upper"] = np.inf
+    about = {"test": test, "level": np.nan if test == "identified_set" else scenario.settings["level"]}
+    about |= {"region_size": size, "limited_by_box": bool(region["on_edge"])}
+    return [row | about | {"inner_approximation": size > 0 and (len(totals) < size or not on_grid)} for row in rows]
+
+
+def point_rows(
+    scenario: Scenario, fits: Mapping[str, Sequence[float]], population: Mapping[str, Any] | None
+) -> list[Row]:
+    """The effect at each point estimate under its own assumption, and the true effect where that is known.
+
+    Without a degenerate estimate, uninformed people take the complete-information one, and `test` says so.
+    """
+    effects = {}
+    if scenario.settings["kind"] == "change":
+        for signal in ("complete", "degenerate"):
+            if (source := signal if signal in fits else "complete") in fits:
+                effects[source, signal] = scenario.if_informed_by(np.array(fits[source]), signal)
+    if population:
+        truth, mix = (
+            np.array([population["truth"][name] for name in scenario.model.parameters]),
+            population["information"],
+        )
+        parts = {signal: scenario.if_informed_by(truth, signal) for signal in mix}
+        effects["truth", "true"] = {
+            y: sum(mix[signal] * parts[signal][y] for signal in mix) / sum(mix.values()) for y in parts[next(iter(mix))]
+        }
+    return [
+        {"test": test, "measure": measure, "alternative": y, "lower": effect, "upper": effect, "thetas": 1}
+        for (test, measure), by_alternative in effects.items()
+        for y, effect in by_alternative.items()
+    ]

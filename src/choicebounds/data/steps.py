@@ -1,0 +1,91 @@
+"""Take a survey file through a study's steps: filters, recodes and medians."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from choicebounds.arrays import Bools
+from choicebounds.data.table import Table
+from choicebounds.errors import InputError
+
+
+@dataclass(frozen=True)
+class Prepared:
+    table: Table
+    rows_read: int
+    steps: list[dict[str, Any]] = field(default_factory=list)  # the name and rows left of each step that ran
+    warnings: list[str] = field(default_factory=list)
+
+
+def _meet_all(table: Table, conditions: Mapping[str, Any]) -> Bools:
+    return np.asarray(np.all([table.column(name).meets(condition) for name, condition in conditions.items()], axis=0))
+
+
+def _recode(table: Table, name: str, sources: Mapping[str, Mapping[str, Any]], refuses: bool) -> Table:
+    """The first rule that a row meets gives its value. Rows that get none are dropped."""
+    values, settled = np.full(len(table), "", object), np.zeros(len(table), bool)
+    columns = [table.column(source) for source in sources]
+    for column in columns:
+        for value, condition in sources[column.name].items():
+            rows = column.meets(condition) & ~settled
+            values[rows], settled = value, settled | rows
+    # The last source has the last word: a code there that no rule lists is a mistake, unless it means missing.
+    if refuses and (stray := ~settled & ~columns[-1].missing).any():
+        raise InputError(
+            f"Column '{columns[-1].name}' holds {columns[-1].first(stray)}, which the recode of '{name}' does not "
+            "list. Check the file's codebook. Then list the code, add it to 'missing_codes', or set 'unlisted: drop'."
+        )
+    return table.with_columns({name: values}).rows(settled)
+
+
+def _median(table: Table, name: str) -> float:
+    numbers = table.column(name).numbers()
+    if np.isnan(numbers).all():
+        raise InputError(f"Column '{name}' has no value left, and so no median. Take it at an earlier step.")
+    return float(np.nanmedian(numbers))
+
+
+def _apply(table: Table, step: Mapping[str, Any]) -> Table:
+    if step["keep"]:
+        table = table.rows(_meet_all(table, step["keep"]))
+    if step["drop"]:
+        table = table.rows(~_meet_all(table, step["drop"]))
+    for name, sources in step["recode"].items():
+        table = _recode(table, name, sources, step["unlisted"] == "refuse")
+    medians = {
+        f"{name}_{alternative}": _median(table, column)
+        for name, columns in step["medians"].items()
+        for alternative, column in columns.items()
+    }
+    return table.with_columns(medians) if medians else table
+
+
+def _absent_values(table: Table, step: Mapping[str, Any]) -> list[str]:
+    """A filter on a value that no row holds is more often a misspelling than a wish."""
+    return [
+        f"Step '{step['name']}' lists '{value}', which no row of '{name}' holds. Check it against the file."
+        for name, condition in (*step["keep"].items(), *step["drop"].items())
+        if not isinstance(condition, Mapping)
+        for value in condition
+        if not table.column(name).meets([value]).any()
+    ]
+
+
+def prepare(table: Table, missing_codes: Any, steps: Sequence[Mapping[str, Any]]) -> Prepared:
+    rows_read, table = len(table), table.with_missing_codes(missing_codes)
+    done, warnings = [], []
+    for step in steps:
+        needed, barred = step["if_column"], step["unless_column"]
+        if (needed is not None and needed not in table) or (barred is not None and barred in table):
+            continue
+        try:
+            warnings += _absent_values(table, step)
+            before, table = len(table), _apply(table, step)
+        except InputError as error:
+            raise InputError(f"Step '{step['name']}': {error}") from error
+        if not len(table):
+            raise InputError(f"Step '{step['name']}' leaves none of {before:,} rows. Check it against the codebook.")
+        done.append({"name": step["name"], "rows": len(table)})
+    return Prepared(table, rows_read, done, warnings)

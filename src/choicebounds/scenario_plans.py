@@ -1,0 +1,69 @@
+"""A study's counterfactual scenarios, with their defaults filled in and their work sized."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from choicebounds.config.counterfactuals import Scenario
+from choicebounds.config.study import Study
+from choicebounds.counterfactuals.scenarios import Change, open_scenario
+from choicebounds.data.changes import cases_of
+from choicebounds.data.sample import Sample
+from choicebounds.models.base import Model, Resolution
+from choicebounds.planning import Plan, audit_size, plan_counterfactual
+
+# By default, a cell's shares are relied on from this many people for each alternative.
+PEOPLE_TO_MATCH = 25
+
+
+@dataclass(frozen=True)
+class ScenarioPlan:
+    block: dict[str, Any]  # the config's, with nothing left open
+    facts: dict[str, Any]  # what the notes beside its table need
+    plans: dict[str, Plan]  # for each region
+    audited: int
+
+
+def _resolution(study: Study, scenario: Scenario, model: Model) -> Resolution:
+    if scenario.discretisation is not None:
+        return model.resolve(Resolution(**scenario.discretisation.model_dump()))
+    own = study.discretisation
+    given = own.model_dump() if own.method in ("paper", "scattered") else {"method": "scattered", "types": own.types}
+    return model.resolve(Resolution(**given))
+
+
+def plan_scenario(
+    study: Study, scenario: Scenario, model: Model, sample: Sample, grids: dict[str, int]
+) -> ScenarioPlan:
+    """`grids` has the number of θ of each test that runs on a grid."""
+    cells, names, resolution = sample.cells, list(model.alternatives), _resolution(study, scenario, model)
+    cases = cases_of(sample, study.layout(), scenario.model_dump())
+    block: dict[str, Any] = scenario.model_dump() | {
+        "over": list(dict.fromkeys(scenario.over or study.tests)),
+        "level": scenario.level or (0.5 if 0.5 in study.levels else study.levels[0]),
+        "match_from": scenario.match_from or PEOPLE_TO_MATCH * len(names),
+        "discretisation": asdict(resolution),
+    }
+    moves = cases.fictional != cells.covariates[cases.cells]
+    if scenario.kind == "change":
+        # A model with one row for all alternatives may change any of them.
+        moved = np.broadcast_to(moves.any(axis=(0, 2)), len(names))
+        block["report"] = list(dict.fromkeys(scenario.report)) or np.array(names)[moved].tolist()
+    opened = open_scenario({"scenario": block, "model": model.describe(), "solver": "structured"}, cells, cases)
+    if isinstance(opened, Change):
+        opened.double_problem(model.any_theta(), int(moves.any(axis=(1, 2)).argmax()))
+    thin = float(np.average(~opened.thick, weights=cases.weights))
+    # In programs of the usual size, for one case.
+    work = {"change": 1 + 7.0 * len(block["report"]), "full_information": 1 + len(names) / 6, "welfare": 8 - 6.5 * thin}
+    shape, sizes = model.program_shape(resolution, cells), grids | {"hypotheses": len(study.named_thetas)}
+    plans = {
+        source: plan_counterfactual(
+            study, shape, len(cases), work[scenario.kind], sizes.get(source), source == "hypotheses"
+        )
+        for source in block["over"]
+    }
+    printed = (shape[0], shape[1] ** (1 + (scenario.kind == "change")), shape[2])
+    audited = audit_size(printed, 10) if study.audit_programs is None else study.audit_programs
+    facts = {"thin_share": thin, "sampled": not cells.exact, "payoff_unit": model.payoff_unit}
+    return ScenarioPlan(block, facts, plans, audited)

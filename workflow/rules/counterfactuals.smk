@@ -1,0 +1,134 @@
+rule counterfactual_thetas:
+    """Pair each cell with its fictional covariates, and choose the θ of a region at which to solve."""
+    input:
+        data=data_files,
+        region=source_region,
+        box="results/{study}/work/box.npz",
+    output:
+        cases="results/{study}/work/counterfactuals/{scenario}/{source}/cases.npz",
+        thetas="results/{study}/work/counterfactuals/{scenario}/{source}/thetas.npz",
+    log:
+        "results/{study}/logs/counterfactuals/{scenario}/{source}/thetas.log",
+    conda:
+        ENVIRONMENT
+    params:
+        settings=scenario_settings(
+            "counterfactual_thetas", "origin", "model", "solver", "seed", "scenario", "slots", "hypotheses"
+        ),
+    script:
+        "../scripts/counterfactual_thetas.py"
+
+
+rule counterfactual_bounds:
+    """Solve a scenario for a chunk of θ and a chunk of cells."""
+    input:
+        cells="results/{study}/work/cells.npz",
+        cases="results/{study}/work/counterfactuals/{scenario}/{source}/cases.npz",
+        thetas="results/{study}/work/counterfactuals/{scenario}/{source}/thetas.npz",
+        compiled=compiled_counterfactuals,
+    output:
+        "results/{study}/work/counterfactuals/{scenario}/{source}/thetas_{rows}/cells_{span}.npz",
+    log:
+        "results/{study}/logs/counterfactuals/{scenario}/{source}/thetas_{rows}/cells_{span}.log",
+    wildcard_constraints:
+        rows=r"\d+-\d+",
+    conda:
+        ENVIRONMENT
+    params:
+        settings=scenario_settings("counterfactual_bounds", "model", "solver", "scenario"),
+    script:
+        "../scripts/counterfactual_bounds.py"
+
+
+rule counterfactual_intervals:
+    """Audit a sample of the programs against their printed form, and take the range over θ."""
+    input:
+        cells="results/{study}/work/cells.npz",
+        fits="results/{study}/work/fits.json",
+        cases="results/{study}/work/counterfactuals/{scenario}/{source}/cases.npz",
+        thetas="results/{study}/work/counterfactuals/{scenario}/{source}/thetas.npz",
+        chunks=bound_files,
+    output:
+        intervals="results/{study}/work/counterfactuals/{scenario}/{source}/intervals.csv",
+        audit="results/{study}/work/counterfactuals/{scenario}/{source}/audit.csv",
+        work="results/{study}/work/counterfactuals/{scenario}/{source}/work.json",
+    log:
+        "results/{study}/logs/counterfactuals/{scenario}/{source}/intervals.log",
+    conda:
+        ENVIRONMENT
+    params:
+        settings=scenario_settings(
+            "counterfactual_intervals",
+            "model",
+            "solver",
+            "seed",
+            "scenario",
+            "population",
+            "hypotheses",
+            "audited",
+            "on_grid",
+        ),
+    script:
+        "../scripts/counterfactual_intervals.py"
+
+
+rule collect_counterfactuals:
+    """Join all scenarios' intervals and audits."""
+    input:
+        intervals=from_each_source("intervals.csv"),
+        audit=from_each_source("audit.csv"),
+    output:
+        intervals="results/{study}/counterfactuals.csv",
+        audit="results/{study}/counterfactual_audit.csv",
+    log:
+        "results/{study}/logs/collect_counterfactuals.log",
+    conda:
+        ENVIRONMENT
+    params:
+        settings=job_settings("collect_counterfactuals", "label"),
+    script:
+        "../scripts/collect_counterfactuals.py"
+
+
+rule report_counterfactual:
+    """Write a scenario's table, like Tables 6 to 8, and draw its intervals."""
+    input:
+        intervals="results/{study}/counterfactuals.csv",
+        estimates="results/{study}/estimates.csv",
+        work=from_each_source("work.json"),
+    output:
+        csv=report(
+            "results/{study}/tables/counterfactual_{scenario}.csv",
+            caption="../report/counterfactual.rst",
+            category="{study}",
+            subcategory="Tables",
+        ),
+        latex="results/{study}/tables/counterfactual_{scenario}.tex",
+        png=report(
+            "results/{study}/figures/counterfactual_{scenario}.png",
+            caption="../report/counterfactual.rst",
+            category="{study}",
+            subcategory="Figures",
+        ),
+        pdf="results/{study}/figures/counterfactual_{scenario}.pdf",
+        summary="results/{study}/work/counterfactuals/{scenario}/summary.txt",
+    log:
+        "results/{study}/logs/counterfactuals/{scenario}/report.log",
+    conda:
+        ENVIRONMENT
+    params:
+        settings=scenario_settings("report_counterfactual", "scenario", "facts", "label"),
+    script:
+        "../scripts/report_counterfactual.py"
+
+
+rule compile_counterfactuals:
+    """Compile the solver of the counterfactuals once, before many jobs need it."""
+    output:
+        touch("results/.work/compiled_counterfactuals"),
+    log:
+        "results/.work/compile_counterfactuals.log",
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/compile_counterfactuals.py"

@@ -1,0 +1,24 @@
+"""A scenario's bounds for a chunk of θ and a chunk of cases."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from choicebounds.cells import Cases
+from choicebounds.counterfactuals.scenarios import open_scenario
+from choicebounds.inference.chunks import write_chunk
+from choicebounds.jobs import read_cells, running, span
+from choicebounds.progress import tracked
+from choicebounds.storage import read_arrays
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with running(snakemake.log[0], snakemake.params.settings) as settings:
+    scenario = open_scenario(settings, read_cells(snakemake.input.cells), Cases(**read_arrays(snakemake.input.cases)))
+    rows, chosen = span(snakemake.wildcards.rows), span(snakemake.wildcards.span)
+    # A region may hold fewer θ than were planned for.
+    thetas = read_arrays(snakemake.input.thetas)["thetas"][rows.start : rows.stop]
+    bounds = np.array([scenario.bounds(theta, chosen) for theta in tracked(thetas, "values of θ")])
+    shape = len(thetas), len(chosen), len(scenario.measures), 2
+    write_chunk(snakemake.output[0], thetas, chosen, scenario.solver, bounds=bounds.reshape(shape))

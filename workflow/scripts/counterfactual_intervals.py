@@ -1,0 +1,30 @@
+"""A scenario's intervals over one region, once its audit has passed."""
+
+from typing import TYPE_CHECKING
+
+from choicebounds.cells import Cases
+from choicebounds.counterfactuals.intervals import AUDITOR, assemble, hypothesis_rows, point_rows, region_rows
+from choicebounds.counterfactuals.scenarios import open_scenario
+from choicebounds.inference.audit import audit_record
+from choicebounds.jobs import read_cells, running
+from choicebounds.reporting.counterfactuals import counterfactuals_table
+from choicebounds.reporting.results import audit_table, write_csv
+from choicebounds.storage import read_arrays, read_json, write_json
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with running(snakemake.log[0], snakemake.params.settings) as settings:
+    scenario = open_scenario(settings, read_cells(snakemake.input.cells), Cases(**read_arrays(snakemake.input.cases)))
+    name, source, region = snakemake.wildcards.scenario, snakemake.wildcards.source, read_arrays(snakemake.input.thetas)
+    totals, checks, counts = assemble(
+        scenario, snakemake.input.chunks, region["thetas"], settings["seed"], settings["audited"]
+    )
+    rows = point_rows(scenario, read_json(snakemake.input.fits), settings["population"])
+    if settings["hypotheses"]:
+        rows += hypothesis_rows(scenario, totals, list(settings["hypotheses"]))
+    else:
+        rows += region_rows(scenario, totals, source, region, settings["on_grid"])
+    write_csv(snakemake.output.intervals, counterfactuals_table(name, settings["scenario"]["kind"], rows))
+    write_csv(snakemake.output.audit, audit_table(checks, AUDITOR).assign(scenario=name, test=source))
+    write_json(snakemake.output.work, {"test": source} | counts | audit_record(checks, settings["solver"], AUDITOR))

@@ -1,0 +1,28 @@
+"""One scenario's table, figure and summary."""
+
+from typing import TYPE_CHECKING
+
+from choicebounds.jobs import running
+from choicebounds.reporting.counterfactuals import MEANINGS, describe_scenario, scenario_notes, scenario_table
+from choicebounds.reporting.interval_figures import interval_figure
+from choicebounds.reporting.results import read_csv
+from choicebounds.reporting.style import save_figure, titled
+from choicebounds.reporting.summary import bullets, solver_note
+from choicebounds.reporting.tables import as_text, write_table
+from choicebounds.storage import read_json, write_text
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with running(snakemake.log[0], snakemake.params.settings) as settings:
+    scenario, name, label = settings["scenario"] | settings["facts"], snakemake.wildcards.scenario, settings["label"]
+    kind, rows = scenario["kind"], read_csv(snakemake.input.intervals)
+    rows, title = rows[rows["scenario"] == name], titled(snakemake.wildcards.study, label, describe_scenario(scenario))
+    table, notes = scenario_table(kind, rows), scenario_notes(scenario, rows, read_csv(snakemake.input.estimates))
+    explained = table.assign(meaning=table["measure"].map(MEANINGS[kind]))
+    write_table(snakemake.output.csv, snakemake.output.latex, explained, notes, label)
+    figure = interval_figure(title, kind, rows)
+    for path in (snakemake.output.png, snakemake.output.pdf):
+        save_figure(figure, path)
+    notes += [solver_note(read_json(path)) for path in snakemake.input.work]
+    write_text(snakemake.output.summary, f"Counterfactual {name} of {title}\n{as_text(table)}\n{bullets(notes)}\n")
