@@ -1,4 +1,4 @@
-# `make` builds the environment and runs the main job and the simulations. `make test` runs the tests.
+# `make` builds the environment and runs the main job, the simulations and the synthetic UK study. `make test` runs the tests.
 PYTHON ?= python3
 CORES ?= all
 VENV ?= .venv
@@ -8,7 +8,7 @@ READY := $(VENV)/.installed
 .PHONY: run test format bench config-reference
 
 run: $(READY)
-	$(BIN)/choicebounds run anes96 simulation_figures --cores $(CORES)
+	$(BIN)/choicebounds run anes96 simulation_figures uk2017_synthetic --cores $(CORES)
 
 $(READY): pyproject.toml envs/requirements.txt
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Python 3.11 or later is needed. Name it, as in: make PYTHON=python3.12")'

@@ -1,13 +1,16 @@
 # yaml-language-server: $schema=schema.json
 # Full resolution, for a cluster or a long wait. A dry run states the work:
-#   choicebounds run simulations germany --config config/paper.yaml -- --dry-run
+#   choicebounds run uk2017_synthetic --config config/paper.yaml -- --dry-run
 
-default_studies: [simulations]
+# Add uk2017 once you have its file.
+default_studies: [simulations, uk2017_synthetic]
 
 # Appendix E's search, about 2 million values of θ, for any study with data.
 grid: {method: annealing, starts: 201, iterations: 10000}
 replicates: 500
 audit_programs: 400
+# The paper solves its counterfactuals at every θ of a region. This many are spread over it.
+counterfactual_thetas: 2000
 
 studies:
   dgp1: {discretisation: {points: 25, types: 51}}

@@ -19,7 +19,12 @@ def ends(shape, model=MODEL):
     """The projections of {shape ≤ 1}."""
     critical = critical_value(0.95)
     found = extremes.explore(
-        lambda theta: critical * shape(theta), critical, BOX, model.quantities, np.random.default_rng(0)
+        lambda theta: critical * shape(theta),
+        critical,
+        BOX,
+        model.quantities,
+        np.random.default_rng(0),
+        scales=model.scales,
     )
     verdicts = decide(found.thetas, found.statistics, [0.95])
     return project("test", "optimisation", model, BOX, verdicts, [0.95], found.converged[None])

@@ -55,7 +55,7 @@ def plan_scenario(
         opened.double_problem(model.any_theta(), int(moves.any(axis=(1, 2)).argmax()))
     thin = float(np.average(~opened.thick, weights=cases.weights))
     # In programs of the usual size, for one case.
-    work = {"change": 1 + 7.0 * len(block["report"]), "full_information": 1 + len(names) / 6, "welfare": 8 - 6.5 * thin}
+    work = {"change": 1 + 8.0 * len(block["report"]), "full_information": 1 + len(names) / 6, "welfare": 8 - 6.5 * thin}
     shape, sizes = model.program_shape(resolution, cells), grids | {"hypotheses": len(study.named_thetas)}
     plans = {
         source: plan_counterfactual(

@@ -128,6 +128,7 @@ rule compile_counterfactuals:
         touch("results/.work/compiled_counterfactuals"),
     log:
         "results/.work/compile_counterfactuals.log",
+    priority: 10
     conda:
         ENVIRONMENT
     script:

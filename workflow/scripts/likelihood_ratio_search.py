@@ -24,5 +24,6 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
         generator,
         settings["budget"] or float("inf"),
         test.gradient,
+        model.scales,
     )
     write_arrays(snakemake.output[0], **vars(found))

@@ -95,6 +95,13 @@ class Model(ABC):
         """What is reported for each row of `thetas`: the parameters, then any functions of them."""
         return dict(zip(self.parameters, thetas.T, strict=True))
 
+    def scales(self, thetas: Floats) -> Floats:
+        """A factor for each entry, over which a region has about the same width everywhere.
+
+        The factors may depend only on parameters whose own factor is 1, and must rise with those.
+        """
+        return np.ones(thetas.shape)
+
     def distinct_cells(self, cells: Cells) -> Ints:
         """Cells whose choice probabilities lie in their Q only if every cell's do."""
         return np.arange(len(cells))

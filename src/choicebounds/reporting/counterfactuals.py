@@ -76,6 +76,7 @@ def scenario_table(kind: str, rows: pd.DataFrame) -> pd.DataFrame:
         lines.setdefault((row["measure"], row["alternative"]), {})[column_of(row)] = interval_text(row)
     cells = [{"measure": measure, "alternative": y} | line for (measure, y), line in lines.items()]
     table = pd.DataFrame(cells).fillna("")
+    table = table[sorted(table.columns, key=lambda title: title not in ("measure", "alternative", "point value"))]
     return table if table["alternative"].any() else table.drop(columns="alternative")
 
 

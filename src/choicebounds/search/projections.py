@@ -20,8 +20,8 @@ COLUMNS = ["test", "level", "parameter", *SIDES, "lower_at_edge", "upper_at_edge
 COLUMNS += ["lower_limited_by_box", "upper_limited_by_box", "empty", "method", "gap", "converged", "piece"]
 
 
-def _ends(values: Floats, accepted: Bools, on_edge: Bools, place: int) -> dict[str, Any]:
-    """The ends of one quantity. `place` is its position among the parameters, or beyond them."""
+def _ends(values: Floats, accepted: Bools, on_edge: Bools, place: int | None) -> dict[str, Any]:
+    """The ends of one quantity. `place` is the position of its own parameter, if it has one."""
     row: dict[str, Any] = {"gap": 0.0}
     tolerance = EDGE * np.ptp(values[accepted])
     for side, sign in zip(SIDES, (-1, 1), strict=True):
@@ -29,7 +29,7 @@ def _ends(values: Floats, accepted: Bools, on_edge: Bools, place: int) -> dict[s
         end = heights[accepted].max()
         faces = on_edge[accepted & (heights >= end - tolerance)]
         row[side], row[f"{side}_limited_by_box"] = sign * end + 0.0, bool(faces.any())
-        row[f"{side}_at_edge"] = bool(faces[:, place].any() if place < faces.shape[1] else faces.any())
+        row[f"{side}_at_edge"] = place is not None and bool(faces[:, place].any())
         if (further := heights[heights > end + tolerance]).size:
             row["gap"] = max(row["gap"], further.min() - end)
     return row
@@ -41,11 +41,12 @@ def project(
     """The rows of projections.csv for one test. An optimiser gives `converged`, indexed [level, quantity, side].
 
     An end is *at the edge* if its own parameter is on a face of the box. It is *limited by the box* if a θ that
-    attains it is on any face, for a larger box might then move it. A function of several parameters has no face of
-    its own, so for it the two mean the same. `gap` is the wider of a product grid's steps beyond the two ends.
+    attains it is on any face, for a larger box might then move it. The parameter of
+    β/σ is β. `gap` is the wider of a product grid's steps beyond the two ends.
     """
     rows: list[dict[str, Any]] = []
     on_edge, size = box.on_edge(verdicts.thetas, EDGE if converged is None else NEAR_EDGE), len(model.parameters)
+    places = {name: place for place, name in enumerate(model.parameters)}
     for column, level in enumerate(levels):
         accepted, first = verdicts.accepted[:, column], len(rows)
         for place, (name, values) in enumerate(model.quantities(verdicts.thetas).items()):
@@ -57,7 +58,7 @@ def project(
                 row |= {key: False for key in COLUMNS if key.endswith(("edge", "box"))}
                 row["converged"] = converged is not None
                 continue
-            ends = _ends(values, accepted, on_edge, place)
+            ends = _ends(values, accepted, on_edge, places.get(name.partition("/")[0]))
             if converged is not None:
                 settled = converged[column, place].all()
             elif method != "product":

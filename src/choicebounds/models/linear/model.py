@@ -65,6 +65,12 @@ class LinearModel(Model):
             values |= {f"{name}/sigma": values[name] / np.exp(thetas[:, -1] / 2) for name in self.coefficients}
         return values
 
+    def scales(self, thetas: Floats) -> Floats:
+        scales = super().scales(thetas)
+        if self.outside is not None:
+            scales[..., :-1] = np.exp(thetas[..., -1:] / 2)
+        return scales
+
     def _sigma(self, theta: Floats) -> float:
         return 1.0 if self.outside is None else float(np.exp(theta[-1] / 2))
 
