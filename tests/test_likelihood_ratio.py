@@ -42,3 +42,13 @@ def test_the_truth_is_kept_and_the_wrong_sign_rejected(informed):
     true, wrong = (np.array(statistics) > critical_value(0.95)).mean(axis=0)
     assert true <= 0.05
     assert wrong == 1
+
+
+@pytest.mark.parametrize(("outside", "theta"), [(None, [-0.9, 1.2]), (1, [1.8, -0.7, -0.5])])
+def test_the_gradient_equals_finite_differences(outside, theta):
+    model, cells = simulate_cells([1.0, 0.3], 4, 200, 0, outside=outside)
+    test, theta = LikelihoodRatio(model, cells, 0, 2), np.array(theta)
+    expected = [
+        (test.statistic(theta + step) - test.statistic(theta - step)) / 2e-5 for step in 1e-5 * np.eye(len(theta))
+    ]
+    assert test.gradient(theta) == pytest.approx(expected, rel=5e-3)

@@ -82,6 +82,9 @@ def _climb(region: Region, height: RowFunction, start: Floats, shape: Floats) ->
     def slopes(function: RowFunction, step: Floats) -> Floats:
         return differences(function, start + shape @ step, region.inward(start + shape @ step)) @ shape
 
+    def loss_slopes(step: Any) -> Any:
+        return -slopes(height, step)
+
     constraints: Any = [
         {
             "type": "ineq",
@@ -97,7 +100,7 @@ def _climb(region: Region, height: RowFunction, start: Floats, shape: Floats) ->
     found = optimize.minimize(
         lambda step: -float(height((start + shape @ step)[None])[0]),
         np.zeros(len(start)),
-        jac=lambda step: -slopes(height, step),
+        jac=loss_slopes,
         method="SLSQP",
         constraints=constraints,
         options={"maxiter": 60, "ftol": 2e-4},
@@ -117,9 +120,8 @@ def _push(region: Region, quantity: RowFunction, ceiling: float, generator: np.r
     deviation = max(float(heights.std()), least * float(np.ptp(quantity(box.from_unit(np.eye(len(shape)))))))
 
     def height(rows: Floats) -> Floats:
-        return quantity(np.clip(region.unbounded(rows), box.lower - box.width, box.upper + box.width)) / (
-            deviation or 1
-        )
+        thetas = np.clip(region.unbounded(rows), box.lower - box.width, box.upper + box.width)
+        return quantity(thetas) / (deviation or 1)
 
     summits: list[float] = []
     fruitless = 0

@@ -84,7 +84,7 @@ class Region:
         else:
             inward = np.where(self.box.to_unit(theta) > 0.5, -1e-5, 1e-5) * self.box.width
             slopes = differences(lambda thetas: np.array([self.soften(row) for row in thetas]), theta, inward)
-        return slopes @ differences(self.unbounded, point, self.inward(point))
+        return np.asarray(slopes @ differences(self.unbounded, point, self.inward(point)))
 
     def inward(self, point: Floats) -> Floats:
         """Small steps towards the middle."""
