@@ -26,6 +26,11 @@ studies:
     hypotheses:                  # optional: named values of θ to test, each with every parameter
       wrong_sign: {left_right: 0.85}
 
+    # missing_codes: [-1, -999]  # values that mean "no answer"
+    # counterfactuals:
+    #   dole_moderates: {set: {DoleLR: 4}}
+    #   all_informed: {kind: full_information}
+
     # box: {left_right: [-3, 3]} # limits of the search, which are otherwise built around the estimates
 
 # These apply to all studies, or to one if you move them inside it. The values shown are the defaults.

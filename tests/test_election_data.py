@@ -117,7 +117,7 @@ def test_other_class_codes_are_refused(tmp_path):
 
 
 def test_no_file_and_two_files(tmp_path):
-    with pytest.raises(InputError, match=r"(?s)resources.data.*britishelectionstudy.com"):
+    with pytest.raises(InputError, match=r"britishelectionstudy.com.*Put it in resources/data"):
         built_in("uk2017", tmp_path).check()
     for name in ("bes_f2f_2017_v1.3.dta", "bes_f2f_2017_v1.5.dta"):
         write_mock(tmp_path, FRAME, name)

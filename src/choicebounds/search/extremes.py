@@ -82,9 +82,6 @@ def _climb(region: Region, height: RowFunction, start: Floats, shape: Floats) ->
     def slopes(function: RowFunction, step: Floats) -> Floats:
         return differences(function, start + shape @ step, region.inward(start + shape @ step)) @ shape
 
-    def loss_slopes(step: Any) -> Any:
-        return -slopes(height, step)
-
     constraints: Any = [
         {
             "type": "ineq",
@@ -97,13 +94,14 @@ def _climb(region: Region, height: RowFunction, start: Floats, shape: Floats) ->
             "jac": lambda step: slopes(region.room, step),
         },
     ]
+    options: Any = {"maxiter": 60, "ftol": 2e-4}
     found = optimize.minimize(
         lambda step: -float(height((start + shape @ step)[None])[0]),
         np.zeros(len(start)),
-        jac=loss_slopes,
+        jac=lambda step: -slopes(height, step),
         method="SLSQP",
         constraints=constraints,
-        options={"maxiter": 60, "ftol": 2e-4},
+        options=options,
     )
     return start + shape @ found.x if np.isfinite(found.x).all() else start
 
