@@ -69,6 +69,8 @@ studies:
       class: [-20, 20]
       income: [-20, 20]
       log_variance: [-3, 6]
+    # The paper's test has no power on these cells, so a longer search buys nothing. paper.yaml has the full one.
+    grid: {starts: 8, iterations: 2}
     counterfactuals:
       labour_social_care: {set: {social_care_Labour: 5}}
       full_information: {kind: full_information}

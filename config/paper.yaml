@@ -6,13 +6,15 @@
 default_studies: [simulations, uk2017_synthetic]
 
 # Appendix E's search, about 2 million values of θ, for any study with data.
-grid: {method: annealing, starts: 201, iterations: 10000}
+grid: &search {method: annealing, starts: 201, iterations: 10000}
 replicates: 500
 audit_programs: 400
 # The paper solves its counterfactuals at every θ of a region. This many are spread over it.
 counterfactual_thetas: 2000
 
 studies:
+  uk2017: {grid: *search}
+  uk2017_synthetic: {grid: *search}
   dgp1: {discretisation: {points: 25, types: 51}}
   dgp2: &goods
     discretisation: {points: 9, types: 21}

@@ -17,7 +17,7 @@ from choicebounds.errors import InputError
 # Core-seconds on a laptop: for a whole default grid, and for one job.
 GRID_SECONDS, JOB_SECONDS = 200, 25
 # The same for one counterfactual over one region, which gets some θ however long they take.
-REGION_SECONDS, FEWEST_THETAS, MOST_THETAS = 25, 4, 2000
+REGION_SECONDS, FEWEST_THETAS, MOST_THETAS = 12, 3, 2000
 # cvxpy takes about this many times as long as the structured solver, and this long at least.
 GENERAL_SOLVER_FACTOR, GENERAL_SOLVER_SECONDS = 80, 0.005
 # The share of bootstrap programs that the bounds leave to be solved.

@@ -94,15 +94,12 @@ def _climb(region: Region, height: RowFunction, start: Floats, shape: Floats) ->
             "jac": lambda step: slopes(region.room, step),
         },
     ]
+    loss: Any = {
+        "fun": lambda step: -float(height((start + shape @ step)[None])[0]),
+        "jac": lambda step: -slopes(height, step),
+    }
     options: Any = {"maxiter": 60, "ftol": 2e-4}
-    found = optimize.minimize(
-        lambda step: -float(height((start + shape @ step)[None])[0]),
-        np.zeros(len(start)),
-        jac=lambda step: -slopes(height, step),
-        method="SLSQP",
-        constraints=constraints,
-        options=options,
-    )
+    found = optimize.minimize(**loss, x0=np.zeros(len(start)), method="SLSQP", constraints=constraints, options=options)
     return start + shape @ found.x if np.isfinite(found.x).all() else start
 
 
