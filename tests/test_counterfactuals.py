@@ -13,7 +13,7 @@ from choicebounds.counterfactuals.intervals import region_rows
 from choicebounds.counterfactuals.matching import match
 from choicebounds.counterfactuals.questions import Question, answer, printed_answer
 from choicebounds.counterfactuals.scenarios import KINDS
-from choicebounds.counterfactuals.selection import choose_thetas
+from choicebounds.counterfactuals.selection import choose_thetas, closed_forms
 from choicebounds.models.base import Resolution
 from choicebounds.models.linear.model import LinearModel
 from choicebounds.priors import scattered_states
@@ -153,10 +153,15 @@ def test_a_part_of_a_region_is_flagged_and_an_empty_one_is_a_result():
     chosen = choose_thetas(scenario, region, 4, 0)
     assert {0.2, 2.0} < set(chosen.ravel())
     bounds = np.zeros((4, len(scenario.measures), 2))
+    facts = {"on_edge": False, "closed_forms": closed_forms(scenario, region, chosen, 0)}
+    effects = [np.average(scenario.bounds(theta, range(3))[:, -1, 0], weights=cells.sizes) for theta in region]
+    row = region_rows(scenario, bounds, "paper", facts | {"size": 50}, True)[-1]
+    assert (row["lower"], row["upper"], row["thetas"]) == pytest.approx((min(effects), max(effects), 50))
+    assert not row["inner_approximation"]
     for size, on_grid, inner in ((50, True, True), (4, True, False), (4, False, True)):
-        row = region_rows(scenario, bounds, "paper", {"size": size, "on_edge": False}, on_grid)[0]
+        row = region_rows(scenario, bounds, "paper", facts | {"size": size}, on_grid)[0]
         assert (row["inner_approximation"], row["thetas"]) == (inner, 4)
-    assert np.isnan(region_rows(scenario, bounds[:0], "paper", {"size": 0, "on_edge": False}, True)[0]["lower"])
+    assert np.isnan(region_rows(scenario, bounds[:0], "paper", facts | {"size": 0}, True)[0]["lower"])
 
 
 def test_scattered_states_have_the_right_moments_and_nearly_the_right_caps():

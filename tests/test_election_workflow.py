@@ -59,6 +59,4 @@ def test_counterfactuals_do_not_depend_on_chunks_and_rerun_alone(tmp_path):
 
     scenarios["dearer"]["add"]["x0_b"] = 1
     write_config(tmp_path / "a", {"studies": {"trial": study}})
-    assert {"counterfactual_bounds", "likelihood_ratio_search"} & pending_rules(tmp_path / "a") == {
-        "counterfactual_bounds"
-    }
+    assert {"counterfactual_bounds", "search_region"} & pending_rules(tmp_path / "a") == {"counterfactual_bounds"}

@@ -5,6 +5,7 @@ import pandas as pd
 
 from choicebounds.box import Box
 from choicebounds.estimation import Fit
+from choicebounds.functions import Quantities
 from choicebounds.inference.likelihood_ratio import decide
 from choicebounds.models.linear.model import LinearModel
 from choicebounds.reporting.figures import region_figure
@@ -23,7 +24,10 @@ ESTIMATES = estimates_table(
 
 def test_the_table_marks_edges_and_empty_regions(tmp_path):
     converged = np.array([[[True, True]] * 2, [[True, False], [True, True]]])
-    write_csv(tmp_path / "projections.csv", project("test", "optimisation", MODEL, BOX, VERDICTS, LEVELS, converged))
+    write_csv(
+        tmp_path / "projections.csv",
+        project("test", "optimisation", Quantities(MODEL), BOX, VERDICTS, LEVELS, converged),
+    )
     table = parameter_table(ESTIMATES, read_csv(tmp_path / "projections.csv"))
     assert table.to_numpy().tolist() == [
         ["cost_$ & 5%$", "-0.500 (0.020)", "empty", "[-1.000†, 0.250]?"],

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from choicebounds.box import Box
+from choicebounds.functions import Quantities
 from choicebounds.inference.likelihood_ratio import critical_value, decide
 from choicebounds.models.linear.model import LinearModel
 from choicebounds.reporting.summary import projection_notes
@@ -23,11 +24,10 @@ def ends(shape, model=MODEL):
         critical,
         BOX,
         model.quantities,
-        np.random.default_rng(0),
-        scales=model.scales,
+        extremes.Search(np.random.default_rng(0), scales=model.scales),
     )
     verdicts = decide(found.thetas, found.statistics, [0.95])
-    return project("test", "optimisation", model, BOX, verdicts, [0.95], found.converged[None])
+    return project("test", "optimisation", Quantities(model), BOX, verdicts, [0.95], found.converged[None])
 
 
 def test_the_ends_of_a_thin_tilted_ellipse():
@@ -68,18 +68,18 @@ def test_an_empty_region_is_a_result():
     table = ends(lambda theta: 2 + theta @ theta)
     assert table["empty"].all()
     assert table[["lower", "upper"]].isna().all(axis=None)
-    assert "is empty" in projection_notes(table)[0]
+    assert "is empty" in projection_notes(table.assign(informed_share=0))[0]
 
 
 def test_a_coarse_grid_is_reported():
     grid = product_grid(BOX, {"points": {"x": 5, "y": 61}}, 5 * 61 + 3)
     assert grid[-3:].tolist() == [[0.3, 0.1], [0, 0], [0.3, 0.1]]
     verdicts = decide(grid, critical_value(0.95) * (grid**2).sum(axis=1) / 1.1, [0.95])
-    table = project("paper", "product", MODEL, BOX, verdicts, [0.95], None)
+    table = project("paper", "product", Quantities(MODEL), BOX, verdicts, [0.95], None)
     assert table[["lower", "upper", "gap"]].to_numpy() == pytest.approx(np.array([[-1, 1, 1], [-1, 1, 0.1]]))
     assert table["converged"].tolist() == [False, True]
-    assert not project("paper", "annealing", MODEL, BOX, verdicts, [0.95], None)["converged"].any()
-    assert "too coarse to place the ends for x." in projection_notes(table)[0]
+    assert not project("paper", "annealing", Quantities(MODEL), BOX, verdicts, [0.95], None)["converged"].any()
+    assert "too coarse to place the ends for x." in projection_notes(table.assign(informed_share=0))[0]
 
 
 def test_annealing_keeps_every_point_and_descends():
@@ -103,7 +103,7 @@ def test_a_projection_with_a_hole_has_a_row_for_each_piece():
     assert (axes[0][27], axes[1].tolist()) == (0.7, [-3, 0.5, 3])
     thetas = product_of(axes)
     accepted = (thetas[:, 1] == 0.5) & ((np.abs(thetas[:, 0] + 0.5) < 0.55) | (thetas[:, 0] >= 0.7))
-    table = project_in_pieces("identified_set", MODEL, BOX, thetas, accepted)
+    table = project_in_pieces("identified_set", Quantities(MODEL), BOX, thetas, accepted)
     rows = table[["parameter", "piece", "lower", "upper", "upper_at_edge"]].to_numpy().tolist()
     assert rows == [["x", 1, -1, 0, False], ["x", 2, 0.7, 2, True], ["y", 1, 0.5, 0.5, False]]
 
@@ -111,7 +111,11 @@ def test_a_projection_with_a_hole_has_a_row_for_each_piece():
 def test_a_costly_statistic_keeps_near_its_budget():
     calls = []
     found = extremes.explore(
-        lambda theta: calls.append(0) or theta @ theta, 1, BOX, MODEL.quantities, np.random.default_rng(0), 200
+        lambda theta: calls.append(0) or theta @ theta,
+        1,
+        BOX,
+        MODEL.quantities,
+        extremes.Search(np.random.default_rng(0), 200),
     )
     assert len(calls) < 600
     assert not found.converged.any()
@@ -120,5 +124,7 @@ def test_a_costly_statistic_keeps_near_its_budget():
 
 def test_an_optimiser_that_stops_just_short_of_the_box_is_still_flagged():
     verdicts = decide(np.array([[-1.0, 2.997], [0.5, 0.0]]), np.zeros(2), [0.95])
-    x, y = project("test", "optimisation", MODEL, BOX, verdicts, [0.95], np.ones((1, 2, 2), bool)).to_dict("records")
+    x, y = project("test", "optimisation", Quantities(MODEL), BOX, verdicts, [0.95], np.ones((1, 2, 2), bool)).to_dict(
+        "records"
+    )
     assert (x["lower_limited_by_box"], x["upper_limited_by_box"], y["upper_at_edge"]) == (True, False, True)

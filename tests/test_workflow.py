@@ -89,17 +89,15 @@ def test_only_what_depends_on_a_change_reruns(copied):
     folder, study = copied
     assert pending_rules(folder) == set()
     write_config(folder, {"studies": {"trial": study | {"splits": 3}}})
-    assert "likelihood_ratio_search" in (rules := pending_rules(folder))
+    assert "search_region" in (rules := pending_rules(folder))
     assert not any(rule.startswith("paper") for rule in rules)
     write_config(folder, {"studies": {"trial": study | {"replicates": 13}}})
-    assert {"paper_bootstrap", "paper_statistic", "likelihood_ratio_search"} & pending_rules(folder) == {
-        "paper_bootstrap"
-    }
+    assert {"paper_bootstrap", "paper_statistic", "search_region"} & pending_rules(folder) == {"paper_bootstrap"}
     write_config(folder, {"studies": {"trial": study}})
     survey, times = folder / "survey.csv", (folder / "survey.csv").stat()
     survey.write_text(survey.read_text().replace("\na,", "\nb,", 1))
     os.utime(survey, ns=(times.st_atime_ns, times.st_mtime_ns))
-    assert {"prepare_cells", "paper_statistic", "likelihood_ratio_search"} <= pending_rules(folder)
+    assert {"prepare_cells", "paper_statistic", "search_region"} <= pending_rules(folder)
 
 
 def test_a_wrong_distance_fails_the_audit_and_the_run(copied):

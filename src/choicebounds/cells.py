@@ -1,12 +1,15 @@
 """A sample, grouped into cells of people with equal covariates."""
 
-from dataclasses import dataclass
-from typing import Any
+import functools
+import math
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from choicebounds.arrays import Floats, Ints
+from choicebounds.randomness import keyed_generator
 
 
 def group(covariates: Floats, weights: Floats, hidden: int = 0) -> tuple[Floats, Ints]:
@@ -29,12 +32,31 @@ def group(covariates: Floats, weights: Floats, hidden: int = 0) -> tuple[Floats,
     return np.column_stack([known, states.reshape(len(known), -1)])[:, None], members
 
 
+class Units(NamedTuple):
+    """What was drawn independently: clusters, or else people. Unit u holds members starts[u] to starts[u + 1]."""
+
+    starts: Ints
+    entries: Ints  # [member] her place in the flattened counts
+    weights: Floats  # [member]
+    copies: Ints  # [unit] people who are alike in every way share one unit
+
+    @property
+    def size(self) -> int:
+        return int(self.copies.sum())
+
+    def resample(self, seed: int, replicate: int) -> Ints:
+        """The copies of each unit among as many drawn with replacement."""
+        return keyed_generator(seed, "bootstrap", replicate).multinomial(self.size, self.copies / self.size)
+
+
 @dataclass(frozen=True)
 class Cells:
     """Cells are sorted by their covariates, so no result depends on the order of rows in a file."""
 
     covariates: Floats  # [cell, ...] in the shape that the model reads
-    counts: NDArray[Any]  # [cell, y] people who chose y: integers in a sample, and floats in an exact population
+    counts: NDArray[Any]  # [cell, y] people who chose y: integers, or floats for a survey design or exact population
+    # With weights or clusters, a sorted row for each person: her unit, her place in the counts, and her weight.
+    design: Floats = field(default_factory=lambda: np.empty((0, 3)))
 
     @classmethod
     def from_people(cls, covariates: Floats, choices: Ints, alternatives: int, hidden: int = 0) -> "Cells":
@@ -46,9 +68,34 @@ class Cells:
         np.add.at(counts, (members, choices), 1)
         return cls(distinct, counts)
 
+    def with_design(self, entries: Ints, weights: Floats, clusters: Ints | None) -> "Cells":
+        """The same people, with weights that average 1. Sorting keeps the order of rows from mattering."""
+        weights = weights / (math.fsum(weights) / len(weights))
+        rows = np.column_stack([0 * entries if clusters is None else clusters, entries, weights])
+        rows = rows[np.lexsort(rows.T[::-1])]
+        rows[:, 0] = np.arange(len(rows)) if clusters is None else rows[:, 0]
+        counts = np.bincount(rows[:, 1].astype(np.int64), rows[:, 2], self.counts.size)
+        return Cells(self.covariates, counts.reshape(self.counts.shape), rows)
+
     @property
     def exact(self) -> bool:
-        return bool(self.counts.dtype.kind == "f")
+        return self.counts.dtype.kind == "f" and not len(self.design)
+
+    @functools.cached_property
+    def units(self) -> Units:
+        if not len(self.design):
+            entries = np.flatnonzero(self.counts)
+            return Units(np.arange(len(entries) + 1), entries, np.ones(len(entries)), self.counts.ravel()[entries])
+        owners, entries, weights = self.design.T.copy()
+        starts = np.append(np.unique(owners, return_index=True)[1], len(owners))
+        return Units(starts, entries.astype(np.int64), weights, np.ones(len(starts) - 1, np.int64))
+
+    @functools.cached_property
+    def heads(self) -> Ints:
+        """The people in each cell, whatever their weights."""
+        if not len(self.design):
+            return self.sizes
+        return np.bincount(self.units.entries // self.counts.shape[1], minlength=len(self))
 
     def __len__(self) -> int:
         return len(self.counts)
@@ -61,7 +108,7 @@ class Cells:
     def people(self) -> int:
         return round(float(self.counts.sum()))
 
-    @property
+    @functools.cached_property
     def frequencies(self) -> Floats:
         """P(y | x) in the sample, indexed [cell, y]."""
         return np.asarray(self.counts / self.sizes[:, None])

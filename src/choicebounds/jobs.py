@@ -4,7 +4,8 @@ import contextlib
 import json
 import logging
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from choicebounds.box import Box
@@ -40,6 +41,11 @@ def read_cells(path: Location) -> Cells:
 
 def read_box(path: Location) -> Box:
     return Box(**read_arrays(path))
+
+
+def at_share(paths: Sequence[str], share: float) -> list[str]:
+    """The files of one informed share."""
+    return [path for path in paths if f"share_{share}" in Path(path).parts]
 
 
 def span(text: str) -> range:

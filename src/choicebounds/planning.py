@@ -13,6 +13,7 @@ import numpy as np
 from choicebounds.cells import Cells
 from choicebounds.config.settings import GridSettings, RunSettings
 from choicebounds.errors import InputError
+from choicebounds.inference.selection import selecting_cells, unit_directions
 
 # Core-seconds on a laptop: for a whole default grid, and for one job.
 GRID_SECONDS, JOB_SECONDS = 200, 25
@@ -25,6 +26,8 @@ UNSETTLED_SHARE = 0.1
 # The share of a grid that is taken to be in the identified set.
 FEASIBLE_SHARE = 0.3
 FEWEST_EVALUATIONS = 400
+# For one search of an Andrews–Shi region: its core-seconds, its replicates, and the θ that it hands on.
+SEARCH_SECONDS, PILOT_REPLICATES, RETESTED = 60, 500, 800
 # A product grid is followed by this many rows for the box's anchors.
 ANCHOR_ROWS = 3
 MOST_DEFAULT_POINTS = {1: 201, 2: 41, 3: 17}
@@ -102,9 +105,30 @@ def audit_size(shape: tuple[int, int, int], seconds: float = 60) -> int:
     return int(np.clip(seconds / program_seconds(shape, "clarabel"), 2, 40))
 
 
-def search_budget(shape: tuple[int, int, int], cells: Cells) -> int:
-    """Evaluations of the likelihood ratio at one level, for a model whose caps each need a program."""
-    return max(FEWEST_EVALUATIONS, int(GRID_SECONDS / 2 / (cells.counts.size * program_seconds(shape))))
+def search_budget(shape: tuple[int, int, int], cells: Cells, splits: int) -> int:
+    """Evaluations of the likelihood ratio at one level, where it solves programs."""
+    return max(FEWEST_EVALUATIONS, int(GRID_SECONDS / 2 / (len(cells) * (shape[1] + splits) * program_seconds(shape))))
+
+
+def plan_andrews_shi(settings: RunSettings, cells: Cells, named: int, program: float) -> Plan:
+    """Its `grid` holds the searches' budget and replicates. `program` is the time of one cap, if that needs an LP."""
+    units = len(cells.units.copies)
+    moments = int(cells.counts.shape[1]) * (25 if settings.andrews_shi.instruments == "groups" else 150)
+
+    def seconds(replicates: int) -> float:
+        return 5e-4 + cells.counts.size * (2e-7 + 2 * program) + units * moments * (5e-9 + 8e-11 * replicates)
+
+    most = max(50, int(10 * LARGEST_BOOTSTRAP / units))
+    pilot = min(settings.replicates, PILOT_REPLICATES, most)
+    budget = max(FEWEST_EVALUATIONS, int(SEARCH_SECONDS / seconds(pilot)))
+    retested = int(np.clip(budget / 8, 100, RETESTED))
+    thetas, replicate_chunk = named + retested * len(settings.levels), _even(settings.replicates, min(most, 1000))
+    replicate_chunk = settings.chunks.replicates or replicate_chunk
+    theta_chunk = settings.chunks.theta or _even(thetas, JOB_SECONDS / seconds(replicate_chunk))
+    parts = [f"thetas_{span}" for span in _spans(thetas, theta_chunk)]
+    grid = {"method": "optimisation", "budget": budget, "pilot": pilot, "retested": retested}
+    total = thetas * seconds(settings.replicates)
+    return Plan(grid, thetas, parts, [], _spans(settings.replicates, replicate_chunk), total, 0)
 
 
 def plan_identified_set(
@@ -148,12 +172,15 @@ def plan_paper_test(
     settings: RunSettings, parameters: Sequence[str], shape: tuple[int, int, int], cells: Cells
 ) -> Plan:
     count, seconds = shape[1], program_seconds(shape)
-    mixed = cells.sizes[np.count_nonzero(cells.counts, axis=1) > 1]
+    selecting = selecting_cells(cells) & settings.paper.moment_selection
+    mixed = cells.heads[(np.count_nonzero(cells.counts, axis=1) > 1) & ~selecting]
     if count == 2:
         for_statistic, for_bootstrap = 2.0 * len(cells), 2.0 * len(mixed)
     else:
         for_statistic = len(cells)
         for_bootstrap = UNSETTLED_SHARE * float(np.minimum(settings.replicates, 3.0 * mixed**2).sum())
+    if selecting.any():
+        for_bootstrap += selecting.sum() * len(unit_directions(count - 1))
     # The grid never depends on the solver, so that solvers can be compared.
     grid = _choose_grid(settings.grid, parameters, GRID_SECONDS / (seconds * (for_statistic + for_bootstrap)))
     seconds = program_seconds(shape, settings.solver)

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from choicebounds.config.settings import SEARCHED
 from choicebounds.config.study import Study
 from choicebounds.data.origin import load_sample
 from choicebounds.data.readers import read_table
@@ -12,13 +13,24 @@ from choicebounds.data.sample import Sample, build_sample, sample_line
 from choicebounds.data.steps import Prepared, prepare
 from choicebounds.data.synthetic_election import synthetic_election
 from choicebounds.errors import InputError
+from choicebounds.inference.likelihood_ratio import solves_programs
 from choicebounds.inference.paper import thin_cell_warning
 from choicebounds.models.base import Model, Resolution
-from choicebounds.planning import Plan, audit_size, plan_identified_set, plan_paper_test, program_seconds, search_budget
+from choicebounds.planning import (
+    Plan,
+    audit_size,
+    plan_andrews_shi,
+    plan_identified_set,
+    plan_paper_test,
+    program_seconds,
+    search_budget,
+)
 from choicebounds.provenance import file_digest
 from choicebounds.scenario_plans import ScenarioPlan, plan_scenario
 from choicebounds.solvers.licence import require_mosek
 from choicebounds.sources import Sources
+
+FEW_CLUSTERS = 30
 
 
 @dataclass(frozen=True)
@@ -101,18 +113,34 @@ class Run(Sources):
 
     @functools.cached_property
     def plans(self) -> dict[str, Plan]:
-        """For each test that runs on a grid."""
+        """For each test that runs in chunks."""
         plans, cells, parameters = {}, self.sample.cells, self.model.parameters
         if "identified_set" in self.study.tests:
             distinct = len(self.model.distinct_cells(cells))
             plans["identified_set"] = plan_identified_set(self.study, parameters, self._shape, distinct)
         if "paper" in self.study.tests:
             plans["paper"] = plan_paper_test(self.study, parameters, self._shape, cells)
+        if "andrews_shi" in self.study.tests:
+            program = program_seconds(self._shape) if self.model.caps_need_programs else 0.0
+            plans["andrews_shi"] = plan_andrews_shi(self.study, cells, len(self.study.named_thetas), program)
         return plans
+
+    @property
+    def _grids(self) -> dict[str, Plan]:
+        return {test: plan for test, plan in self.plans.items() if test not in SEARCHED}
+
+    def _searches(self) -> dict[str, dict[str, Any]]:
+        """What the search of each test reads."""
+        study, cells = self.study, self.sample.cells
+        budget = search_budget(self._shape, cells, study.splits) if solves_programs(self.model, cells) else None
+        blocks: dict[str, dict[str, Any]] = {"likelihood_ratio": {"splits": study.splits, "budget": budget}}
+        if "andrews_shi" in self.plans:
+            blocks["andrews_shi"] = study.andrews_shi.model_dump() | self.plans["andrews_shi"].grid
+        return {test: block | {"test": test, "seed": study.seed} for test, block in blocks.items()}
 
     @functools.cached_property
     def scenarios(self) -> dict[str, ScenarioPlan]:
-        grids, scenarios = {test: plan.thetas for test, plan in self.plans.items()}, {}
+        grids, scenarios = {test: plan.thetas for test, plan in self._grids.items()}, {}
         for name, scenario in self.study.counterfactuals.items():
             try:
                 scenarios[name] = plan_scenario(self.study, scenario, self.model, self.sample, grids)
@@ -142,8 +170,11 @@ class Run(Sources):
             if self.source is None:
                 return f"{self.name}: will download {self.config.downloads[str(self.study.data)].url}"
             lines = [f"{self.name}: {sample_line(self.sample.report(), self.label)}"]
-            lines += [_work_line(test, [plan]) for test, plan in self.plans.items()]
-            lines += [_work_line(name, list(scenario.plans.values())) for name, scenario in self.scenarios.items()]
+            shares = len(self.study.informed_share)
+            lines += [_work_line(test, [plan] * shares) for test, plan in self._grids.items()]
+            lines += [
+                _work_line(name, [*scenario.plans.values()] * shares) for name, scenario in self.scenarios.items()
+            ]
             if self.study.refinement:
                 count: dict[str, Any] = {self.model.refined[0]: self.refinement[-1]}
                 finest = replace(self.resolution, method="outer", **count)
@@ -161,6 +192,11 @@ class Run(Sources):
             warnings.append(f"No one chose {', '.join(unchosen)}. Check the values in 'alternatives'.")
         if "paper" in self.plans and (thin := thin_cell_warning(cells)):
             warnings.append(thin)
+        if self.study.cluster and cells.units.size < FEW_CLUSTERS:
+            warnings.append(
+                f"There are only {cells.units.size} clusters. With fewer than {FEW_CLUSTERS}, standard errors and "
+                "confidence regions are apt to be too small."
+            )
         if "identified_set" in self.plans and not cells.exact:
             warnings.append(
                 "'identified_set' takes the sample's frequencies as exact. It is no confidence region, and sampling "
@@ -168,10 +204,18 @@ class Run(Sources):
             )
         return warnings
 
+    def _design_notes(self) -> list[str]:
+        weight, cluster = self.study.weight, self.study.cluster
+        parts = [f"weight people by '{weight}'"] * bool(weight)
+        parts += [
+            f"allow for {self.sample.cells.units.size:,} clusters in '{cluster}'" for _ in filter(None, [cluster])
+        ]
+        return [f"Estimates and tests {' and '.join(parts)}. 'likelihood_ratio' is not valid with that."] * bool(parts)
+
     @functools.cached_property
     def settings(self) -> dict[str, Any]:
         """Plain data for the jobs. Each takes only the entries that can change its output."""
-        model, plans, resolution = self.model, self.plans, asdict(self.resolution)
+        model, plans, resolution = self.model, self._grids, asdict(self.resolution)
         resolved = self.study.model_dump(mode="json") | {"discretisation": resolution}
         if plans and self.study.audit_programs is None:
             resolved["audit_programs"] = audit_size(self._shape)
@@ -192,7 +236,12 @@ class Run(Sources):
             "grid": plans["paper"].grid if "paper" in plans else None,
             "grid_size": plans["paper"].thetas if "paper" in plans else None,
             "set_grid": plans["identified_set"].grid if "identified_set" in plans else None,
-            "budget": search_budget(self._shape, self.sample.cells) if model.caps_need_programs else None,
+            "searches": self._searches(),
+            "searched": [test for test in self.study.tests if test in SEARCHED],
+            "retested": self._searches().get("andrews_shi", {}).get("retested"),
+            "top_level": self.study.levels[-1],
+            "exact": self.study.exact,
+            "design_notes": self._design_notes(),
             "hypotheses": named,
             "truth": population and {name: population["truth"][name] for name in model.parameters},
             "population": population,

@@ -12,6 +12,7 @@ from choicebounds.provenance import code_digest
 from choicebounds.runs import Run
 from choicebounds.sources import SYNTHETIC_FILE
 from choicebounds.targets import COLLECTIONS, summaries
+from choicebounds.config.settings import SEARCHED
 
 ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
 CONFIG_FILES = [Path(path) for path in workflow.config_settings.configfiles]
@@ -26,14 +27,18 @@ RUNS = {name: Run(name, CONFIG, [path.parent for path in CONFIG_FILES]) for name
 ANNOUNCED, REQUESTED = set(), {}
 DESIGNS = [f"dgp{number}" for number in range(1, 8)]
 SET_DESIGNS = ["dgp2", "dgp3", "dgp4", "dgp6", "dgp7"]
+REGION_KEYS = ["model", "functions", "levels", "informed_share", "hypotheses", "label"]
 
 
 wildcard_constraints:
     study="|".join(map(re.escape, RUNS)),
-    test="paper|likelihood_ratio",
+    test="paper|andrews_shi|likelihood_ratio",
+    share=r"[01]\.\d+",
+    variant=r"(?:_share_[01]\.\d+)?",
+    rows=r"\d+-\d+",
     part=r"hypotheses|(?:grid|chains)_\d+-\d+",
     scenario=r"[A-Za-z][\w-]*",
-    source="paper|likelihood_ratio|identified_set|hypotheses",
+    source="paper|andrews_shi|likelihood_ratio|identified_set|hypotheses",
     span=r"\d+-\d+",
     level=r"0\.\d+",
 
@@ -75,12 +80,20 @@ def script_digest(script):
     return code_digest(ROOT / "workflow" / "scripts" / f"{script}.py")
 
 
+def share_settings(wildcards):
+    """A job that works at one informed share always reads it."""
+    return {"share": float(wildcards.share)} if "share" in wildcards.keys() else {}
+
+
 def job_settings(script, *keys):
     """The settings that a job reads, and a digest of its code. A change in either reruns it."""
 
     def as_text(wildcards):
         settings = ready(wildcards.study).settings
-        return json.dumps({key: settings[key] for key in keys} | {"code": script_digest(script)})
+        share = wildcards.get("variant", "").removeprefix("_share_") or settings["informed_share"][0]
+        own = {"share": float(share), "search": settings["searches"].get(wildcards.get("test"))}
+        read = {key: (settings | own)[key] for key in keys}
+        return json.dumps(read | share_settings(wildcards) | {"code": script_digest(script)})
 
     return as_text
 
@@ -92,9 +105,11 @@ def replicates(name):
 
 
 def study_files(name):
-    tests = CONFIG.studies[name].tests
+    tests, shares = CONFIG.studies[name].tests, CONFIG.studies[name].informed_share
+    variants = ["", *(f"_share_{share}" for share in shares[1:])]
     files = ["estimates.csv", "projections.csv", "hypotheses.csv", "tables/parameters.csv", "tables/parameters.tex"]
-    files += [f"figures/region_{test}.{kind}" for test in tests for kind in ("pdf", "png")]
+    files += ["breakdown.csv", "figures/informed_share.pdf", "figures/informed_share.png"] * any(shares)
+    files += expand("figures/region_{test}{variant}.{kind}", test=tests, variant=variants, kind=["pdf", "png"])
     files += [f"regions/{test}.csv" for test in tests] + ["audit.csv"] * ("paper" in tests)
     files += ["identified_set_audit.csv"] * ("identified_set" in tests)
     if RUNS[name].has_simplex:
@@ -156,10 +171,16 @@ def parts_of(wildcards):
     return run.plans["paper"].parts + ["hypotheses"] * bool(run.study.named_thetas)
 
 
+def shares_of(wildcards):
+    """The informed shares that a job reads: its own, or all of the study's."""
+    return [wildcards.share] if "share" in wildcards.keys() else RUNS[wildcards.study].study.informed_share
+
+
 def distance_files(wildcards):
     by_cells = [f"cells_{span}" for span in ready(wildcards.study).plans["paper"].cell_spans]
     return [
-        f"results/{wildcards.study}/work/paper/{part}/{name}.npz"
+        f"results/{wildcards.study}/work/paper/share_{share}/{part}/{name}.npz"
+        for share in shares_of(wildcards)
         for part in parts_of(wildcards)
         for name in (["annealed"] if part.startswith("chains") else by_cells)
     ]
@@ -167,27 +188,55 @@ def distance_files(wildcards):
 
 def draw_files(wildcards):
     return [
-        f"results/{wildcards.study}/work/paper/{part}/replicates_{span}.npz"
+        f"results/{wildcards.study}/work/paper/share_{share}/{part}/replicates_{span}.npz"
+        for share in shares_of(wildcards)
         for part in parts_of(wildcards)
         for span in ready(wildcards.study).plans["paper"].replicate_spans
     ]
 
 
-def level_files(wildcards):
-    levels = RUNS[wildcards.study].study.levels
-    return [f"results/{wildcards.study}/work/likelihood_ratio/level_{level}.npz" for level in levels]
+def search_files(test):
+    def files(wildcards):
+        return [
+            f"results/{wildcards.study}/work/{test}/share_{share}/level_{level}.npz"
+            for share in shares_of(wildcards)
+            for level in RUNS[wildcards.study].study.levels
+        ]
+
+    return files
+
+
+def andrews_shi_files(wildcards):
+    plan = ready(wildcards.study).plans["andrews_shi"]
+    return [
+        f"results/{wildcards.study}/work/andrews_shi/share_{share}/{part}/replicates_{span}.npz"
+        for share in shares_of(wildcards)
+        for part in plan.parts
+        for span in plan.replicate_spans
+    ]
+
+
+def region_files(wildcards):
+    return [f"results/{wildcards.study}/regions/{test}.csv" for test in RUNS[wildcards.study].study.tests]
+
+
+def informed_summary(wildcards):
+    return [f"results/{wildcards.study}/work/informed_share.txt"] * any(shares_of(wildcards))
 
 
 def earlier_cells(wildcards):
     spans = ready(wildcards.study).plans["identified_set"].cell_spans
     before = spans[: spans.index(wildcards.span)][-1:]
-    return [f"results/{wildcards.study}/work/identified_set/{wildcards.part}/cells_{span}.npz" for span in before]
+    folder = f"results/{wildcards.study}/work/identified_set/share_{wildcards.share}/{wildcards.part}"
+    return [f"{folder}/cells_{span}.npz" for span in before]
 
 
 def feasibility_files(wildcards):
     plan = ready(wildcards.study).plans["identified_set"]
     return [
-        f"results/{wildcards.study}/work/identified_set/{part}/cells_{plan.cell_spans[-1]}.npz" for part in plan.parts
+        f"results/{wildcards.study}/work/identified_set/share_{share}/{part}/cells_{plan.cell_spans[-1]}.npz"
+        for share in shares_of(wildcards)
+        for part in plan.parts
     ]
 
 
@@ -222,7 +271,8 @@ def scenario_settings(script, *keys):
             "hypotheses": run.settings["hypotheses"] if source == "hypotheses" else None,
             "on_grid": source in run.plans and run.plans[source].grid["method"] == "product",
         }
-        return json.dumps({key: (run.settings | own)[key] for key in keys} | {"code": script_digest(script)})
+        read = {key: (run.settings | own)[key] for key in keys}
+        return json.dumps(read | share_settings(wildcards) | {"code": script_digest(script)})
 
     return as_text
 
@@ -234,16 +284,19 @@ def source_region(wildcards):
 def bound_files(wildcards):
     plan = ready(wildcards.study).scenarios[wildcards.scenario].plans[wildcards.source]
     folder = f"results/{wildcards.study}/work/counterfactuals/{wildcards.scenario}/{wildcards.source}"
-    return [f"{folder}/{part}/cells_{span}.npz" for part in plan.parts for span in plan.cell_spans]
+    return [
+        f"{folder}/share_{wildcards.share}/{part}/cells_{span}.npz" for part in plan.parts for span in plan.cell_spans
+    ]
 
 
 def from_each_source(name):
     def files(wildcards):
         scenarios = ready(wildcards.study).scenarios
         return [
-            f"results/{wildcards.study}/work/counterfactuals/{scenario}/{source}/{name}"
+            f"results/{wildcards.study}/work/counterfactuals/{scenario}/{source}/share_{share}/{name}"
             for scenario in ([wildcards.scenario] if "scenario" in wildcards.keys() else scenarios)
             for source in scenarios[scenario].plans
+            for share in shares_of(wildcards)
         ]
 
     return files

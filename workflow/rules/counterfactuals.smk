@@ -5,10 +5,10 @@ rule counterfactual_thetas:
         region=source_region,
         box="results/{study}/work/box.npz",
     output:
-        cases="results/{study}/work/counterfactuals/{scenario}/{source}/cases.npz",
-        thetas="results/{study}/work/counterfactuals/{scenario}/{source}/thetas.npz",
+        cases="results/{study}/work/counterfactuals/{scenario}/{source}/share_{share}/cases.npz",
+        thetas="results/{study}/work/counterfactuals/{scenario}/{source}/share_{share}/thetas.npz",
     log:
-        "results/{study}/logs/counterfactuals/{scenario}/{source}/thetas.log",
+        "results/{study}/logs/counterfactuals/{scenario}/{source}/share_{share}/thetas.log",
     conda:
         ENVIRONMENT
     params:
@@ -23,15 +23,13 @@ rule counterfactual_bounds:
     """Solve a scenario for a chunk of θ and a chunk of cells."""
     input:
         cells="results/{study}/work/cells.npz",
-        cases="results/{study}/work/counterfactuals/{scenario}/{source}/cases.npz",
-        thetas="results/{study}/work/counterfactuals/{scenario}/{source}/thetas.npz",
+        cases="results/{study}/work/counterfactuals/{scenario}/{source}/share_{share}/cases.npz",
+        thetas="results/{study}/work/counterfactuals/{scenario}/{source}/share_{share}/thetas.npz",
         compiled=compiled_counterfactuals,
     output:
-        "results/{study}/work/counterfactuals/{scenario}/{source}/thetas_{rows}/cells_{span}.npz",
+        "results/{study}/work/counterfactuals/{scenario}/{source}/share_{share}/thetas_{rows}/cells_{span}.npz",
     log:
-        "results/{study}/logs/counterfactuals/{scenario}/{source}/thetas_{rows}/cells_{span}.log",
-    wildcard_constraints:
-        rows=r"\d+-\d+",
+        "results/{study}/logs/counterfactuals/{scenario}/{source}/share_{share}/thetas_{rows}/cells_{span}.log",
     conda:
         ENVIRONMENT
     params:
@@ -45,15 +43,15 @@ rule counterfactual_intervals:
     input:
         cells="results/{study}/work/cells.npz",
         fits="results/{study}/work/fits.json",
-        cases="results/{study}/work/counterfactuals/{scenario}/{source}/cases.npz",
-        thetas="results/{study}/work/counterfactuals/{scenario}/{source}/thetas.npz",
+        cases="results/{study}/work/counterfactuals/{scenario}/{source}/share_{share}/cases.npz",
+        thetas="results/{study}/work/counterfactuals/{scenario}/{source}/share_{share}/thetas.npz",
         chunks=bound_files,
     output:
-        intervals="results/{study}/work/counterfactuals/{scenario}/{source}/intervals.csv",
-        audit="results/{study}/work/counterfactuals/{scenario}/{source}/audit.csv",
-        work="results/{study}/work/counterfactuals/{scenario}/{source}/work.json",
+        intervals="results/{study}/work/counterfactuals/{scenario}/{source}/share_{share}/intervals.csv",
+        audit="results/{study}/work/counterfactuals/{scenario}/{source}/share_{share}/audit.csv",
+        work="results/{study}/work/counterfactuals/{scenario}/{source}/share_{share}/work.json",
     log:
-        "results/{study}/logs/counterfactuals/{scenario}/{source}/intervals.log",
+        "results/{study}/logs/counterfactuals/{scenario}/{source}/share_{share}/intervals.log",
     conda:
         ENVIRONMENT
     params:

@@ -74,8 +74,6 @@ rule estimate_parameters:
     input:
         cells="results/{study}/work/cells.npz",
     output:
-        estimates="results/{study}/estimates.csv",
-        notes="results/{study}/work/estimate_notes.json",
         fits="results/{study}/work/fits.json",
         box="results/{study}/work/box.npz",
     log:
@@ -83,7 +81,7 @@ rule estimate_parameters:
     conda:
         ENVIRONMENT
     params:
-        settings=job_settings("estimate_parameters", "model", "box", "label"),
+        settings=job_settings("estimate_parameters", "model", "box"),
     script:
         "../scripts/estimate_parameters.py"
 
@@ -99,3 +97,19 @@ rule compile_solver:
         ENVIRONMENT
     script:
         "../scripts/compile_solver.py"
+
+
+rule write_estimates:
+    """Add the config's functions to the estimates. It is a job of its own, so that a new function redoes no grid."""
+    input:
+        "results/{study}/work/fits.json",
+    output:
+        "results/{study}/estimates.csv",
+    log:
+        "results/{study}/logs/write_estimates.log",
+    conda:
+        ENVIRONMENT
+    params:
+        settings=job_settings("write_estimates", "model", "functions", "exact", "label"),
+    script:
+        "../scripts/write_estimates.py"

@@ -6,9 +6,9 @@ rule identified_set_feasibility:
         earlier=earlier_cells,
         compiled=compiled_solver,
     output:
-        "results/{study}/work/identified_set/{part}/cells_{span}.npz",
+        "results/{study}/work/identified_set/share_{share}/{part}/cells_{span}.npz",
     log:
-        "results/{study}/logs/identified_set/{part}/cells_{span}.log",
+        "results/{study}/logs/identified_set/share_{share}/{part}/cells_{span}.log",
     conda:
         ENVIRONMENT
     params:
@@ -37,6 +37,8 @@ rule identified_set_region:
         settings=job_settings(
             "identified_set_region",
             "label",
+            "informed_share",
+            "functions",
             "model",
             "resolution",
             "solver",
@@ -56,18 +58,18 @@ rule draw_set:
         region="results/{study}/regions/identified_set.csv",
     output:
         png=report(
-            "results/{study}/figures/region_identified_set.png",
+            "results/{study}/figures/region_identified_set{variant}.png",
             caption="../report/set.rst",
             category="{study}",
             subcategory="Figures",
         ),
-        pdf="results/{study}/figures/region_identified_set.pdf",
+        pdf="results/{study}/figures/region_identified_set{variant}.pdf",
     log:
-        "results/{study}/logs/draw_set.log",
+        "results/{study}/logs/draw_set{variant}.log",
     conda:
         ENVIRONMENT
     params:
-        settings=job_settings("draw_set", "label", "truth"),
+        settings=job_settings("draw_set", "share", "label", "truth"),
     script:
         "../scripts/draw_set.py"
 
@@ -128,7 +130,7 @@ rule refine_discretisation:
     conda:
         ENVIRONMENT
     params:
-        settings=job_settings("refine_discretisation", "model", "resolution", "solver", "set_grid"),
+        settings=job_settings("refine_discretisation", "share", "model", "resolution", "solver", "set_grid"),
     script:
         "../scripts/refine_discretisation.py"
 

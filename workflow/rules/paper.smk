@@ -21,9 +21,9 @@ rule paper_statistic:
         grid=part_thetas,
         compiled=compiled_solver,
     output:
-        "results/{study}/work/paper/{part}/cells_{span}.npz",
+        "results/{study}/work/paper/share_{share}/{part}/cells_{span}.npz",
     log:
-        "results/{study}/logs/paper/{part}/cells_{span}.log",
+        "results/{study}/logs/paper/share_{share}/{part}/cells_{span}.log",
     conda:
         ENVIRONMENT
     params:
@@ -40,9 +40,9 @@ rule paper_annealing:
         grid="results/{study}/work/paper/grid.npz",
         compiled=compiled_solver,
     output:
-        "results/{study}/work/paper/{part}/annealed.npz",
+        "results/{study}/work/paper/share_{share}/{part}/annealed.npz",
     log:
-        "results/{study}/logs/paper/{part}/annealed.log",
+        "results/{study}/logs/paper/share_{share}/{part}/annealed.log",
     conda:
         ENVIRONMENT
     params:
@@ -57,13 +57,13 @@ rule paper_bootstrap:
         cells="results/{study}/work/cells.npz",
         distances=distance_files,
     output:
-        "results/{study}/work/paper/{part}/replicates_{span}.npz",
+        "results/{study}/work/paper/share_{share}/{part}/replicates_{span}.npz",
     log:
-        "results/{study}/logs/paper/{part}/replicates_{span}.log",
+        "results/{study}/logs/paper/share_{share}/{part}/replicates_{span}.log",
     conda:
         ENVIRONMENT
     params:
-        settings=job_settings("paper_bootstrap", "model", "resolution", "solver", "seed"),
+        settings=job_settings("paper_bootstrap", "model", "resolution", "solver", "seed", "paper"),
     script:
         "../scripts/paper_bootstrap.py"
 
@@ -83,7 +83,15 @@ rule paper_audit:
         ENVIRONMENT
     params:
         settings=job_settings(
-            "paper_audit", "model", "resolution", "solver", "seed", "replicates", "audit_programs", "label"
+            "paper_audit",
+            "informed_share",
+            "model",
+            "resolution",
+            "solver",
+            "seed",
+            "replicates",
+            "audit_programs",
+            "label",
         ),
     script:
         "../scripts/paper_audit.py"
@@ -106,6 +114,6 @@ rule paper_region:
     conda:
         ENVIRONMENT
     params:
-        settings=job_settings("paper_region", "model", "levels", "replicates", "hypotheses", "grid", "label"),
+        settings=job_settings("paper_region", *REGION_KEYS, "replicates", "grid"),
     script:
         "../scripts/paper_region.py"

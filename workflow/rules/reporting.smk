@@ -47,18 +47,18 @@ rule draw_region:
         box="results/{study}/work/box.npz",
     output:
         png=report(
-            "results/{study}/figures/region_{test}.png",
+            "results/{study}/figures/region_{test}{variant}.png",
             caption="../report/region.rst",
             category="{study}",
             subcategory="Figures",
         ),
-        pdf="results/{study}/figures/region_{test}.pdf",
+        pdf="results/{study}/figures/region_{test}{variant}.pdf",
     log:
-        "results/{study}/logs/draw_region_{test}.log",
+        "results/{study}/logs/draw_region_{test}{variant}.log",
     conda:
         ENVIRONMENT
     params:
-        settings=job_settings("draw_region", "model", "levels", "truth", "label"),
+        settings=job_settings("draw_region", "share", "model", "levels", "truth", "label"),
     script:
         "../scripts/draw_region.py"
 
@@ -70,9 +70,10 @@ rule write_summary:
         projections="results/{study}/projections.csv",
         hypotheses="results/{study}/hypotheses.csv",
         sample="results/{study}/work/sample.json",
-        notes="results/{study}/work/estimate_notes.json",
+        fits="results/{study}/work/fits.json",
         box="results/{study}/work/box.npz",
         work=from_each_test("work.json", "paper", "identified_set"),
+        informed=informed_summary,
         scenarios=from_each_scenario("summary.txt"),
     output:
         summary="results/{study}/summary.txt",
@@ -83,7 +84,38 @@ rule write_summary:
     conda:
         ENVIRONMENT
     params:
-        settings=job_settings("write_summary", "name", "model", "resolved", "origin", "truth", "label", "warnings"),
+        settings=job_settings(
+            "write_summary", "name", "model", "resolved", "origin", "truth", "label", "warnings", "design_notes"
+        ),
         files=listed_files,
     script:
         "../scripts/write_summary.py"
+
+
+rule report_informed_share:
+    """Find each sign's breakdown point, say it in words, and draw the intervals against the share."""
+    input:
+        projections="results/{study}/projections.csv",
+        box="results/{study}/work/box.npz",
+        regions=region_files,
+        searches=from_each_test("breakdown.npz", *SEARCHED),
+    output:
+        breakdown="results/{study}/breakdown.csv",
+        summary="results/{study}/work/informed_share.txt",
+        png=report(
+            "results/{study}/figures/informed_share.png",
+            caption="../report/informed_share.rst",
+            category="{study}",
+            subcategory="Figures",
+        ),
+        pdf="results/{study}/figures/informed_share.pdf",
+    log:
+        "results/{study}/logs/report_informed_share.log",
+    conda:
+        ENVIRONMENT
+    params:
+        settings=job_settings(
+            "report_informed_share", "model", "tests", "searched", "informed_share", "top_level", "label"
+        ),
+    script:
+        "../scripts/report_informed_share.py"

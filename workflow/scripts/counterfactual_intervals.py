@@ -8,7 +8,7 @@ from choicebounds.counterfactuals.scenarios import open_scenario
 from choicebounds.inference.audit import audit_record
 from choicebounds.jobs import read_cells, running
 from choicebounds.reporting.counterfactuals import counterfactuals_table
-from choicebounds.reporting.results import audit_table, write_csv
+from choicebounds.reporting.results import SHARE_COLUMN, audit_table, write_csv
 from choicebounds.storage import read_arrays, read_json, write_json
 
 if TYPE_CHECKING:
@@ -20,11 +20,13 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
     totals, checks, counts = assemble(
         scenario, snakemake.input.chunks, region["thetas"], settings["seed"], settings["audited"]
     )
-    rows = point_rows(scenario, read_json(snakemake.input.fits), settings["population"])
+    fits = {fit["assumption"]: fit["theta"] for fit in read_json(snakemake.input.fits) if fit["theta"]}
     if settings["hypotheses"]:
-        rows += hypothesis_rows(scenario, totals, list(settings["hypotheses"]))
+        rows = hypothesis_rows(scenario, totals, list(settings["hypotheses"]))
     else:
-        rows += region_rows(scenario, totals, source, region, settings["on_grid"])
+        rows = region_rows(scenario, totals, source, region, settings["on_grid"])
+    share = {SHARE_COLUMN: scenario.share}
+    rows = point_rows(scenario, fits, settings["population"]) + [row | share for row in rows]
     write_csv(snakemake.output.intervals, counterfactuals_table(name, settings["scenario"]["kind"], rows))
-    write_csv(snakemake.output.audit, audit_table(checks, AUDITOR).assign(scenario=name, test=source))
+    write_csv(snakemake.output.audit, audit_table(checks, AUDITOR).assign(scenario=name, test=source, **share))
     write_json(snakemake.output.work, {"test": source} | counts | audit_record(checks, settings["solver"], AUDITOR))

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from choicebounds.counterfactuals.scenarios import open_scenario
-from choicebounds.counterfactuals.selection import choose_thetas
+from choicebounds.counterfactuals.selection import choose_thetas, closed_forms
 from choicebounds.data.changes import cases_of
 from choicebounds.data.origin import load_sample
 from choicebounds.jobs import read_box, running
@@ -23,11 +23,14 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
     if settings["hypotheses"]:
         region = np.array(list(settings["hypotheses"].values()))
     else:
-        region = accepted_thetas(snakemake.input.region[0], scenario.model.parameters, settings["scenario"]["level"])
+        level = settings["scenario"]["level"]
+        region = accepted_thetas(snakemake.input.region[0], scenario.model.parameters, level, scenario.share)
+    thetas = choose_thetas(scenario, region, settings["slots"], settings["seed"])
     write_arrays(snakemake.output.cases, **vars(cases))
     write_arrays(
         snakemake.output.thetas,
-        thetas=choose_thetas(scenario, region, settings["slots"], settings["seed"]),
+        thetas=thetas,
+        closed_forms=closed_forms(scenario, region, thetas, settings["seed"]),
         size=len(region),
         ranges=[region.min(axis=0, initial=np.inf), region.max(axis=0, initial=-np.inf)],
         on_edge=read_box(snakemake.input.box).on_edge(region, NEAR_EDGE).any(),

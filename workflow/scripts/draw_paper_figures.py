@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from choicebounds.jobs import running
 from choicebounds.reporting.replication import TABLES
-from choicebounds.reporting.results import read_csv
+from choicebounds.reporting.results import of_share, read_csv
 from choicebounds.reporting.set_figures import Panel, pair_panels, set_figure, simplex_figure
 from choicebounds.reporting.style import marked_points, save_figure
 
@@ -18,7 +18,7 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
         for design in designs:
             estimates = read_csv(f"results/{design}/estimates.csv")
             points = marked_points(estimates[estimates["assumption"] == assumption], settings["truths"][design])
-            panels[design] = pair_panels(read_csv(f"results/{design}/regions/identified_set.csv"), points)
+            panels[design] = pair_panels(of_share(read_csv(f"results/{design}/regions/identified_set.csv")), points)
     goods = [
         Panel(design.upper(), panel.region, panel.names, panel.points)
         for design in TABLES[1][0]

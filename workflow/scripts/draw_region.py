@@ -5,19 +5,18 @@ from typing import TYPE_CHECKING
 from choicebounds.jobs import read_box, running
 from choicebounds.models import build_model
 from choicebounds.reporting.figures import region_figure
-from choicebounds.reporting.results import read_csv
+from choicebounds.reporting.results import of_share, read_csv, share_words
 from choicebounds.reporting.style import marked_points, save_figure, titled
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with running(snakemake.log[0], snakemake.params.settings) as settings:
+    subject = f"confidence regions of the {snakemake.wildcards.test} test{share_words(settings['share'])}"
     figure = region_figure(
-        titled(
-            snakemake.wildcards.study, settings["label"], f"confidence regions of the {snakemake.wildcards.test} test"
-        ),
+        titled(snakemake.wildcards.study, settings["label"], subject),
         build_model(settings["model"]).parameters,
-        read_csv(snakemake.input.region, names=()),
+        of_share(read_csv(snakemake.input.region, names=()), settings["share"]),
         marked_points(read_csv(snakemake.input.estimates), settings["truth"]),
         settings["levels"],
         read_box(snakemake.input.box),

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from choicebounds.jobs import running
-from choicebounds.reporting.results import read_csv
+from choicebounds.reporting.results import of_share, read_csv, share_words
 from choicebounds.reporting.set_figures import pair_panels, set_figure
 from choicebounds.reporting.style import marked_points, save_figure, titled
 
@@ -12,7 +12,9 @@ if TYPE_CHECKING:
 
 with running(snakemake.log[0], snakemake.params.settings) as settings:
     points = marked_points(read_csv(snakemake.input.estimates), settings["truth"])
-    title = titled(snakemake.wildcards.study, settings["label"], "the identified set")
-    figure = set_figure(title, pair_panels(read_csv(snakemake.input.region, names=()), points))
+    title = titled(snakemake.wildcards.study, settings["label"], "the identified set" + share_words(settings["share"]))
+    figure = set_figure(
+        title, pair_panels(of_share(read_csv(snakemake.input.region, names=()), settings["share"]), points)
+    )
     for path in snakemake.output:
         save_figure(figure, path)

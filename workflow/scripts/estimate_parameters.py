@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING
 
 from choicebounds.jobs import read_cells, running
 from choicebounds.models import build_model
-from choicebounds.reporting.results import estimates_table, write_csv
 from choicebounds.storage import write_arrays, write_json
 
 if TYPE_CHECKING:
@@ -14,7 +13,5 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
     model, cells = build_model(settings["model"]), read_cells(snakemake.input.cells)
     fits = model.fits(cells)
     box = model.default_box(cells, fits).replace(model.parameters, settings["box"])
-    write_csv(snakemake.output.estimates, estimates_table(fits, cells.exact), settings["label"])
-    write_json(snakemake.output.notes, [fit.note for fit in fits if fit.note])
-    write_json(snakemake.output.fits, {fit.assumption: fit.theta.tolist() for fit in fits if fit.theta is not None})
+    write_json(snakemake.output.fits, [fit.record() for fit in fits])
     write_arrays(snakemake.output.box, **vars(box))

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 with running(snakemake.log[0], snakemake.params.settings) as settings:
     cells, replicates = read_cells(snakemake.input.cells), span(snakemake.wildcards.span)
     sample = join_chunks(snakemake.input.distances, len(cells))
-    bootstrap = Bootstrap(cells, settings["seed"], replicates)
+    bootstrap = Bootstrap(cells, settings["seed"], replicates, settings["paper"]["moment_selection"])
     sets, solver = open_solver(settings, settings["solver"])
     results = [
         bootstrap.draws(sets, theta, distances, solve_all=snakemake.wildcards.part == "hypotheses")

@@ -5,26 +5,22 @@ from typing import TYPE_CHECKING
 from choicebounds.inference.chunks import Parts
 from choicebounds.inference.paper import decide, statistic
 from choicebounds.inference.verdicts import Verdicts
-from choicebounds.jobs import read_box, read_cells, running
-from choicebounds.models import build_model
-from choicebounds.reporting.results import hypotheses_table, region_table, write_csv
-from choicebounds.search.projections import project
+from choicebounds.jobs import at_share, read_box, read_cells, running
+from choicebounds.reporting.regions import Findings, write_findings
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with running(snakemake.log[0], snakemake.params.settings) as settings:
-    model, cells, levels = (build_model(settings["model"]), read_cells(snakemake.input.cells), settings["levels"])
-    parts = Parts(snakemake.input.distances, snakemake.input.draws, len(cells), settings["replicates"])
-    verdicts = {
-        name: decide(part.thetas, statistic(cells, part.distances), part.draws, part.exact, levels)
-        for name, part in parts
-    }
-    named = verdicts.pop("hypotheses", None)
-    region = Verdicts.join(list(verdicts.values())).distinct()
-    box, method = read_box(snakemake.input.box), settings["grid"]["method"]
-    write_csv(snakemake.output.region, region_table(model.parameters, region, levels), settings["label"])
-    write_csv(snakemake.output.projections, project("paper", method, model, box, region, levels, None))
-    write_csv(
-        snakemake.output.hypotheses, hypotheses_table("paper", list(settings["hypotheses"]), named or region, levels)
-    )
+    cells, findings = read_cells(snakemake.input.cells), {}
+    for share in settings["informed_share"]:
+        files = (at_share(paths, share) for paths in (snakemake.input.distances, snakemake.input.draws))
+        verdicts = {
+            name: decide(part.thetas, statistic(cells, part.distances), part.draws, part.exact, settings["levels"])
+            for name, part in Parts(next(files), next(files), len(cells), settings["replicates"])
+        }
+        named = verdicts.pop("hypotheses", None)
+        region = Verdicts.join(list(verdicts.values())).distinct()
+        findings[share] = Findings(region, named or region, None)
+    box = read_box(snakemake.input.box)
+    write_findings(snakemake.output, "paper", settings["grid"]["method"], findings, box, settings)

@@ -33,12 +33,15 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
         "warnings": settings["warnings"],
         "notes": [
             *model.notes(),
-            *read_json(snakemake.input.notes),
+            *settings["design_notes"],
+            *(fit["note"] for fit in read_json(snakemake.input.fits) if fit["note"]),
             *projection_notes(projections),
             *map(solver_note, work),
         ],
     }
-    sections = [Path(path).read_text(encoding="utf-8") for path in snakemake.input.scenarios]
+    sections = [
+        Path(path).read_text(encoding="utf-8") for path in (*snakemake.input.informed, *snakemake.input.scenarios)
+    ]
     write_json(snakemake.output.record, record)
     write_text(
         snakemake.output.summary,

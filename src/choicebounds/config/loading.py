@@ -15,7 +15,16 @@ from choicebounds.errors import InputError, suggest
 from choicebounds.targets import COLLECTIONS
 
 # These blocks are combined key by key. Any other value replaces the one below it.
-COMBINED = ("discretisation", "grid", "chunks", "simulation", "synthetic", "counterfactuals", "downloads")
+COMBINED: tuple[str, ...] = (
+    "discretisation",
+    "grid",
+    "chunks",
+    "simulation",
+    "synthetic",
+    "counterfactuals",
+    "downloads",
+)
+COMBINED += ("paper", "andrews_shi")
 
 
 class Download(Strict):
@@ -87,6 +96,8 @@ def _with_shared_settings(
     shared, forced = (
         {key: block[key] for key in RunSettings.model_fields if key in block} for block in (config, overrides)
     )
+    if study.get("weight") or study.get("cluster"):
+        shared.setdefault("tests", ["paper", "andrews_shi"])
     if isinstance(study.get("simulation"), dict) and not study["simulation"].get("sample_size"):
         shared["tests"] = ["identified_set"]
         forced.pop("tests", None)

@@ -5,10 +5,14 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
 from choicebounds.errors import suggest
+from choicebounds.inference.andrews_shi import Form
+from choicebounds.inference.instruments import InstrumentKind
 from choicebounds.priors import Discretisation
 from choicebounds.solvers.routes import SolverName
 
-TestName = Literal["paper", "likelihood_ratio", "identified_set"]
+TestName = Literal["paper", "andrews_shi", "likelihood_ratio", "identified_set"]
+# The tests whose regions are found by optimisation. The others run on a grid.
+SEARCHED = ("andrews_shi", "likelihood_ratio")
 
 
 def _not_boolean(value: Any) -> Any:
@@ -98,20 +102,34 @@ class ChunkSettings(Strict):
     replicates: Count | None = Field(None, description="Replicates in one job of the bootstrap. Sized by work.")
 
 
+class PaperSettings(Strict):
+    moment_selection: bool = Field(False, description="Whether its bootstrap selects moments, as in the January text.")
+
+
+class AndrewsShiSettings(Strict):
+    statistic: Form = Field("cramer_von_mises", description="A mean over the instruments, or their maximum.")
+    instruments: InstrumentKind = Field("groups", description="People with similar limits, or with similar covariates.")
+
+
 class RunSettings(Strict):
     tests: Annotated[list[TestName], BeforeValidator(as_list)] = Field(
-        ["paper", "likelihood_ratio"],
+        ["paper", "andrews_shi", "likelihood_ratio"],
         min_length=1,
-        description="The tests to invert. An exact simulation has `identified_set` alone.",
+        description="Weights or clusters leave out the last. An exact simulation has `identified_set`.",
     )
     levels: Annotated[list[Annotated[float, Field(ge=0.001, le=0.9999)]], BeforeValidator(as_list)] = Field(
         [0.5, 0.95], min_length=1, description="Confidence levels."
+    )
+    informed_share: Annotated[list[Annotated[Number, Field(ge=0, le=1)]], BeforeValidator(as_list)] = Field(
+        [0.0],
+        min_length=1,
+        description="Least shares of each cell who are fully informed. 0 is the paper, 1 the probit.",
     )
     solver: SolverName = Field(
         "structured", description="`highs` passes conic programs to Clarabel. `mosek` needs a licence."
     )
     seed: int = Field(0, ge=0, description="Seeds every random number.")
-    replicates: Count = Field(200, description="Bootstrap replicates of the `paper` test.")
+    replicates: Count = Field(200, description="Bootstrap replicates of `paper` and `andrews_shi`.")
     splits: Count = Field(10, description="Random splits of the sample that `likelihood_ratio` averages over.")
     audit_programs: int | None = Field(
         None, ge=0, description="Programs that the audit solves again: 40, or as few as 2 if they are large."
@@ -119,6 +137,8 @@ class RunSettings(Strict):
     counterfactual_thetas: Count | None = Field(
         None, description="Values of θ from each region at which a counterfactual is solved. Sized by work."
     )
+    paper: PaperSettings = PaperSettings()
+    andrews_shi: AndrewsShiSettings = AndrewsShiSettings()
     discretisation: DiscretisationSettings = DiscretisationSettings()
     grid: GridSettings = GridSettings()
     chunks: ChunkSettings = ChunkSettings()
@@ -127,6 +147,13 @@ class RunSettings(Strict):
     @classmethod
     def _each_test_once(cls, tests: list[TestName]) -> list[TestName]:
         return list(dict.fromkeys(tests))
+
+    @field_validator("informed_share")
+    @classmethod
+    def _rising_shares(cls, shares: list[float]) -> list[float]:
+        if any(0 < share < 0.001 for share in shares):
+            raise ValueError("A share is too small to matter. Give 0, or at least 0.001.")
+        return sorted({share + 0.0 for share in shares})
 
     @field_validator("levels")
     @classmethod

@@ -13,12 +13,13 @@ from choicebounds.config.settings import Number, Points, RunSettings, as_list
 from choicebounds.config.simulation import Population, Simulation
 from choicebounds.config.steps import Step
 from choicebounds.data.locate import SYNTHETIC
-from choicebounds.errors import suggest
+from choicebounds.errors import InputError, suggest
+from choicebounds.functions import Function
 from choicebounds.models.base import Model
 
 # Columns of regions/<test>.csv.
 RESERVED_PREFIXES = ("accepted",)
-RESERVED_NAMES = ("statistic", "p_value", "data_kind")
+RESERVED_NAMES = ("statistic", "p_value", "data_kind", "informed_share")
 # Names that become part of a path.
 FILE_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_-]*")
 # Gives the path of a file that the config names.
@@ -66,12 +67,15 @@ class Study(RunSettings):
     )
     steps: list[Step] = Field([], description="Filters, recodes and medians, which are applied in order.")
     choice: str | None = Field(None, description="The data's column of choices.")
+    weight: str | None = Field(None, description="Its column of survey weights. A row with a weight of 0 is dropped.")
+    cluster: str | None = Field(None, description="Its column of clusters, which were sampled as wholes.")
     simulation: Simulation | None = Field(None, description="A simulated population, in place of `data` and `choice`.")
     synthetic: Population | None = Field(
         None, description=f"With `data: {SYNTHETIC}`: the `truth` and `information` from which its votes are drawn."
     )
     alternatives: Names = Field(min_length=2, description="A list, or a mapping from names to values in the file.")
     hypotheses: dict[str, dict[str, Number]] = Field({}, description="Named values of θ to test.")
+    functions: dict[str, str] = Field({}, description="Named functions of θ that get intervals, as `price / time`.")
     box: dict[str, tuple[Number, Number]] = Field({}, description="Limits of the search. Built around the estimates.")
     refinement: list[Points] | None = Field(
         None, min_length=2, description="Numbers of points at which to compare inner and outer identified sets."
@@ -96,6 +100,13 @@ class Study(RunSettings):
             raise ValueError("A study has 'data' or a 'simulation', and not both.")
         if self.simulation is not None and (self.steps or self.missing_codes):
             raise ValueError("'steps' and 'missing_codes' apply to a file, and a 'simulation' has none. Remove them.")
+        if self.simulation is not None and (self.weight or self.cluster):
+            raise ValueError("'weight' and 'cluster' name columns of a file, and a 'simulation' has none. Remove them.")
+        if "likelihood_ratio" in self.tests and (self.weight or self.cluster):
+            raise ValueError(
+                "'likelihood_ratio' is not valid with 'weight' or 'cluster': it multiplies people's probabilities, "
+                "so it needs independent people who count equally. Put 'andrews_shi' in its place in 'tests'."
+            )
         if (self.synthetic is None) == (self.data == SYNTHETIC):
             raise ValueError(f"'synthetic' and 'data: {SYNTHETIC}' go together. Give both, or neither.")
         if self.exact and self.tests != ["identified_set"]:
@@ -145,6 +156,13 @@ class Study(RunSettings):
             match_names(self.population.truth, parameters, "parameter", f"'{block}.truth'", True)
         for name, theta in self.hypotheses.items():
             match_names(theta, parameters, "parameter", f"Hypothesis '{name}'", True)
+        for name, text in self.functions.items():
+            if name in parameters or "/" in name or not name.strip():
+                raise ValueError(f"The function name '{name}' is a parameter's, or holds a slash. Choose another.")
+            try:
+                Function.parse(text, parameters)
+            except InputError as error:
+                raise ValueError(f"The function '{name}': {error}") from error
         for name, scenario in self.counterfactuals.items():
             self._check_scenario(name, scenario, model)
         for name, (lowest, highest) in model.domain.items():
@@ -183,6 +201,8 @@ class Study(RunSettings):
         """How `data.sample` finds choices and covariates."""
         return {
             "choice": self.choice,
+            "weight": self.weight,
+            "cluster": self.cluster,
             "values": [value.strip() for value in self.alternatives.values()],
             "terms": [[term.get(y, 0.0) for y in self.alternatives] for term in self.terms()],
         }

@@ -1,6 +1,6 @@
 """From the bounds in each case to the rows of counterfactuals.csv, and the audit of those bounds."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,18 +11,13 @@ from choicebounds.counterfactuals.questions import Question, answer, printed_ans
 from choicebounds.counterfactuals.scenarios import Scenario
 from choicebounds.errors import InputError
 from choicebounds.inference.audit import Check, require_agreement, sample_places
-from choicebounds.inference.chunks import join_chunks
+from choicebounds.inference.chunks import join_folders
 from choicebounds.randomness import keyed_generator
 from choicebounds.storage import Location
 
 # Simplex steps place an optimum on Q's boundary far more accurately than Clarabel does.
 AUDITOR = "highs"
 Row = dict[str, Any]
-
-
-def _parts(paths: Sequence[Location], cases: int) -> Iterator[dict[str, Any]]:
-    for folder in dict.fromkeys(Path(path).parent for path in paths):
-        yield join_chunks([path for path in paths if Path(path).parent == folder], cases)
 
 
 def _audit(scenario: Scenario, theta: Floats, case: int, stored: Floats, generator: np.random.Generator) -> Check:
@@ -53,7 +48,7 @@ def assemble(
     seen = []
     places = sample_places(seed, "counterfactual", len(thetas) * len(weights), audited)
     generator = keyed_generator(seed, "audit question")
-    for part in _parts(paths, len(weights)):
+    for part in join_folders(paths, len(weights)):
         bounds = part["bounds"]
         for place in places[(places >= 0) & (places < len(bounds) * len(weights))]:
             point, case = divmod(int(place), len(weights))
@@ -92,6 +87,9 @@ def hypothesis_rows(scenario: Scenario, totals: Floats, names: Sequence[str]) ->
 def region_rows(scenario: Scenario, totals: Floats, test: str, region: Mapping[str, Any], on_grid: bool) -> list[Row]:
     """Each measure's range over θ. Only a product grid is ever evaluated whole: a search visits part of its region."""
     rows, size = _ranges(scenario, totals), int(region["size"])
+    for row, values in zip(rows, region["closed_forms"].T, strict=True):
+        if np.isfinite(values).any():
+            row |= {"lower": values.min(), "upper": values.max(), "thetas": len(values)}
     if scenario.settings["unit"] and size:
         least, most = region["ranges"][:, scenario.model.parameters.index(scenario.settings["unit"])]
         # Near a coefficient of zero, any loss is worth without end.
@@ -99,7 +97,7 @@ def region_rows(scenario: Scenario, totals: Floats, test: str, region: Mapping[s
             rows[-1]["upper"] = np.inf
     about = {"test": test, "level": np.nan if test == "identified_set" else scenario.settings["level"]}
     about |= {"region_size": size, "limited_by_box": bool(region["on_edge"])}
-    return [row | about | {"inner_approximation": size > 0 and (len(totals) < size or not on_grid)} for row in rows]
+    return [row | about | {"inner_approximation": size > 0 and (row["thetas"] < size or not on_grid)} for row in rows]
 
 
 def point_rows(

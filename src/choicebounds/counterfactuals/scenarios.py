@@ -16,6 +16,7 @@ from choicebounds.errors import InputError
 from choicebounds.models import build_model
 from choicebounds.models.base import Model, Problems, Resolution, best_shares
 from choicebounds.solvers.routes import Primitives, Solver
+from choicebounds.solvers.tolerances import MEMBERSHIP
 
 # A measure's name, and its alternative or "".
 Measure = tuple[str, str]
@@ -29,6 +30,7 @@ class Scenario(ABC):
     cases: Cases
     solver: Solver
     settings: Mapping[str, Any]  # the scenario's block, with nothing left open
+    share: float = 0.0  # of each cell, who are taken to be fully informed
 
     @functools.cached_property
     def resolution(self) -> Resolution:
@@ -49,10 +51,19 @@ class Scenario(ABC):
     @functools.cached_property
     def thick(self) -> Any:
         """Which cases are in a cell whose observed shares may be taken for its choice probabilities."""
-        return (self.cells.sizes[self.cases.cells] >= self.settings["match_from"]) | self.cells.exact
+        return (self.cells.heads[self.cases.cells] >= self.settings["match_from"]) | self.cells.exact
 
     def _shares(self, theta: Floats, covariates: Floats, signal: str) -> Floats:
         return self.model.choice_probabilities(theta, covariates, signal, self.resolution)
+
+    def _rest_observed(self, theta: Floats, case: int) -> Floats:
+        """The shares that are left for the people whose information is unknown. They may lie outside the simplex."""
+        if not self.share:
+            return np.asarray(self._observed[case])
+        informed: Floats = self._shares(theta, self._factual[[case]], "complete")[0]
+        # With no one left, any shares will do, for they get no weight.
+        rest: Floats = self._observed[case] - self.share * informed
+        return rest / (1 - self.share) if self.share < 1 else informed
 
     def _rough_range(self, theta: Floats, covariates: Floats) -> tuple[Floats, Floats]:
         """Bounds on each share in Q from the caps alone."""
@@ -64,11 +75,20 @@ class Scenario(ABC):
     def measures(self) -> list[Measure]: ...
 
     @abstractmethod
-    def _bounds(self, theta: Floats, chosen: Ints, ask: Ask) -> Floats: ...
+    def _bounds(self, theta: Floats, chosen: Ints, ask: Ask) -> Floats:
+        """For the people whose information is unknown."""
+
+    @abstractmethod
+    def _mix(self, theta: Floats, chosen: Ints, rest: Floats) -> Floats:
+        """The bounds for everyone, from those for the rest."""
 
     @abstractmethod
     def guides(self, theta: Floats, chosen: Ints) -> Floats:
         """Numbers [case, guide] that are cheap, and that move with the measures."""
+
+    def closed_forms(self, theta: Floats) -> Floats:
+        """The population's value of each measure that needs no program, and NaN for the others."""
+        return np.full(len(self.measures), np.nan)
 
     def if_informed_by(self, theta: Floats, signal: str) -> dict[str, float]:
         """The effect on each alternative if everyone sees this signal today."""
@@ -76,7 +96,8 @@ class Scenario(ABC):
 
     def bounds(self, theta: Floats, chosen: Sequence[int], ask: Ask | None = None) -> Floats:
         """[case, measure, lower or upper]. A measure that θ determines has the same value twice."""
-        return self._bounds(theta, np.array(chosen), ask or functools.partial(answer, solver=self.solver))
+        rest = self._bounds(theta, np.array(chosen), ask or functools.partial(answer, solver=self.solver))
+        return self._mix(theta, np.array(chosen), rest) if self.share else rest
 
 
 def _range(ask: Ask, question: Question) -> Floats:
@@ -113,7 +134,7 @@ class Change(Scenario):
 
     def _case(self, theta: Floats, case: int, ask: Ask) -> list[Any]:
         primitives, fictional = self.double_problem(theta, case)
-        found, rows = match(primitives, self._observed[case], self.solver), []
+        found, rows = match(primitives, self._rest_observed(theta, case), self.solver), []
 
         def fictional_ranges(shares: Floats) -> Floats:
             double = Question(primitives, 1, shares, factual_weight=0, fictional_weight=1, fictional=fictional)
@@ -131,6 +152,16 @@ class Change(Scenario):
 
     def _bounds(self, theta: Floats, chosen: Ints, ask: Ask) -> Floats:
         return np.array([self._case(theta, case, ask) for case in chosen])
+
+    def _mix(self, theta: Floats, chosen: Ints, rest: Floats) -> Floats:
+        before, after = (self._shares(theta, at[chosen], "complete") for at in (self._factual, self.cases.fictional))
+        informed = np.stack([*[before - after] * 3, before, after], axis=2)[:, self._reported].reshape(len(chosen), -1)
+        mixed = (1 - self.share) * rest
+        mixed[:, :-2] += self.share * informed[:, :, None]
+        if self.share == 1:
+            mixed[:, -2] = np.linalg.norm(before - self._observed[chosen], axis=1)[:, None]
+        mixed[:, -1] = mixed[:, -2] > MEMBERSHIP
+        return mixed
 
     def _effect(self, theta: Floats, chosen: Any, signal: str) -> Floats:
         before, after = (self._shares(theta, at[chosen], signal) for at in (self._factual, self.cases.fictional))
@@ -169,10 +200,17 @@ class FullInformation(Scenario):
         effects = np.hstack([informed - most, informed - least, informed - self._observed[chosen]])
         return np.stack([effects, effects], axis=2)
 
+    def _mix(self, theta: Floats, chosen: Ints, rest: Floats) -> Floats:
+        return np.asarray(rest * [[1 if name == "observed" else 1 - self.share] for name, _ in self.measures])
+
     def guides(self, theta: Floats, chosen: Ints) -> Floats:
         informed = self._shares(theta, self._factual[chosen], "complete")
         floors, caps = self._rough_range(theta, self._factual[chosen])
-        return np.hstack([informed - caps, informed - floors, informed])
+        return np.hstack([informed - caps, informed - floors])
+
+    def closed_forms(self, theta: Floats) -> Floats:
+        effects = self.cases.weights @ (self._shares(theta, self._factual, "complete") - self._observed)
+        return np.append(np.full(2 * len(effects), np.nan), effects)
 
     def if_informed_by(self, theta: Floats, signal: str) -> dict[str, float]:
         after, before = (self._shares(theta, self._factual, name) for name in ("complete", signal))
@@ -207,7 +245,7 @@ class Welfare(Scenario):
             return np.array([_range(ask, Question(primitives, 1, shares, each)) for each in values])
 
         if self.thick[case]:
-            return at_nearest(match(primitives, self._observed[case], self.solver), ranges)[1]
+            return at_nearest(match(primitives, self._rest_observed(theta, case), self.solver), ranges)[1]
         return np.array([[0, ask(Question(primitives, 1, values=values[0]))], [0, uninformed]])[: len(values)]
 
     def _bounds(self, theta: Floats, chosen: Ints, ask: Ask) -> Floats:
@@ -216,6 +254,9 @@ class Welfare(Scenario):
             return bounds
         worth, losses = abs(self.model.unit_worth(theta, self.settings["unit"])), bounds[:, 1:]
         return np.hstack([bounds, losses / worth if worth else np.where(losses > 0, np.inf, 0.0)])
+
+    def _mix(self, theta: Floats, chosen: Ints, rest: Floats) -> Floats:
+        return (1 - self.share) * rest if self.share < 1 else np.zeros(rest.shape)
 
     def guides(self, theta: Floats, chosen: Ints) -> Floats:
         informed, uninformed = (self._shares(theta, self._factual[chosen], name) for name in ("complete", "degenerate"))
@@ -231,4 +272,6 @@ KINDS: dict[str, type[Scenario]] = {"change": Change, "full_information": FullIn
 def open_scenario(settings: Mapping[str, Any], cells: Cells, cases: Cases) -> Scenario:
     """From a job's model, solver and scenario."""
     scenario, solver = settings["scenario"], Solver(settings["solver"], lends_cones=True)
-    return KINDS[scenario["kind"]](build_model(settings["model"]), cells, cases, solver, scenario)
+    return KINDS[scenario["kind"]](
+        build_model(settings["model"]), cells, cases, solver, scenario, settings.get("share", 0.0)
+    )

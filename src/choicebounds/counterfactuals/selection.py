@@ -7,7 +7,9 @@ from choicebounds.counterfactuals.scenarios import Scenario
 from choicebounds.progress import tracked
 from choicebounds.randomness import keyed_generator
 
-CANDIDATES, GUIDE_CASES = 1000, 250
+CANDIDATES, GUIDE_CASES = 600, 200
+# A measure in closed form is evaluated at this many θ, or more if more are solved.
+IN_CLOSED_FORM = 2000
 
 
 def widest_spread(guides: Floats, count: int) -> list[int]:
@@ -21,13 +23,26 @@ def widest_spread(guides: Floats, count: int) -> list[int]:
     return chosen
 
 
+def _ends_first(scenario: Scenario, region: Floats, generator: np.random.Generator) -> list[int]:
+    values = np.array(list(scenario.model.quantities(region).values()))
+    return list(dict.fromkeys([*values.argmin(axis=1), *values.argmax(axis=1), *generator.permutation(len(region))]))
+
+
+def closed_forms(scenario: Scenario, region: Floats, solved: Floats, seed: int) -> Floats:
+    """[θ, measure] at the θ that are solved and at many more. No rows if every measure needs programs."""
+    if len(region) == len(solved) or np.isnan(scenario.closed_forms(region[0])).all():
+        return np.empty((0, len(scenario.measures)))
+    rows = _ends_first(scenario, region, keyed_generator(seed, "counterfactual"))[:IN_CLOSED_FORM]
+    thetas = np.unique(np.vstack([solved, region[rows]]), axis=0)
+    return np.array([scenario.closed_forms(theta) for theta in tracked(thetas, "values of θ in closed form")])
+
+
 def choose_thetas(scenario: Scenario, region: Floats, count: int, seed: int) -> Floats:
     """The whole region if it fits. Otherwise those θ whose guides reach furthest, and then random ones."""
     if len(region) <= count:
         return region
     generator, weights = keyed_generator(seed, "counterfactual"), scenario.cases.weights
-    values = np.array(list(scenario.model.quantities(region).values()))
-    order = list(dict.fromkeys([*values.argmin(axis=1), *values.argmax(axis=1), *generator.permutation(len(region))]))
+    order = _ends_first(scenario, region, generator)
     # Where caps need programs, the guides cost as much as the measures.
     candidates = order[: min(CANDIDATES, 2 * count) if scenario.model.caps_need_programs else CANDIDATES]
     cases = np.arange(len(weights))

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from choicebounds.arrays import Floats, Ints
+from choicebounds.arrays import Bools, Floats, Ints
 from choicebounds.cells import Cells, group
 from choicebounds.data.steps import Prepared
 from choicebounds.data.table import Table, key_of
@@ -35,6 +35,7 @@ class Sample:
             "missing_by_column": self.missing,
             "people": self.cells.people,
             "cells": len(self.cells),
+            "independent_units": self.cells.units.size,
         }
 
 
@@ -78,12 +79,42 @@ def read_covariates(table: Table, layout: Mapping[str, Any]) -> tuple[Floats, di
     return covariates, columns
 
 
+def _weights(table: Table, name: str | None) -> Floats:
+    """A weight of zero counts as missing."""
+    if name is None:
+        return np.ones(len(table))
+    column = table.column(name)
+    if (negative := (weights := column.numbers()) < 0).any():
+        raise InputError(
+            f"Column '{name}' holds the negative weight {column.first(negative)}. If that is a code for a missing "
+            "value, list it in 'missing_codes'."
+        )
+    return np.where(weights > 0, weights, np.nan)
+
+
+def _clusters(table: Table, name: str, kept: Bools) -> Ints:
+    """Each kept row's cluster, numbered in the order of their names."""
+    column = table.column(name)
+    names, clusters = np.unique(
+        np.array([str(key_of(text)) for text in column.texts])[column.places[kept]], return_inverse=True
+    )
+    if len(names) < FEWEST_PEOPLE:
+        raise InputError(
+            f"Column '{name}' has {len(names)} clusters, and a study needs {FEWEST_PEOPLE}. Name a finer 'cluster'."
+        )
+    return clusters
+
+
 def build_sample(prepared: Prepared, layout: Mapping[str, Any]) -> Sample:
     """Drop the rows that miss a value, and group the rest. layout["values"] are those of column layout["choice"]."""
     table = prepared.table
     choices = _choices(table, layout["choice"], layout["values"])
     covariates, columns = read_covariates(table, layout)
     absent = {layout["choice"]: choices < 0} | {name: np.isnan(values) for name, values in columns.items()}
+    weight, cluster = layout.get("weight"), layout.get("cluster")
+    weights = _weights(table, weight)
+    absent |= {weight: np.isnan(weights)} if weight else {}
+    absent |= {cluster: table.column(cluster).missing} if cluster else {}
     missing = {name: int(rows.sum()) for name, rows in absent.items() if rows.any()}
     kept = ~np.any(list(absent.values()), axis=0)
     if kept.sum() < FEWEST_PEOPLE:
@@ -92,9 +123,12 @@ def build_sample(prepared: Prepared, layout: Mapping[str, Any]) -> Sample:
             f"Only {kept.sum()} of {len(table):,} rows are complete, and a study needs {FEWEST_PEOPLE}.{reasons} "
             "Add rows, or leave out the columns that are mostly missing."
         )
-    weights = np.ones(kept.sum())
+    weights = weights[kept]
     distinct, members = group(covariates[kept], weights, layout.get("hidden", 0))
     cells = Cells.from_members(distinct, members, choices[kept], len(layout["values"]))
+    if weight or cluster:
+        entries = members * len(layout["values"]) + choices[kept]
+        cells = cells.with_design(entries, weights, _clusters(table, cluster, kept) if cluster else None)
     return Sample(cells, table.rows(kept), members, weights, prepared.rows_read, missing, prepared.steps)
 
 

@@ -14,11 +14,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from choicebounds.arrays import Bools, Floats, Ints
+from choicebounds.arrays import Bools, Floats
 from choicebounds.cells import Cells
 from choicebounds.inference.paper import measured_alternatives, reaches, statistic, sum_of_squares
+from choicebounds.inference.selection import selected_terms, selecting_cells
 from choicebounds.models.base import PredictionSets
 from choicebounds.randomness import keyed_generator
+
+WEIGHT_STEP = 2.0**-20
 
 
 @dataclass(frozen=True)
@@ -30,21 +33,23 @@ class Draws:
     witnesses: Floats  # the distance of the replicate's witness cell, for the audit; NaN if none was solved
 
 
-def count_changes(cells: Cells, seed: int, replicate: int) -> Ints:
-    """A [cell, y], for n people drawn with replacement."""
-    shares = cells.counts.ravel() / cells.people
-    drawn = np.zeros(len(shares), np.int64)
-    drawn[shares > 0] = keyed_generator(seed, "bootstrap", replicate).multinomial(cells.people, shares[shares > 0])
-    return np.asarray(drawn.reshape(cells.counts.shape) - cells.counts)
+def count_changes(cells: Cells, seed: int, replicate: int) -> Floats:
+    """A [cell, y], for people or clusters drawn with replacement."""
+    units = cells.units
+    moved = np.repeat(units.resample(seed, replicate) - units.copies, np.diff(units.starts)) * units.weights
+    # Weights that cancel must leave a C of exactly zero.
+    moved = np.rint(moved / WEIGHT_STEP) * WEIGHT_STEP
+    return np.bincount(units.entries, moved, cells.counts.size).astype(float).reshape(cells.counts.shape)
 
 
-def needs_program(cells: Cells, changes: Ints) -> Bools:
+def needs_program(cells: Cells, changes: Floats) -> Bools:
     """The cells where C ≠ 0 and A/C differs from the sample's frequencies."""
     growth = changes.sum(axis=1, keepdims=True)
-    return np.asarray((growth[:, 0] != 0) & (changes * cells.sizes[:, None] != cells.counts * growth).any(axis=1))
+    differs = np.abs(changes - cells.frequencies * growth) > 1e-10 * np.abs(growth)
+    return np.asarray((growth[:, 0] != 0) & differs.any(axis=1))
 
 
-def witness_cell(cells: Cells, changes: Ints, seed: int, replicate: int) -> int | None:
+def witness_cell(cells: Cells, changes: Floats, seed: int, replicate: int) -> int | None:
     """A random cell among those that need a program. Its distance is stored, so that the audit can check it."""
     candidates = np.flatnonzero(needs_program(cells, changes))
     return int(keyed_generator(seed, "witness", replicate).choice(candidates)) if len(candidates) else None
@@ -53,8 +58,10 @@ def witness_cell(cells: Cells, changes: Ints, seed: int, replicate: int) -> int 
 class Bootstrap:
     """A range of replicates, prepared once for use at any θ."""
 
-    def __init__(self, cells: Cells, seed: int, replicates: range) -> None:
+    def __init__(self, cells: Cells, seed: int, replicates: range, selects: bool = False) -> None:
         self.cells, self.measured = cells, measured_alternatives(cells)
+        self.selecting = selecting_cells(cells) & selects
+        self.selecting_changes = np.empty((self.selecting.sum(), len(replicates), len(self.measured)))
         shape = (len(replicates), len(cells))
         self.weights, self.fixed_terms = np.zeros(shape), np.zeros(shape)
         self.solved = np.zeros(shape, bool)
@@ -62,11 +69,13 @@ class Bootstrap:
         programs = []
         for row, replicate in enumerate(replicates):
             changes = count_changes(cells, seed, replicate)
+            witness = witness_cell(cells, changes, seed, replicate)
+            self.selecting_changes[:, row], changes[self.selecting] = changes[self.selecting], 0
             growth = changes.sum(axis=1)
             self.weights[row] = np.abs(growth)
             self.fixed_terms[row] = (growth == 0) * np.sqrt((changes[:, self.measured] ** 2).sum(axis=1))
             self.solved[row] = needed = needs_program(cells, changes)
-            if (witness := witness_cell(cells, changes, seed, replicate)) is not None:
+            if witness is not None and needed[witness]:
                 self.witness_cells[row] = witness
             programs.append(np.column_stack([np.flatnonzero(needed), changes[needed] / growth[needed, None] + 0.0]))
         distinct, program_of = np.unique(np.concatenate(programs), axis=0, return_inverse=True)
@@ -83,14 +92,22 @@ class Bootstrap:
         distances[self.solved] = by_program[self.program_of]
         return distances
 
-    def _total(self, distances: Floats) -> Floats:
-        return sum_of_squares(self.cells, self.fixed_terms + self.weights * distances)
+    def _fixed_terms(self, prediction_sets: PredictionSets, theta: Floats, sample: Floats) -> Floats:
+        terms = self.fixed_terms.copy()
+        for cell, changes in zip(np.flatnonzero(self.selecting).tolist(), self.selecting_changes, strict=True):
+            allowed = prediction_sets(theta, self.cells.covariates[cell])
+            terms[:, cell] = selected_terms(allowed, self.cells, cell, sample[cell], changes)
+        return terms
 
     def draws(self, prediction_sets: PredictionSets, theta: Floats, sample: Floats, solve_all: bool) -> Draws:
         """The replicates at θ, given the sample's distances there. A critical value needs `solve_all`."""
-        observed = statistic(self.cells, sample)
-        low, high = (self._total(self._distances(sample, bound)) for bound in (self.least, self.most))
-        exact = solve_all | (reaches(high, observed) & ~reaches(low, observed)) | (self.witness_cells < 0)
+        observed, fixed = statistic(self.cells, sample), self._fixed_terms(prediction_sets, theta, sample)
+
+        def total(distances: Floats) -> Floats:
+            return sum_of_squares(self.cells, fixed + self.weights * distances)
+
+        low, high = (total(self._distances(sample, bound)) for bound in (self.least, self.most))
+        exact = solve_all | (reaches(high, observed) & ~reaches(low, observed)) | ~self.solved.any(axis=1)
         by_program = np.full(len(self.targets), np.nan)
         needed = np.unique(self.program_of[exact[self.replicate_of]])
         owners, firsts = np.unique(self.program_cells[needed], return_index=True)
@@ -98,6 +115,6 @@ class Bootstrap:
             allowed = prediction_sets(theta, self.cells.covariates[cell])
             by_program[rows] = allowed.distances(self.targets[rows], self.measured)
         distances = self._distances(sample, by_program)
-        values = np.where(exact, self._total(distances), np.where(reaches(low, observed), low, high))
+        values = np.where(exact, total(distances), np.where(reaches(low, observed), low, high))
         witnesses = distances[np.arange(len(exact)), self.witness_cells]
         return Draws(values, exact, np.where(exact & (self.witness_cells >= 0), witnesses, np.nan))

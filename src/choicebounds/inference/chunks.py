@@ -1,4 +1,4 @@
-"""The paper test's chunk files: how they are written, and joined again.
+"""Chunk files: how they are written, and joined again.
 
 A *part* is a set of θ with a folder of its own. It holds distances for ranges of cells, and bootstrap draws
 for ranges of replicates. Each file records its θ and its range, so a stray or missing one is noticed.
@@ -48,6 +48,12 @@ def join_chunks(paths: Sequence[Location], columns: int, thetas: Floats | None =
     for name in chunks[0].keys() - {"thetas", "first", "stop", *joined}:
         joined[name] = np.concatenate([chunk[name] for chunk in chunks], axis=1)
     return {"thetas": thetas, **joined}
+
+
+def join_folders(paths: Sequence[Location], columns: int) -> Iterator[dict[str, Any]]:
+    """One part at a time."""
+    for folder in dict.fromkeys(Path(path).parent for path in paths):
+        yield join_chunks([path for path in paths if Path(path).parent == folder], columns)
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,9 @@
 """The split-sample likelihood ratio (Wasserman, Ramdas and Balakrishnan 2020; Kaido and Zhang).
 
-Fit q(y | x) on one half of the sample. In each cell let p* minimise KL(q ‖ p) over the distributions that
-respect the model's caps, which is p* = min(cap, c·q) with c set so that it sums to one. Optimality gives
-Σ_y p(y)·q(y)/p*(y) ≤ 1 for every such p. So, under θ, the product of q/p* over the other half has mean at most
-1, and so has its average over halves and splits. By Markov's inequality that exceeds 1/α with probability at
-most α, at any sample size. The statistic is the log of the average.
+Fit q(y | x) on one half of the sample. In each cell let p* minimise KL(q ‖ p) over the prediction set, or over a
+convex set that holds it. Optimality gives Σ_y p(y)·q(y)/p*(y) ≤ 1 for every p in that set. So, under θ, the product of
+q/p* over the other half has mean at most 1, and so has its average over halves and splits. By Markov's inequality that
+exceeds 1/α with probability at most α, at any sample size. The statistic is the log of the average.
 """
 
 import functools
@@ -13,96 +12,36 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from choicebounds.arrays import Floats, Ints
+from choicebounds.arrays import Floats
 from choicebounds.cells import Cells
-from choicebounds.compiled import entry_kernel, vector_kernel
 from choicebounds.inference.forecast import forecast
+from choicebounds.inference.limits import Limits
+from choicebounds.inference.nearest import Entries, log_products
+from choicebounds.inference.nearest_in_set import log_ratios
 from choicebounds.inference.verdicts import Verdicts
-from choicebounds.models.base import Model
+from choicebounds.models.base import Model, Resolution
+from choicebounds.models.partly_informed import partly_informed
 from choicebounds.randomness import keyed_generator
+from choicebounds.solvers.routes import Solver
 
-
-@vector_kernel
-def _rescale(guesses: Floats, caps: Floats, scales: Floats, capped: Floats, free: Floats) -> None:
-    """Find the c for which min(cap, c·q) sums to one, in each column.
-
-    The sum is concave and piecewise linear in c, so Newton's method from c = 1 caps one more alternative in
-    each pass, and is exact after at most one pass for each.
-    """
-    count, width = guesses.shape
-    for i in range(width):
-        scales[i] = 1.0
-    for _ in range(count - 1):
-        for i in range(width):
-            capped[i] = free[i] = 0.0
-        for y in range(count):
-            for i in range(width):
-                over = scales[i] * guesses[y, i] > caps[y, i]
-                capped[i] += caps[y, i] if over else 0.0
-                free[i] += 0.0 if over else guesses[y, i]
-        for i in range(width):
-            moves = (capped[i] > 0) & (free[i] > 0)
-            scales[i] = max(scales[i], (1 - capped[i]) / max(free[i], 1e-300) if moves else 1.0)
-
-
-@entry_kernel
-def _log_ratios(caps: Floats, guesses: Floats, starts: Ints, places: Ints, choices: Ints, counts: Ints) -> Floats:
-    """The log of each half's product. Entries starts[h] to starts[h + 1] list who chose what in half h."""
-    totals = np.zeros(len(guesses))
-    scales, capped, free = np.empty(caps.shape[1]), np.empty(caps.shape[1]), np.empty(caps.shape[1])
-    for half in range(len(guesses)):
-        _rescale(guesses[half], caps, scales, capped, free)
-        product = 1.0
-        for entry in range(starts[half], starts[half + 1]):
-            cell, y = places[entry], choices[entry]
-            ratio = max(guesses[half, y, cell] / caps[y, cell], 1 / scales[cell])
-            if counts[entry] > 1:
-                totals[half] += counts[entry] * math.log(ratio)
-                continue
-            # Logarithms are the main cost, so take one only when the product nears overflow.
-            product *= ratio
-            if not 1e-50 < product < 1e50:
-                totals[half], product = totals[half] + math.log(product), 1.0
-        totals[half] += math.log(product)
-    return totals
-
-
-@entry_kernel
-def _cap_weights(
-    caps: Floats, guesses: Floats, shares: Floats, starts: Ints, places: Ints, choices: Ints, counts: Ints
-) -> Floats:
-    """The derivative in each cap of Σ shares·`_log_ratios`."""
-    count, width = caps.shape
-    weights, scales, capped, free = np.zeros((width, count)), np.empty(width), np.empty(width), np.empty(width)
-    for half in range(len(guesses)):
-        if shares[half] < 1e-9:
-            continue
-        guess = guesses[half]
-        _rescale(guess, caps, scales, capped, free)
-        for entry in range(starts[half], starts[half + 1]):
-            cell, choice, people = places[entry], choices[entry], shares[half] * counts[entry]
-            if scales[cell] * guess[choice, cell] > caps[choice, cell]:
-                weights[cell, choice] -= people / caps[choice, cell]
-                continue
-            # The ratio is 1/c, and c = (1 − Σ binding caps)/(the other guesses).
-            rest = 0.0
-            for y in range(count):
-                rest += 0.0 if scales[cell] * guess[y, cell] > caps[y, cell] else scales[cell] * guess[y, cell]
-            for y in range(count):
-                if scales[cell] * guess[y, cell] > caps[y, cell]:
-                    weights[cell, y] += people / rest
-    return weights
+# With more cells than this, a search is better spent on caps, if they have a closed form.
+FEW_CELLS = 30
 
 
 def critical_value(level: float) -> float:
     return -math.log1p(-level)
 
 
+def solves_programs(model: Model, cells: Cells) -> bool:
+    """Whether p* is sought in Q itself. A grid for continuous states would rule out choices that do happen."""
+    return model.finite_states and (model.caps_need_programs or len(cells) <= FEW_CELLS)
+
+
 class LikelihoodRatio:
-    """The test for one sample. Splits and forecasts are made once, and serve every θ."""
+    """The test for one sample. Splits and forecasts are made once, and serve every θ and informed share."""
 
     def __init__(self, model: Model, cells: Cells, seed: int, splits: int) -> None:
-        self.model, self.covariates = model, cells.covariates
+        self.model, self.covariates, self.by_programs = model, cells.covariates, solves_programs(model, cells)
         features = model.features(cells.covariates)
         people = np.repeat(np.arange(cells.counts.size), cells.counts.ravel())
         halves = []
@@ -111,28 +50,36 @@ class LikelihoodRatio:
             first = np.bincount(chosen, minlength=cells.counts.size).reshape(cells.counts.shape)
             halves += [first, cells.counts - first]
         self.held_out = np.array(halves)  # [half, cell, y]
-        guesses = [forecast(features, cells.counts - half).T for half in halves]
-        self.guesses = np.ascontiguousarray(guesses)  # [half, y, cell]
-        half, places, choices = (np.ascontiguousarray(index) for index in np.nonzero(self.held_out))
-        starts = np.searchsorted(half, np.arange(len(halves) + 1))
-        self.entries = starts, places, choices, self.held_out[half, places, choices]
+        self.guesses = np.array([forecast(features, cells.counts - half) for half in halves])
+        cell, half, y = (np.ascontiguousarray(index) for index in np.nonzero(self.held_out.swapaxes(0, 1)))
+        self.entries = Entries(half, cell, y, self.held_out[half, cell, y], self.guesses[half, cell])
         # An optimiser asks for the gradient where it has just asked for the statistic.
-        self._evaluate = functools.lru_cache(1)(self._caps_and_totals)
+        self._evaluate = functools.lru_cache(1)(self._within_limits)
 
-    def _caps_and_totals(self, *theta: float) -> tuple[Floats, Floats]:
-        caps = np.ascontiguousarray(self.model.probability_caps(np.array(theta), self.covariates).T)
-        return caps, _log_ratios(caps, self.guesses, *self.entries)
+    def _within_limits(self, share: float, *theta: float) -> tuple[Limits, Floats]:
+        limits, every = Limits(self.model, self.covariates, np.array(theta), share), np.ones(len(self.held_out))
+        return limits, log_products(self.entries, limits.floors, *limits.caps, every, np.empty((3, 0, 0)))
 
-    def statistic(self, theta: Floats) -> float:
-        totals = self._evaluate(*theta)[1]
+    def _within_sets(self, theta: Floats, share: float) -> Floats:
+        sets, totals = partly_informed(self.model, Resolution(), Solver(), share), np.zeros(len(self.held_out))
+        for cell, covariates in enumerate(self.covariates):
+            present = self.held_out[:, cell].any(axis=1)
+            logs = log_ratios(sets(theta, covariates), self.guesses[present, cell])
+            totals[present] += (self.held_out[present, cell] * logs).sum(axis=1)
+        return totals
+
+    def statistic(self, theta: Floats, share: float = 0.0) -> float:
+        totals = self._within_sets(theta, share) if self.by_programs else self._evaluate(share, *theta)[1]
         return float(totals.max() + np.log(np.exp(totals - totals.max()).mean()))
 
-    def gradient(self, theta: Floats) -> Floats | None:
+    def gradient(self, theta: Floats, share: float = 0.0, in_share: bool = False) -> Floats | None:
         """Of the statistic, if the model has one for its caps."""
-        caps, totals = self._evaluate(*theta)
-        shares = np.exp(totals - totals.max())
-        weights = _cap_weights(caps, self.guesses, shares / shares.sum(), *self.entries)
-        return self.model.cap_gradient(theta, self.covariates, weights)
+        if self.by_programs:
+            return None
+        limits, totals = self._evaluate(share, *theta)
+        weights, slopes = np.exp(totals - totals.max()), np.zeros((3, *limits.floors.shape))
+        log_products(self.entries, limits.floors, *limits.caps, weights / weights.sum(), slopes)
+        return limits.gradient(slopes[0], slopes[1], slopes[2], in_share)
 
 
 def decide(thetas: Floats, statistics: Floats, levels: Sequence[float]) -> Verdicts:

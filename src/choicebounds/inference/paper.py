@@ -69,12 +69,12 @@ def decide(thetas: Floats, statistics: Floats, draws: Floats, exact: Bools, leve
 def thin_cell_warning(cells: Cells) -> str | None:
     """Warn when most people are in cells so small that the bootstrap is centred on the statistic itself."""
     limit = THIN * cells.counts.shape[1]
-    share = cells.sizes[cells.sizes < limit].sum() / cells.people
+    share = cells.heads[cells.heads < limit].sum() / cells.people
     if share <= 0.5:
         return None
     return (
         f"Cells are too thin for the 'paper' test to have power: {share:.0%} of people are in cells of fewer than "
-        f"{limit}, and {(cells.sizes == 1).sum():,} of {len(cells):,} cells hold one person. Its critical value then "
+        f"{limit}, and {(cells.heads == 1).sum():,} of {len(cells):,} cells hold one person. Its critical value then "
         "follows its statistic at any θ, so its wide regions say little and its 0.5 region is mostly noise. "
-        "Read 'likelihood_ratio' instead."
+        "Read 'andrews_shi' or 'likelihood_ratio' instead."
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from choicebounds.arrays import Bools, Floats
+from choicebounds.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -22,5 +22,7 @@ class Verdicts:
 
     def distinct(self) -> "Verdicts":
         """One row for each θ, in sorted order."""
-        _, rows = np.unique(self.thetas, axis=0, return_index=True)
-        return Verdicts(*(getattr(self, field.name)[rows] for field in fields(self)))
+        return self.rows(np.unique(self.thetas, axis=0, return_index=True)[1])
+
+    def rows(self, chosen: Ints | slice) -> "Verdicts":
+        return Verdicts(*(getattr(self, field.name)[chosen] for field in fields(self)))

@@ -8,6 +8,7 @@ from choicebounds.models.custom import CustomModel
 from choicebounds.models.insurance.model import InsuranceModel
 from choicebounds.models.linear.model import LinearModel
 from choicebounds.models.nested_logit.model import NestedLogitModel
+from choicebounds.models.partly_informed import partly_informed
 from choicebounds.solvers.routes import Solver
 
 MODELS: dict[str, Callable[..., Model]] = {
@@ -22,6 +23,6 @@ def build_model(description: Mapping[str, Any]) -> Model:
 
 
 def open_solver(settings: Mapping[str, Any], name: str) -> tuple[PredictionSets, Solver]:
-    """The study's prediction sets, and the solver that counts their programs."""
-    solver = Solver(name, lends_cones=True)
-    return build_model(settings["model"]).prediction_sets(Resolution(**settings["resolution"]), solver), solver
+    """The study's prediction sets at a job's informed share, and the solver that counts their programs."""
+    model, solver = build_model(settings["model"]), Solver(name, lends_cones=True)
+    return partly_informed(model, Resolution(**settings["resolution"]), solver, settings.get("share", 0.0)), solver

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
-from typing import Any, ClassVar, Protocol, cast
+from typing import Any, ClassVar, NamedTuple, Protocol, cast
 
 import numpy as np
 
@@ -47,6 +47,14 @@ class PredictionSet(Protocol):
         """The distance from the target to sign·Q, from one whole program with no shortcut."""
 
 
+class SetCaps(NamedTuple):
+    """Upper bounds on the probabilities of single alternatives and of nested sets. They give a set that holds Q."""
+
+    single: Floats  # [cell, y]
+    order: Ints  # [cell, rank] the alternatives, the least attractive first
+    nested: Floats  # [cell, rank] of order[: rank + 1]. The first and the last are 1, and say nothing.
+
+
 # From θ and one cell's covariates.
 PredictionSets = Callable[[Floats, Floats], PredictionSet]
 Problems = Callable[[Floats, Floats], Primitives]
@@ -64,6 +72,8 @@ class Model(ABC):
     refined: ClassVar[tuple[str, Sequence[int]]] = ("points", (3, 4, 5, 6, 7))
     # Whether `probability_caps` solves a program for each cell and alternative.
     caps_need_programs: ClassVar[bool] = False
+    # Whether `prediction_sets` holds the true Q, with no state cut off.
+    finite_states: ClassVar[bool] = False
     # Whether each cap is attained, and is in closed form.
     sharp_caps: ClassVar[bool] = False
     # Whether the payoffs of different people may be averaged.
@@ -145,8 +155,20 @@ class Model(ABC):
     def probability_caps(self, theta: Floats, covariates: Floats) -> Floats:
         """Upper bounds [cell, y] on each choice probability in Q, free of any error of discretisation."""
 
-    def cap_gradient(self, theta: Floats, covariates: Floats, weights: Floats) -> Floats | None:
-        """The gradient in θ of Σ weights·caps, if the model has it in closed form."""
+    def set_caps(self, theta: Floats, covariates: Floats) -> SetCaps:
+        """Unless the model has a closed form, each is a support value. The structured solver errs upwards."""
+        sets, count = self.prediction_sets(Resolution(), Solver()), len(self.alternatives)
+        single, nested = self.probability_caps(theta, covariates), np.ones((len(covariates), count))
+        order = single.argsort(axis=1, kind="stable")
+        for cell, ranks in enumerate(order.argsort(axis=1)):
+            allowed = sets(theta, covariates[cell])
+            nested[cell, 1:-1] = [allowed.support(1.0 * (ranks <= rank)) for rank in range(1, count - 1)]
+        return SetCaps(single, order, nested.clip(1e-200, 1))
+
+    def cap_gradient(
+        self, theta: Floats, covariates: Floats, single: Floats, nested: Floats, informed: Floats
+    ) -> Floats | None:
+        """The gradient in θ of a sum of the caps and of the informed probabilities, with these weights, if known."""
         return None
 
     def features(self, covariates: Floats) -> Floats:
@@ -158,6 +180,11 @@ def best_shares(payoffs: Floats, axis: int = -1) -> Floats:
     """Each alternative's share of being the best, with ties up to rounding split evenly."""
     best = payoffs >= payoffs.max(axis, keepdims=True) - 1e-13 * np.abs(payoffs).max(axis, keepdims=True)
     return np.asarray(best / best.sum(axis, keepdims=True))
+
+
+def worst_first(known: Floats, outside: int | None) -> Ints:
+    """The alternatives [cell, rank] by known payoff, with the outside option last."""
+    return np.where(np.arange(known.shape[1]) == outside, np.inf, known).argsort(axis=1, kind="stable")
 
 
 def by_alternative(values: Floats, count: int) -> Floats:

@@ -35,6 +35,7 @@ class CustomModel(Model):
 
     kind = "custom"
     caps_need_programs = True
+    finite_states = True
     alternatives: Sequence[str]
     path: str
     sha256: str  # so that an edit reruns the study

@@ -13,7 +13,7 @@ from scipy.special import rel_entr, xlogy
 from choicebounds.arrays import Floats
 from choicebounds.box import Box, rounded_up
 from choicebounds.cells import Cells
-from choicebounds.estimation import Fit, Status, jacobian
+from choicebounds.estimation import Fit, Status, design_covariance, jacobian
 from choicebounds.models.base import Model, Resolution
 
 Loss = Callable[[Floats], float]
@@ -87,7 +87,7 @@ def _fit(model: Model, cells: Cells, box: Box, assumption: str, smooth: bool) ->
     if not shown.all():
         notes.append(f"{title} choices do not depend on {', '.join(names[~shown])}, so there is no estimate of it.")
     status: Status = "converged"
-    errors = np.full(len(point), np.nan)
+    errors, covariance = np.full(len(point), np.nan), None
     # For a model with finitely many types, a step this short finds the plateau on which the estimate sits.
     slopes = jacobian(lambda unit: predicted(unit).ravel(), point, 1e-6)[:, shown]
     if shown.any() and (on_edge := box.on_edge(box.from_unit(point)) & shown).any():
@@ -99,7 +99,11 @@ def _fit(model: Model, cells: Cells, box: Box, assumption: str, smooth: bool) ->
     elif has_likelihood and smooth:
         weights = np.where(fitted > 1e-12, cells.sizes[:, None] / np.maximum(fitted, 1e-12), 0).ravel()
         information = slopes.T @ (weights[:, None] * slopes)
-        errors[shown] = np.sqrt(np.diag(np.linalg.inv(information))) * box.width[shown]
+        covariance = np.zeros((len(point), len(point)))
+        covariance[np.ix_(shown, shown)] = np.linalg.inv(information)
+        covariance = design_covariance(covariance, cells, lambda unit: np.log(predicted(unit) + IMPOSSIBLE), point)
+        covariance = covariance * np.outer(box.width, box.width)
+        errors = np.sqrt(np.diag(covariance))
     theta = box.from_unit(point)
     estimates = {model.parameters[k]: (theta[k], errors[k]) for k in np.flatnonzero(shown)}
     value = float(xlogy(cells.counts, fitted).sum()) if has_likelihood else np.nan
@@ -112,6 +116,7 @@ def _fit(model: Model, cells: Cells, box: Box, assumption: str, smooth: bool) ->
         value,
         start,
         "likelihood" if has_likelihood else "least_squares",
+        covariance,
     )
 
 

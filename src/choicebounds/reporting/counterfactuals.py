@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from choicebounds.reporting.results import title_of
+from choicebounds.reporting.results import SHARE_COLUMN, title_of
 
 COLUMNS = ["scenario", "test", "level", "alternative", "measure", "lower", "upper", "thetas", "region_size"]
-COLUMNS += ["inner_approximation", "limited_by_box", "meaning"]
+COLUMNS += ["inner_approximation", "limited_by_box", "meaning", SHARE_COLUMN]
 MEANINGS = {
     "change": {
         "complete": "factual minus fictional share, if all are fully informed",
@@ -71,12 +71,14 @@ def in_order(kind: str, rows: pd.DataFrame) -> pd.DataFrame:
 
 def scenario_table(kind: str, rows: pd.DataFrame) -> pd.DataFrame:
     """A row for each measure and alternative, and a column for each region."""
-    lines: dict[tuple[str, str], dict[str, str]] = {}
+    lines: dict[tuple[str, ...], dict[str, str]] = {}
     for row in in_order(kind, rows).to_dict("records"):
-        lines.setdefault((row["measure"], row["alternative"]), {})[column_of(row)] = interval_text(row)
-    cells = [{"measure": measure, "alternative": y} | line for (measure, y), line in lines.items()]
-    table = pd.DataFrame(cells).fillna("")
-    table = table[sorted(table.columns, key=lambda title: title not in ("measure", "alternative", "point value"))]
+        share = "" if row["test"] in POINTS else f"{row[SHARE_COLUMN]:g}"
+        lines.setdefault((row["measure"], row["alternative"], share), {})[column_of(row)] = interval_text(row)
+    keys = ["measure", "alternative", SHARE_COLUMN]
+    table = pd.DataFrame([dict(zip(keys, key, strict=True)) | line for key, line in lines.items()]).fillna("")
+    table = table[sorted(table.columns, key=lambda title: title not in (*keys, "point value"))]
+    table = table if rows[SHARE_COLUMN].any() else table.drop(columns=SHARE_COLUMN)
     return table if table["alternative"].any() else table.drop(columns="alternative")
 
 
@@ -91,16 +93,23 @@ def describe_scenario(scenario: Mapping[str, Any]) -> str:
 
 
 def _region_notes(rows: pd.DataFrame) -> list[str]:
-    regions = rows[~rows["test"].isin(POINTS)].drop_duplicates("test").to_dict("records")
-    notes = [f"The region of '{row['test']}' is empty, and gives no interval." for row in regions if not row["thetas"]]
+    regions = rows[~rows["test"].isin(POINTS)].drop_duplicates(["test", SHARE_COLUMN]).to_dict("records")
+    further = rows[rows["thetas"] > rows.groupby(["test", SHARE_COLUMN])["thetas"].transform("min")]
+    for row in regions:
+        row["source"] = f"'{row['test']}'" + (f" at informed share {row[SHARE_COLUMN]:g}" if row[SHARE_COLUMN] else "")
+    notes = [f"The region of {row['source']} is empty, and gives no interval." for row in regions if not row["thetas"]]
     inner = [
-        f"{row['thetas']:,} of the {row['region_size']:,} θ that '{row['test']}' accepted"
+        f"{row['thetas']:,} of the {row['region_size']:,} θ accepted by {row['source']}"
         for row in regions
         if row["inner_approximation"]
     ]
     if inner:
         notes.append(
             f"Intervals are inner approximations: the true ones may be wider. They rest on {' and '.join(inner)}."
+        )
+    if len(further):
+        notes.append(
+            f"{further['measure'].iloc[0]} needs no program, and rests on up to {further['thetas'].max():,} θ."
         )
     if any(row["limited_by_box"] for row in regions):
         notes.append("A region reaches the edge of the search box, so a larger box may widen its intervals.")

@@ -7,7 +7,7 @@ import pandas as pd
 from choicebounds.errors import InputError
 from choicebounds.reporting.counterfactuals import interval_text
 from choicebounds.reporting.replication import COLUMNS
-from choicebounds.reporting.results import LABEL_COLUMN, read_csv
+from choicebounds.reporting.results import LABEL_COLUMN, of_share, read_csv
 from choicebounds.reporting.tables import projection_text
 
 SCENARIOS = {"labour_social_care": 6, "full_information": 7}
@@ -57,11 +57,11 @@ def _counterfactuals(rows: pd.DataFrame) -> Found:
 
 def election_table(printed: pd.DataFrame, folder: Path) -> pd.DataFrame:
     """`folder` holds the results of `uk2017`."""
-    estimates, projections = read_csv(folder / "estimates.csv"), read_csv(folder / "projections.csv")
+    estimates, projections = read_csv(folder / "estimates.csv"), of_share(read_csv(folder / "projections.csv"), 0)
     if LABEL_COLUMN in projections:
         raise InputError(f"The results in {folder} are synthetic, and are not compared with printed ones.")
     found = _descriptives(folder) | _inference(estimates, projections)
-    found |= _counterfactuals(read_csv(folder / "counterfactuals.csv"))
+    found |= _counterfactuals(of_share(read_csv(folder / "counterfactuals.csv"), 0))
     rows = []
     for row in printed.to_dict("records"):
         key, point = (row["table"], row["quantity"], row["parameter"]), row["lower"] == row["upper"]

@@ -10,9 +10,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from choicebounds.reporting.counterfactuals import MEANINGS, POINTS, column_of, in_order
+from choicebounds.reporting.results import SHARE_COLUMN, share_words
 from choicebounds.reporting.style import BOX_LINE, STYLE, mark, marker_handle
 
-COLOURS = ("0.6", "0.1", "#009E73", "#CC79A7", "#56B4E9")
+COLOURS = ("0.6", "0.1", "#009E73", "#CC79A7", "#56B4E9", "#E69F00", "#0072B2", "#D55E00", "#882255")
 NOT_EFFECTS = ("matched_share", "fictional_share", "distance", "outside")
 # The panel in which each kind's point values stand.
 WITH_POINTS = ("change", "observed")
@@ -38,10 +39,17 @@ def interval_figure(title: str, kind: str, rows: pd.DataFrame) -> Figure:
     rows = in_order(kind, rows[~rows["measure"].isin(NOT_EFFECTS)])
     points, regions = rows[rows["test"].isin(POINTS)], rows[~rows["test"].isin(POINTS)]
     remarks = np.where(regions["thetas"] == 0, " (empty)", np.where(regions["inner_approximation"], " (inner)", ""))
-    regions = regions.assign(source=[column_of(row) for row in regions.to_dict("records")] + remarks.astype(object))
+    titles = [column_of(row) + share_words(row[SHARE_COLUMN]) for row in regions.to_dict("records")]
+    regions = regions.assign(source=titles + remarks.astype(object))
     measures, names, sources = (list(dict.fromkeys(regions[key])) for key in ("measure", "alternative", "source"))
     with mpl.rc_context(STYLE):
-        figure = Figure(figsize=(max(7, 3 * len(measures) + 0.6), 2.3 + 0.42 * len(names)), layout="constrained")
+        figure = Figure(
+            figsize=(
+                max(7, 3 * len(measures) + 0.6),
+                2.3 + 0.42 * len(names) + 0.12 * max(len(sources) - 3, 0) * len(names),
+            ),
+            layout="constrained",
+        )
         panels = figure.subplots(1, len(measures), squeeze=False, sharey=True)[0]
         handles = [
             Line2D([], [], color=COLOURS[place % len(COLOURS)], linewidth=2.5, label=source)
@@ -57,6 +65,8 @@ def interval_figure(title: str, kind: str, rows: pd.DataFrame) -> Figure:
         for measure in dict.fromkeys(points["measure"]):
             label = None if measure == "true" else f"under {measure} information"
             handles.append(marker_handle(measure.replace("true", "truth"), label))
-        figure.legend(handles=handles, loc="outside lower center", ncols=3, frameon=False)
+        figure.legend(
+            handles=handles, loc="outside lower center", ncols=2 if regions[SHARE_COLUMN].any() else 3, frameon=False
+        )
         figure.suptitle(textwrap.fill(title, 100))
     return figure

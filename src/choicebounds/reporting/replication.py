@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from choicebounds.reporting.results import read_csv
+from choicebounds.reporting.results import of_share, read_csv
 from choicebounds.reporting.tables import AT_EDGE, UNION
 from choicebounds.storage import Location
 
@@ -34,7 +34,7 @@ class Outcome:
         estimates, projections, hypotheses = (
             read_csv(f"{folder}/{name}.csv") for name in ("estimates", "projections", "hypotheses")
         )
-        return cls(estimates, projections[projections["test"] == "identified_set"], hypotheses)
+        return cls(estimates, of_share(projections[projections["test"] == "identified_set"]), of_share(hypotheses))
 
     def estimate(self, assumption: str, parameter: str) -> str:
         for row in self.estimates.to_dict("records"):

@@ -1,9 +1,11 @@
 """The CSV files of a study. Their columns are public: add to them, and never rename one."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import pandas as pd
+from packaging.version import Version
 
 from choicebounds.arrays import Floats
 from choicebounds.estimation import Fit
@@ -11,7 +13,9 @@ from choicebounds.inference.audit import Check
 from choicebounds.inference.verdicts import Verdicts
 from choicebounds.storage import Location, write_text
 
-LABEL_COLUMN = "data_kind"
+LABEL_COLUMN, SHARE_COLUMN = "data_kind", "informed_share"
+# From version 3.1, pandas reads every digit unasked, and warns about this option.
+EXACT_FLOATS: dict[str, Any] = {"float_precision": "round_trip"} if Version(pd.__version__) < Version("3.1") else {}
 
 
 def write_csv(path: Location, table: pd.DataFrame, label: str | None = None) -> None:
@@ -24,7 +28,22 @@ def write_csv(path: Location, table: pd.DataFrame, label: str | None = None) -> 
 def read_csv(path: Location, names: Sequence[str] = ("parameter", "name", "scenario", "alternative")) -> pd.DataFrame:
     """The columns `names` stay text even if they look like numbers or like NA."""
     types = dict.fromkeys(names, str)
-    return pd.read_csv(path, dtype=types, keep_default_na=False, na_values=[""], float_precision="round_trip")
+    return pd.DataFrame(pd.read_csv(path, dtype=types, keep_default_na=False, na_values=[""], **EXACT_FLOATS))
+
+
+def by_share(tables: Mapping[float, pd.DataFrame]) -> pd.DataFrame:
+    """Stack one table for each informed share."""
+    return pd.concat([table.astype(object).assign(**{SHARE_COLUMN: share}) for share, table in tables.items()])
+
+
+def of_share(table: pd.DataFrame, share: float | None = None) -> pd.DataFrame:
+    """The rows of one informed share, by default the lowest, and those that have none."""
+    shares = table[SHARE_COLUMN]
+    return table[shares.isna() | (shares == (shares.min() if share is None else share))].drop(columns=SHARE_COLUMN)
+
+
+def share_words(share: float) -> str:
+    return f", informed share {share:g}" if share > 0 else ""
 
 
 def estimates_table(fits: Sequence[Fit], exact: bool = False) -> pd.DataFrame:
@@ -63,12 +82,11 @@ def accepted_column(level: float) -> str:
     return f"accepted_{level:g}"
 
 
-def accepted_thetas(path: Location, parameters: Sequence[str], level: float) -> Floats:
+def accepted_thetas(path: Location, parameters: Sequence[str], level: float, share: float) -> Floats:
     """From a file in regions/. An identified set has no level."""
-    region = read_csv(path, names=())
-    return region.loc[
-        region["accepted" if "accepted" in region else accepted_column(level)], list(parameters)
-    ].to_numpy(float)
+    region = of_share(read_csv(path, names=()), share)
+    accepted = region["accepted" if "accepted" in region else accepted_column(level)]
+    return region.loc[accepted, list(parameters)].to_numpy(float)
 
 
 def region_table(parameters: Sequence[str], verdicts: Verdicts, levels: Sequence[float]) -> pd.DataFrame:

@@ -19,6 +19,12 @@ MARKERS: dict[str, dict[str, Any]] = {
 # Users' names are text, whatever dollar signs they hold.
 STYLE: Any = {"font.size": 9, "text.parse_math": False, "pdf.fonttype": 42, "savefig.dpi": 200}
 BOX_LINE: dict[str, Any] = {"color": "0.4", "linestyle": ":", "linewidth": 0.8}
+TEST_STYLES: dict[str, dict[str, Any]] = {
+    "paper": {"color": "0.55", "marker": "^"},
+    "andrews_shi": {"color": "#D55E00", "marker": "s"},
+    "likelihood_ratio": {"color": "#0072B2", "marker": "o"},
+    "identified_set": {"color": "black", "marker": "D"},
+}
 SET_SHADE = "0.68"
 Points = dict[str, dict[str, float]]
 

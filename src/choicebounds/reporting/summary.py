@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from choicebounds.data.sample import sample_line
-from choicebounds.reporting.results import title_of
+from choicebounds.reporting.results import SHARE_COLUMN, share_words, title_of
 from choicebounds.reporting.tables import as_text, footnotes, parameter_table
 
 WIDTH = 110
@@ -16,9 +16,9 @@ WIDTH = 110
 def projection_notes(projections: pd.DataFrame) -> list[str]:
     """What a reader must know before quoting an interval."""
     notes = []
-    for (test, level), rows in projections.groupby(["test", "level"], sort=False, dropna=False):
+    for (test, level, _), rows in projections.groupby(["test", "level", SHARE_COLUMN], sort=False, dropna=False):
         if rows["empty"].all():
-            where = "" if pd.isna(level) else f" at level {level}"
+            where = ("" if pd.isna(level) else f" at level {level}") + share_words(rows[SHARE_COLUMN].iloc[0])
             notes.append(
                 f"The '{test}' region{where} is empty: every θ that was tried is rejected. Either the model "
                 "does not fit, or the search missed the region. Try a larger box, or a finer grid."
@@ -38,7 +38,8 @@ def bullets(remarks: Sequence[str]) -> str:
 
 
 def _hypotheses_text(hypotheses: pd.DataFrame) -> str:
-    columns: dict[str, list[str]] = {"hypothesis": list(dict.fromkeys(hypotheses["name"]))}
+    named = hypotheses[["name", SHARE_COLUMN]].drop_duplicates()
+    columns: dict[str, list[str]] = {"hypothesis": [name + share_words(share) for name, share in named.to_numpy()]}
     for row in hypotheses.to_dict("records"):
         columns.setdefault(title_of(row["test"], row["level"]), []).append(
             "rejected" if row["rejected"] else "not rejected"
@@ -67,7 +68,7 @@ def summary_text(
     sections: Sequence[str],
     files: Sequence[str],
 ) -> str:
-    """`record` is the content of run.json. `sections` are the counterfactuals, as text."""
+    """`record` is the content of run.json. `sections` are the breakdown points and counterfactuals, as text."""
     table = parameter_table(estimates, projections, record["truth"], record["data_kind"])
     remarks = [f"Warning: {warning}" for warning in record["warnings"]] + record["notes"]
     blocks = [

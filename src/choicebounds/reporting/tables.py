@@ -9,14 +9,16 @@ from typing import Any
 import pandas as pd
 from tabulate import tabulate
 
-from choicebounds.reporting.results import title_of, write_csv
+from choicebounds.reporting.results import SHARE_COLUMN, of_share, title_of, write_csv
 from choicebounds.storage import Location, write_text
 
 NOTE_WIDTH = 105
 UNION = " ∪ "
 REMARKS = {"flat": "flat fit", "at_edge": "at a limit", "least_squares": "least squares"}
 AT_EDGE, LIMITED, UNCONVERGED = "†", "‡", "?"
+UNBOUNDED = "(-∞, ∞)"
 MARKS = {
+    UNBOUNDED: "An interval is unbounded where the region holds a θ at which its function divides by zero.",
     AT_EDGE: "An end marked † lies on the edge of the search box, and is no bound.",
     LIMITED: "An end marked ‡ is reached with another parameter at the edge of the box, so a larger box may move it.",
     UNCONVERGED: "Where ? follows, the search was too coarse or too short: the true interval may be much wider.",
@@ -46,6 +48,8 @@ def _number(value: float, scale: float) -> str:
 def projection_text(row: Mapping[Hashable, Any]) -> str:
     if row["empty"]:
         return "empty" + UNCONVERGED * (not row["converged"])
+    if math.isinf(row["upper"]):
+        return UNBOUNDED
     scale = max(abs(row["lower"]), abs(row["upper"]))
     lower, upper = (
         _number(row[side], scale)
@@ -68,7 +72,13 @@ def parameter_table(
     truth: Mapping[str, float] | None = None,
     label: str | None = None,
 ) -> pd.DataFrame:
-    """One row for each parameter, and text in every cell."""
+    """One row for each parameter, and text in every cell. Positive informed shares give a block of rows each."""
+    if SHARE_COLUMN in projections and projections[SHARE_COLUMN].any():
+        blocks = []
+        for share in dict.fromkeys(projections[SHARE_COLUMN]):
+            blocks.append(parameter_table(estimates, of_share(projections, share), truth, label))
+            blocks[-1].insert(1, SHARE_COLUMN, f"{share:g}")
+        return pd.concat(blocks)
     columns = {f"truth ({label})": {name: f"{value:g}" for name, value in truth.items()}} if truth else {}
     for row in estimates.to_dict("records"):
         remarks = ", ".join(REMARKS[key] for key in (row["method"], row["status"]) if key in REMARKS)
@@ -84,7 +94,9 @@ def parameter_table(
 
 def footnotes(table: pd.DataFrame) -> list[str]:
     text = "".join(table.iloc[:, 1:].to_numpy().ravel())
-    notes = ["Standard errors are in parentheses."] * ("(" in text) + ["Intervals are projections of a joint region."]
+    notes = ["Standard errors are in parentheses."] * bool(re.search(r"\(\d", text)) + [
+        "Intervals are projections of a joint region."
+    ]
     return [" ".join(notes)] + [meaning for mark, meaning in MARKS.items() if mark in text]
 
 
@@ -103,7 +115,7 @@ def as_latex(table: pd.DataFrame, remarks: Sequence[str] | None = None) -> str:
     headers = [title.partition(" ") for title in table.columns]
     # The braces keep a leading [ or * from being read as an argument of the line break before it.
     body = [
-        [f"{{{_escape(name)}}}", *(re.sub(r"-(?=\d)", "$-$", _escape(cell)) for cell in cells)]
+        [f"{{{_escape(name)}}}", *(re.sub(r"-(?=[\d$])", "$-$", _escape(cell)) for cell in cells)]
         for name, *cells in table.to_numpy().tolist()
     ]
     top = [[_escape(header[line].replace("_", " ")) for header in headers] for line in (0, 2)]

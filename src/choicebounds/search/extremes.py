@@ -5,7 +5,8 @@ from the furthest of them. Only points that passed the test count, so an end can
 overshoot.
 """
 
-from collections.abc import Callable
+import itertools
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,14 +17,28 @@ from scipy.stats import qmc
 from choicebounds.arrays import Bools, Floats
 from choicebounds.box import Box
 from choicebounds.progress import tracked
+from choicebounds.search.evolution import evolve
 from choicebounds.search.region import Gradient, Objective, Region, RowFunction, differences
 
 SCATTERED = 256
-SAMPLED = 2000
 # An end has converged once PATIENCE climbs in a row gain less than GAIN of the range. Patience doubles or
 # triples where climbs have found two or more different summits.
 PATIENCE, MOST_CLIMBS, GAIN = 4, 60, 5e-4
 TILT = 0.6
+
+
+@dataclass(frozen=True)
+class Search:
+    generator: np.random.Generator
+    # Evaluations of a costly statistic. An end that runs out of its part is flagged.
+    budget: float = np.inf
+    gradient: Gradient | None = None
+    scales: RowFunction = np.ones_like
+    smooth: bool = True
+    sampled: int = 2000
+    sides: Sequence[int] = (0, 1)
+    # The quantities that have no ends, given the θ accepted so far.
+    unbounded: Callable[[Floats], set[str]] = lambda _: set()
 
 
 @dataclass(frozen=True)
@@ -33,27 +48,27 @@ class Exploration:
     converged: Bools  # [quantity, lower or upper]
 
 
-def _find_first_points(region: Region, generator: np.random.Generator, budget: float) -> None:
-    box = region.box
+def _find_first_points(region: Region, search: Search) -> None:
+    box, generator, budget = region.box, search.generator, search.budget
     scattered = qmc.Sobol(len(box.lower), rng=generator).random(SCATTERED if budget > 10 * SCATTERED else 32)
     for theta in (*box.anchors, *box.from_unit(scattered)):
         region.admit(theta, keep_rejected=True)
     if not region.inside:
         for theta, _ in sorted(region.kept, key=lambda point: point[1])[:8]:
-            if region.evaluations > budget:
+            if region.evaluations > budget or (region.inside and not search.smooth):
                 break
             unit = box.to_unit(theta)
-            for method in ("L-BFGS-B", "Nelder-Mead"):
+            for method in ("L-BFGS-B", "Nelder-Mead") if search.smooth else ("Nelder-Mead",):
                 unit = optimize.minimize(
                     lambda at: region.soften(box.from_unit(at)), unit, method=method, bounds=[(0, 1)] * len(unit)
                 ).x
             region.admit(box.from_unit(unit), keep_rejected=True)
 
 
-def _sample(region: Region, generator: np.random.Generator, budget: float) -> None:
+def _sample(region: Region, generator: np.random.Generator, points: int, budget: float) -> None:
     """Hit-and-run with shrinkage (Neal 2003), in short chains that start from any point found so far."""
     size = len(region.lowest)
-    for step in tracked(range(SAMPLED if size > 1 else SCATTERED), "points of the region"):
+    for step in tracked(range(points if size > 1 else min(points, SCATTERED)), "points of the region"):
         if region.evaluations > budget:
             break
         if step % 100 == 0:
@@ -141,33 +156,25 @@ def _push(region: Region, quantity: RowFunction, ceiling: float, generator: np.r
 
 
 def explore(
-    statistic: Objective,
-    critical: float,
-    box: Box,
-    quantities: Callable[[Floats], dict[str, Floats]],
-    generator: np.random.Generator,
-    budget: float = np.inf,
-    gradient: Gradient | None = None,
-    scales: RowFunction = np.ones_like,
+    statistic: Objective, critical: float, box: Box, quantities: Callable[[Floats], dict[str, Floats]], search: Search
 ) -> Exploration:
-    """Find both ends of each quantity over the region. The first quantities are the parameters themselves.
-
-    A costly statistic gets a `budget` of evaluations. Each end still gets one climb, and is flagged if that is all.
-    """
-    region = Region(statistic, critical, box, gradient, scales)
+    """Find the ends of each quantity over the region. The first quantities are the parameters themselves."""
+    region, generator = Region(statistic, critical, box, search.gradient, search.scales), search.generator
     names = list(quantities(box.anchors))
-    converged = np.ones((len(names), 2), bool)
-    _find_first_points(region, generator, budget)
+    converged, ends = np.ones((len(names), 2), bool), list(itertools.product(range(len(names)), search.sides))
+    _find_first_points(region, search)
     if region.inside:
-        _sample(region, generator, budget / 3)
-        for place, side in tracked(list(np.ndindex(converged.shape)), "ends of projections"):
+        _sample(region, generator, search.sampled, search.budget / 3)
+        for done, (place, side) in enumerate(tracked(ends, "ends of projections")):
             sign = 2 * side - 1
+            if names[place] in search.unbounded(region.theta_of(np.array(region.inside))):
+                continue
 
             def quantity(thetas: Floats, name: str = names[place], sign: int = sign) -> Floats:
                 return sign * quantities(thetas)[name]
 
             ceiling = sign * (box.lower, box.upper)[side][place] if place < len(box.lower) else np.inf
-            share = (budget - region.evaluations) / (converged.size - 2 * place - side)
-            converged[place, side] = _push(region, quantity, ceiling, generator, region.evaluations + share)
+            allowed = region.evaluations + (search.budget - region.evaluations) / (len(ends) - done)
+            converged[place, side] = (_push if search.smooth else evolve)(region, quantity, ceiling, generator, allowed)
     thetas, statistics = zip(*region.kept, strict=True)
     return Exploration(np.array(thetas), np.array(statistics), converged)

@@ -8,8 +8,8 @@ import pandas as pd
 
 from choicebounds.arrays import Bools, Floats
 from choicebounds.box import EDGE, Box
+from choicebounds.functions import Quantities
 from choicebounds.inference.verdicts import Verdicts
-from choicebounds.models.base import Model
 
 SIDES = ("lower", "upper")
 # A grid places an interval's ends if its step is at most this share of the interval.
@@ -36,7 +36,13 @@ def _ends(values: Floats, accepted: Bools, on_edge: Bools, place: int | None) ->
 
 
 def project(
-    test: str, method: str, model: Model, box: Box, verdicts: Verdicts, levels: Sequence[float], converged: Bools | None
+    test: str,
+    method: str,
+    quantities: Quantities,
+    box: Box,
+    verdicts: Verdicts,
+    levels: Sequence[float],
+    converged: Bools | None,
 ) -> pd.DataFrame:
     """The rows of projections.csv for one test. An optimiser gives `converged`, indexed [level, quantity, side].
 
@@ -45,18 +51,21 @@ def project(
     β/σ is β. `gap` is the wider of a product grid's steps beyond the two ends.
     """
     rows: list[dict[str, Any]] = []
-    on_edge, size = box.on_edge(verdicts.thetas, EDGE if converged is None else NEAR_EDGE), len(model.parameters)
-    places = {name: place for place, name in enumerate(model.parameters)}
+    on_edge, size = box.on_edge(verdicts.thetas, EDGE if converged is None else NEAR_EDGE), len(box.lower)
+    places = {name: place for place, name in enumerate(quantities.parameters)}
     for column, level in enumerate(levels):
         accepted, first = verdicts.accepted[:, column], len(rows)
-        for place, (name, values) in enumerate(model.quantities(verdicts.thetas).items()):
+        for place, (name, values) in enumerate(quantities(verdicts.thetas).items()):
             row = {"test": test, "level": level, "parameter": name, "empty": not accepted.any(), "method": method}
             rows.append(row)
             row["piece"] = 1
+            row |= {key: False for key in COLUMNS if key.endswith(("edge", "box"))}
             if row["empty"]:
                 # Only an optimiser has looked for the region between the points that it tried.
-                row |= {key: False for key in COLUMNS if key.endswith(("edge", "box"))}
                 row["converged"] = converged is not None
+                continue
+            if name in quantities.unbounded(verdicts.thetas[accepted]):
+                row |= {"lower": -np.inf, "upper": np.inf, "converged": True}
                 continue
             ends = _ends(values, accepted, on_edge, places.get(name.partition("/")[0]))
             if converged is not None:
@@ -73,15 +82,15 @@ def project(
     return pd.DataFrame(rows, columns=COLUMNS)
 
 
-def project_in_pieces(test: str, model: Model, box: Box, thetas: Floats, accepted: Bools) -> pd.DataFrame:
+def project_in_pieces(test: str, quantities: Quantities, box: Box, thetas: Floats, accepted: Bools) -> pd.DataFrame:
     """The same rows for a set on a product grid, with no level. A projection with holes has a row for each piece."""
     blank = np.full(len(thetas), np.nan)
     verdicts = Verdicts(thetas, blank, blank, blank[:, None], accepted[:, None])
-    whole = project(test, "product", model, box, verdicts, [np.nan], None)
+    whole = project(test, "product", quantities, box, verdicts, [np.nan], None)
     on_edge, rows = box.on_edge(thetas), []
     for place, record in enumerate(whole.to_dict("records")):
         row = {str(key): value for key, value in record.items()}
-        if row["empty"] or place >= len(model.parameters):
+        if row["empty"] or place >= len(box.lower):
             rows.append(row)
             continue
         values = thetas[:, place]

@@ -18,6 +18,7 @@ from choicebounds.models.base import (
     PredictionSets,
     Problems,
     Resolution,
+    SetCaps,
     best_shares,
     by_alternative,
 )
@@ -45,6 +46,7 @@ class InsuranceModel(Model):
     kind = "insurance"
     signals = ("complete", "degenerate", "eta")
     comparable_payoffs = False
+    finite_states = True
     refined = ("types", (5, 10, 20, 50, 100, 200))
     alternatives: Sequence[str]
     coefficients: Sequence[str]
@@ -189,9 +191,26 @@ class InsuranceModel(Model):
         return functools.lru_cache(1)(lambda plans: self._intervals(np.frombuffer(plans).reshape(shape), resolution))
 
     def probability_caps(self, theta: Floats, covariates: Floats) -> Floats:
-        """To reach a belief beyond the prior, all other posteriors go to the far end."""
+        return self._reach(theta, covariates, *self._cap_intervals(covariates[..., :2].tobytes()))
+
+    def set_caps(self, theta: Floats, covariates: Floats) -> SetCaps:
+        """A set can be chosen at any mixture of the beliefs at which its plans are best."""
+        single, (least, greatest) = (
+            self.probability_caps(theta, covariates),
+            self._cap_intervals(covariates[..., :2].tobytes()),
+        )
+        order, nested = single.argsort(axis=1, kind="stable"), np.ones(single.shape)
+        lows, highs = (
+            np.where(least <= greatest, ends, absent)[:, np.arange(len(order))[:, None], order[:, :-1]]
+            for ends, absent in ((least, 1.0), (greatest, 0.0))
+        )
+        hull = np.minimum.accumulate(lows, axis=2)[..., 1:], np.maximum.accumulate(highs, axis=2)[..., 1:]
+        nested[:, 1:-1] = self._reach(theta, covariates, *hull)
+        return SetCaps(single, order, nested)
+
+    def _reach(self, theta: Floats, covariates: Floats, least: Floats, greatest: Floats) -> Floats:
+        """The greatest chance of a belief in each interval. Beyond the prior, all others go to the far end."""
         resolution, prior = Resolution("outer", None, CAP_TYPES), self._prior(theta, covariates)[:, None]
-        least, greatest = self._cap_intervals(covariates[..., :2].tobytes())
         caps = np.minimum(prior / np.maximum(least, prior), (1 - prior) / np.maximum(1 - greatest, 1 - prior))
         return np.asarray(
             np.einsum("e,ecy->cy", self._type_weights(theta, resolution), caps * (least <= greatest)).clip(1e-200, 1)

@@ -27,7 +27,7 @@ NODES = 32
 
 
 @functools.cache
-def _cap_table() -> Floats:
+def cap_table() -> Floats:
     """p at equally spaced r."""
     thresholds = np.linspace(8, -TABLE_END - 1, 200_000)
     log_caps = log_ndtr(thresholds)
@@ -36,7 +36,7 @@ def _cap_table() -> Floats:
 
 
 @functools.cache
-def _quadrature() -> Floats:
+def quadrature() -> Floats:
     """Gauss–Legendre nodes and weights on [0, 1], above three rows of scratch space."""
     nodes, weights = np.polynomial.legendre.leggauss(NODES)
     return np.vstack([(nodes + 1) / 2, weights / 2, np.zeros((3, NODES))])
@@ -68,7 +68,7 @@ def _squares_at(payoffs: Floats, y: int, level: float) -> float:
 
 
 @vector_kernel
-def _bell(x: float) -> float:
+def bell(x: float) -> float:
     """exp(−x²/2) as the 1024th power of a series. Unlike exp it vectorises, and errs by under 1e-9 to |x| = 12."""
     u = min(x * x, 900.0) / 2048
     value = 1 - u * (1 - u / 2 * (1 - u / 3 * (1 - u / 4 * (1 - u / 5 * (1 - u / 6)))))
@@ -120,25 +120,38 @@ def _average_over_types(payoffs: Floats, y: int, kink: float, sigma: float, tabl
     span = _place_nodes(payoffs, y, kink, sigma, work)
     nodes, weights, levels, squares = work[0], work[1], work[2], work[3]
     for i in range(len(nodes)):
-        levels[i] = weights[i] * _bell(sigma * levels[i])
+        levels[i] = weights[i] * bell(sigma * levels[i])
     total = 0.0
     for i in range(len(nodes)):
         total += levels[i] * _look_up(squares[i], table)
     return constant + total * span
 
 
+@kernel
+def _kink(payoffs: Floats, y: int) -> float:
+    best = payoffs[0]
+    for k in range(len(payoffs)):
+        best = max(best, payoffs[k])
+    return _pooled_level(payoffs, y) if y >= 0 else float(best)
+
+
+@kernel
+def cap_of(payoffs: Floats, y: int, outside: bool, sigma: float, table: Floats, work: Floats) -> float:
+    if outside:
+        return _average_over_types(payoffs, y, _kink(payoffs, y), sigma, table, work)
+    return _look_up(_squares_at(payoffs, y, _kink(payoffs, y)), table)
+
+
+@kernel
+def _inside_place(place: int, outside: int) -> int:
+    return -1 if place == outside else place - (0 <= outside < place)
+
+
 @entry_kernel
 def _fill_caps(payoffs: Floats, outside: int, sigma: float, table: Floats, work: Floats, caps: Floats) -> None:
     for cell in range(len(payoffs)):
-        row, best = payoffs[cell], -np.inf
-        for y in range(len(row)):
-            level, best = _pooled_level(row, y), max(best, row[y])
-            if outside < 0:
-                caps[cell, y] = _look_up(_squares_at(row, y, level), table)
-            else:
-                caps[cell, y + (y >= outside)] = _average_over_types(row, y, level, sigma, table, work)
-        if outside >= 0:
-            caps[cell, outside] = _average_over_types(row, -1, best, sigma, table, work)
+        for place in range(caps.shape[1]):
+            caps[cell, place] = cap_of(payoffs[cell], _inside_place(place, outside), outside >= 0, sigma, table, work)
 
 
 @vector_kernel
@@ -156,11 +169,11 @@ def _add_average_slopes(
     """Add the slopes of `_average_over_types` in d, and return its slope in σ with d held still."""
     edge = kink if y >= 0 else -kink
     _add_slopes_at(payoffs, y, kink, weight * 0.5 * math.erfc(-edge * sigma / math.sqrt(2)), table, slopes)
-    by_sigma = edge * _bell(sigma * edge) / math.sqrt(2 * math.pi) * _look_up(_squares_at(payoffs, y, kink), table)
+    by_sigma = edge * bell(sigma * edge) / math.sqrt(2 * math.pi) * _look_up(_squares_at(payoffs, y, kink), table)
     span = _place_nodes(payoffs, y, kink, sigma, work)
     weights, levels, squares, pulls = work[1], work[2], work[3], work[4]
     for i in range(len(levels)):
-        pulls[i] = span * weights[i] * _bell(sigma * levels[i])
+        pulls[i] = span * weights[i] * bell(sigma * levels[i])
     for i in range(len(levels)):
         by_sigma += pulls[i] * _look_up(squares[i], table) * (1 / sigma - sigma * levels[i] ** 2)
         pulls[i] *= weight * _slope(squares[i], table)
@@ -172,41 +185,55 @@ def _add_average_slopes(
     return weight * by_sigma
 
 
+@kernel
+def add_cap_slopes(
+    payoffs: Floats, y: int, outside: bool, weight: float, sigma: float, table: Floats, work: Floats, slopes: Floats
+) -> float:
+    """Add the slopes of weight·`cap_of` in d, and return that in σ."""
+    if outside:
+        return _add_average_slopes(payoffs, y, _kink(payoffs, y), weight, sigma, table, work, slopes)
+    _add_slopes_at(payoffs, y, _kink(payoffs, y), weight, table, slopes)
+    return 0.0
+
+
 @entry_kernel
 def _fill_slopes(
-    payoffs: Floats, outside: int, sigma: float, table: Floats, work: Floats, weights: Floats, slopes: Floats
-) -> float:
-    by_sigma = 0.0
+    payoffs: Floats, outside: int, sigma: float, table: Floats, work: Floats, weights: Floats
+) -> tuple[Floats, float]:
+    slopes, by_sigma = np.zeros(payoffs.shape), 0.0
     for cell in range(len(payoffs)):
-        row = payoffs[cell]
         for place in range(weights.shape[1]):
-            weight, y = weights[cell, place], -1 if place == outside else place - (0 <= outside < place)
-            if weight == 0:
-                continue
-            kink = _pooled_level(row, y) if y >= 0 else row.max()
-            if outside < 0:
-                _add_slopes_at(row, y, kink, weight, table, slopes[cell])
-            else:
-                by_sigma += _add_average_slopes(row, y, kink, weight, sigma, table, work, slopes[cell])
-    return by_sigma
+            weight, y = weights[cell, place], _inside_place(place, outside)
+            if weight != 0:
+                by_sigma += add_cap_slopes(payoffs[cell], y, outside >= 0, weight, sigma, table, work, slopes[cell])
+    return slopes, by_sigma
 
 
-def _in_sigmas(known: Floats, outside: int | None, sigma: float) -> tuple[Floats, int]:
-    inside = known if outside is None else np.delete(known, outside, axis=1)
-    return np.ascontiguousarray(inside / sigma), -1 if outside is None else outside
+def in_sigmas(known: Floats, outside: int | None, sigma: float) -> Floats:
+    """d, without the outside option."""
+    return np.ascontiguousarray((known if outside is None else np.delete(known, outside, axis=1)) / sigma)
+
+
+def unscaled_slopes(
+    known: Floats, outside: int | None, sigma: float, slopes: Floats, by_sigma: float
+) -> tuple[Floats, float]:
+    """From slopes in d and in σ with d held still, to slopes in the known payoffs [cell, y] and in σ."""
+    by_known = (slopes if outside is None else np.insert(slopes, outside, 0.0, axis=1)) / sigma
+    return by_known, by_sigma - float((by_known * known).sum()) / sigma
+
+
+def _arguments(known: Floats, outside: int | None, sigma: float) -> tuple[Floats, int, float, Floats, Floats]:
+    return in_sigmas(known, outside, sigma), -1 if outside is None else outside, sigma, cap_table(), quadrature().copy()
 
 
 def cap_slopes(known: Floats, outside: int | None, sigma: float, weights: Floats) -> tuple[Floats, float]:
     """The derivatives of Σ weights·caps in the known payoffs [cell, y], and in σ."""
-    inside, place = _in_sigmas(known, outside, sigma)
-    slopes, weights = np.zeros(inside.shape), np.ascontiguousarray(weights)
-    by_sigma = _fill_slopes(inside, place, sigma, _cap_table(), _quadrature().copy(), weights, slopes)
-    by_sigma -= float((slopes * inside).sum()) / sigma
-    return (slopes if outside is None else np.insert(slopes, outside, 0.0, axis=1)) / sigma, by_sigma
+    found = _fill_slopes(*_arguments(known, outside, sigma), np.ascontiguousarray(weights))
+    return unscaled_slopes(known, outside, sigma, *found)
 
 
 def gaussian_caps(known: Floats, outside: int | None, sigma: float) -> Floats:
     """Caps [cell, y], from the known payoffs [cell, y]. With an outside option they are averaged over ε."""
     caps = np.empty(known.shape)
-    _fill_caps(*_in_sigmas(known, outside, sigma), sigma, _cap_table(), _quadrature().copy(), caps)
+    _fill_caps(*_arguments(known, outside, sigma), caps)
     return np.clip(caps, 1e-200, 1.0)

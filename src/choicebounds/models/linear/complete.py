@@ -1,14 +1,15 @@
 """The estimate under complete information: a multinomial probit, (E.1)."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from choicebounds.arrays import Floats
 from choicebounds.cells import Cells
-from choicebounds.estimation import Fit, Likelihood, climb, polish, standard_errors
+from choicebounds.estimation import Fit, Likelihood, climb, design_covariance, jacobian, polish
 from choicebounds.models.identification import advantages, covariate_scales, separating_direction
-from choicebounds.models.linear.probit import log_likelihood
+from choicebounds.models.linear.probit import log_likelihood, log_probabilities
 
 # log σ² stands in for σ = 0 and σ = ∞ at these values, where one shock has under 0.3% of the variance.
 LIMITS = (-6.0, 6.0)
@@ -25,7 +26,7 @@ NOT_CONVERGED = Fit(
 def fit_complete(cells: Cells, outside: int | None, names: Sequence[str], quantities: Sequence[str]) -> Fit:
     """Estimate the coefficients `names`. With an outside option, `quantities` names β, log σ² and β/σ."""
     scales = covariate_scales(cells)
-    scaled = Cells(cells.covariates / scales, cells.counts)
+    scaled = replace(cells, covariates=cells.covariates / scales)
     direction = separating_direction(advantages(scaled, range(cells.counts.shape[1])))
     if direction is not None:
         involved = ", ".join(name for name, weight in zip(names, direction, strict=True) if abs(weight) > 1e-6)
@@ -41,16 +42,27 @@ def fit_complete(cells: Cells, outside: int | None, names: Sequence[str], quanti
     if maximum.covariance is None:
         return NOT_CONVERGED
     factor = (1 if outside is None else np.sqrt(2)) / scales
-    beta, errors = maximum.point * factor, np.sqrt(np.diag(maximum.covariance)) * factor
+    covariance = _covariance(scaled, outside, np.append(maximum.point, 0.0), np.pad(maximum.covariance, (0, 1)))
+    beta, covariance = maximum.point * factor, covariance[:-1, :-1] * np.outer(factor, factor)
+    estimates = {name: (beta[k], np.sqrt(covariance[k, k])) for k, name in enumerate(names)}
     if outside is None:
-        estimates = {name: (beta[k], errors[k]) for k, name in enumerate(names)}
-        return Fit("complete", "converged", "", estimates, maximum.value, beta)
+        return Fit("complete", "converged", "", estimates, maximum.value, beta, covariance=covariance)
     note = (
         "With one alternative beside the outside option, the complete-information likelihood is flat in σ: it "
         "depends on β/√(1 + σ²) alone. The estimates set σ = 1."
     )
-    estimates = {name: (beta[k], errors[k]) for k, name in enumerate(names)}
-    return Fit("complete", "flat", note, estimates, maximum.value, np.append(beta, 0.0))
+    theta, covariance = np.append(beta, 0.0), np.pad(covariance, (0, 1))
+    return Fit("complete", "flat", note, estimates, maximum.value, theta, covariance=covariance)
+
+
+def _covariance(cells: Cells, outside: int | None, point: Floats, inverse_information: Floats) -> Floats:
+    """In the coordinates of `_joint`."""
+
+    def logs(at: Floats) -> Floats:
+        spread = 1.0 if outside is None else np.sqrt(1 + np.exp(at[-1]))
+        return log_probabilities(cells, outside, at[:-1] * spread, at[-1])[0]
+
+    return design_covariance(inverse_information, cells, logs, point)
 
 
 def _joint(cells: Cells, outside: int | None) -> Likelihood:
@@ -106,9 +118,8 @@ def _fit_with_variance(cells: Cells, scales: Floats, outside: int, quantities: S
         )
     if covariance is None:
         return NOT_CONVERGED
-    values, errors = reported(point), standard_errors(reported, point, covariance)
-    estimates = {quantities[k]: (values[k], errors[k]) for k in shown}
-    flat = falls[side] < FLAT
-    return Fit(
-        "complete", "flat" if flat else "converged", note if flat else "", estimates, maximum.value, values[: size + 1]
-    )
+    values, slopes = reported(point), jacobian(reported, point)
+    covariance = slopes @ _covariance(cells, outside, point, covariance) @ slopes.T
+    estimates, own = {quantities[k]: (values[k], np.sqrt(covariance[k, k])) for k in shown}, slice(size + 1)
+    fit = Fit("complete", "flat", note, estimates, maximum.value, values[own], covariance=covariance[own, own])
+    return fit if falls[side] < FLAT else replace(fit, status="converged", note="")

@@ -5,6 +5,7 @@ P(y) = Φ(β·x_y) for the best y, P(outside option) = Φ(−max β·x_k), and e
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy import optimize
@@ -12,7 +13,7 @@ from scipy.special import log_ndtr
 
 from choicebounds.arrays import Floats
 from choicebounds.cells import Cells
-from choicebounds.estimation import Fit, Likelihood, as_loss, climb, polish
+from choicebounds.estimation import Fit, Likelihood, as_loss, climb, design_covariance, polish
 from choicebounds.models.identification import (
     advantages,
     covariate_scales,
@@ -46,7 +47,7 @@ def fit_degenerate(cells: Cells, outside: int | None, names: Sequence[str]) -> F
     if outside is None:
         return _missing("without an outside option, uninformed choices are not random and have no likelihood")
     scales, count = covariate_scales(cells), cells.counts.shape[1]
-    scaled = Cells(cells.covariates / scales, cells.counts)
+    scaled = replace(cells, covariates=cells.covariates / scales)
     ranked = advantages(scaled, [y for y in range(count) if y != outside])
     start = strictly_ranking_direction(ranked) if len(ranked) else np.zeros(len(names))
     if start is None:
@@ -63,14 +64,20 @@ def fit_degenerate(cells: Cells, outside: int | None, names: Sequence[str]) -> F
             constraints=optimize.LinearConstraint(ranked, 0.0),
             options={"ftol": 1e-12, "maxiter": 500},
         )
-        point, errors, converged = found.x, np.full(len(names), np.nan), bool(found.success)
+        point, covariance, converged = found.x, None, bool(found.success)
         note = "The degenerate estimate has no standard errors, because β decides which choices are possible."
     else:
         maximum = polish(likelihood, climb(likelihood, start)[0])
-        point, converged = maximum.point, maximum.covariance is not None
-        errors = point if maximum.covariance is None else np.sqrt(np.diag(maximum.covariance))
+        point, covariance, converged = maximum.point, maximum.covariance, maximum.covariance is not None
     if not converged:
         return Fit("degenerate", "not_converged", "The search for the degenerate estimate did not reach a maximum.")
-    beta = point / scales
-    estimates = {name: (beta[k], errors[k] / scales[k]) for k, name in enumerate(names)}
-    return Fit("degenerate", "converged", note, estimates, likelihood(point)[0], np.append(beta, 0.0))
+    if covariance is not None:
+        inside, signs = np.delete(scaled.covariates, outside, axis=1), np.where(np.arange(count) == outside, -1, 1)
+        covariance = design_covariance(
+            covariance, scaled, lambda beta: log_ndtr(np.outer((inside @ beta).max(axis=1), signs)), point
+        )
+        covariance = np.pad(covariance / np.outer(scales, scales), (0, 1))
+    theta = np.append(point / scales, 0.0)
+    errors = np.full(len(names), np.nan) if covariance is None else np.sqrt(np.diag(covariance))
+    estimates = {name: (theta[k], errors[k]) for k, name in enumerate(names)}
+    return Fit("degenerate", "converged", note, estimates, likelihood(point)[0], theta, covariance=covariance)

@@ -10,13 +10,14 @@ from choicebounds.arrays import Floats
 from choicebounds.box import Box, rounded_up
 from choicebounds.cells import Cells
 from choicebounds.estimation import Fit
-from choicebounds.models.base import Model, Problems, Resolution, best_shares
+from choicebounds.models.base import Model, Problems, Resolution, SetCaps, best_shares, worst_first
 from choicebounds.models.equilibrium_set import additive_payoffs
 from choicebounds.models.identification import check_rank, covariate_scales
 from choicebounds.models.linear.caps import cap_slopes, gaussian_caps
 from choicebounds.models.linear.complete import fit_complete
 from choicebounds.models.linear.degenerate import fit_degenerate
-from choicebounds.models.linear.probit import choice_probabilities
+from choicebounds.models.linear.informed import choice_probabilities, probability_slopes
+from choicebounds.models.linear.set_caps import gaussian_set_caps, set_cap_slopes
 from choicebounds.priors import default_states, independent_normals, scattered_states, standard_normal
 from choicebounds.solvers.routes import Primitives
 
@@ -39,8 +40,9 @@ class LinearModel(Model):
     sharp_caps = True
     payoff_unit = "units of σ"
     caveat = (
-        "No data can reject β = 0 in this model: indifferent people may choose anything, given the right "
-        "information. An interval bounds the size of an effect, and never shows that there is one."
+        "No data can reject β = 0 in this model unless 'informed_share' is positive: indifferent people may choose "
+        "anything, given the right information. At share 0 an interval bounds the size of an effect, and never shows "
+        "that there is one."
     )
     alternatives: Sequence[str]
     coefficients: Sequence[str]
@@ -149,9 +151,20 @@ class LinearModel(Model):
         known, sigma = self._payoff_parts(theta, covariates)
         return gaussian_caps(known, self.outside, sigma)
 
-    def cap_gradient(self, theta: Floats, covariates: Floats, weights: Floats) -> Floats:
+    def set_caps(self, theta: Floats, covariates: Floats) -> SetCaps:
         known, sigma = self._payoff_parts(theta, covariates)
-        by_known, by_sigma = cap_slopes(known, self.outside, sigma, weights)
+        single, nested = (caps(known, self.outside, sigma) for caps in (gaussian_caps, gaussian_set_caps))
+        return SetCaps(single, worst_first(known, self.outside), nested)
+
+    def cap_gradient(
+        self, theta: Floats, covariates: Floats, single: Floats, nested: Floats, informed: Floats
+    ) -> Floats:
+        known, sigma = self._payoff_parts(theta, covariates)
+        by_known, by_sigma = np.zeros(known.shape), 0.0
+        for slopes, weights in ((cap_slopes, single), (set_cap_slopes, nested), (probability_slopes, informed)):
+            if weights.any():
+                found = slopes(known, self.outside, sigma, weights)
+                by_known, by_sigma = by_known + found[0], by_sigma + found[1]
         by_beta = np.einsum("cy,cyk->k", by_known, covariates)
         return np.asarray(by_beta if self.outside is None else np.append(by_beta, by_sigma * sigma / 2))
 

@@ -7,18 +7,14 @@ With d = β·attributes/σ, every choice probability is one integral ∫ φ(t) �
     the outside option  t = −ε,   with factors Φ(−d_k + t/σ).
 """
 
-import functools
-
 import numpy as np
-from scipy.special import log_ndtr, logsumexp, ndtr
+from scipy.special import log_ndtr, logsumexp
 
 from choicebounds.arrays import Floats, Ints
 from choicebounds.cells import Cells
-from choicebounds.priors import normal_density
 
 # The integrand is log-concave with curvature at least 1, so it is below 1e-13 of its peak this far away.
 REACH = 7.8
-LEVEL_REACH = 6.5
 # Numbers held at once.
 BLOCK = 2_000_000
 
@@ -70,42 +66,10 @@ def _powers(y: int, rivals: Ints, outside: int | None) -> tuple[Floats, Floats]:
     return intercept_power, intercept_power + (y != outside)
 
 
-@functools.cache
-def _level_rule() -> tuple[Floats, Floats]:
-    nodes, weights = np.polynomial.legendre.leggauss(48)
-    return (nodes + 1) / 2, weights / 2
-
-
-def choice_probabilities(known: Floats, outside: int | None, sigma: float) -> Floats:
-    """P(y | x) from the known payoffs, both indexed [cell, y], to about 1e-9.
-
-    At the level s = d_y + V_y of the best alternative, all share their nodes:
-    P(y) = ∫ φ(s − d_y) Π_k Φ(s − d_k) Φ(σs) ds. The last factor may be steep, and gets a panel of its own.
-    """
-    inside = (known if outside is None else np.delete(known, outside, axis=1)) / sigma
-    edges = inside.max(axis=1, keepdims=True) + np.array([-LEVEL_REACH, 0.0, LEVEL_REACH])
-    if outside is not None and sigma > 1:
-        edges[:, :2] = np.clip(np.array([-LEVEL_REACH, LEVEL_REACH]) / sigma, edges[:, :1], edges[:, 2:])
-    nodes, weights = _level_rule()
-    widths, shares = np.diff(edges)[:, :, None], np.empty(inside.shape)
-    rows = max(1, BLOCK // (2 * len(nodes) * inside.shape[1]))
-    for block in (slice(first, first + rows) for first in range(0, len(inside), rows)):
-        levels = (edges[block, :2, None] + widths[block] * nodes).reshape(-1, 1, 2 * len(nodes))
-        shocks = levels - inside[block, :, None]
-        below = ndtr(shocks)
-        common = (widths[block] * weights).reshape(levels.shape) * below.prod(axis=1, keepdims=True)
-        if outside is not None:
-            common *= ndtr(sigma * levels)
-        shares[block] = (common * normal_density(shocks) / below).sum(axis=2)
-    if outside is not None:
-        shares = np.insert(shares, outside, np.maximum(1 - shares.sum(axis=1), 0), axis=1)
-    return np.asarray(shares / shares.sum(axis=1, keepdims=True))
-
-
-def log_likelihood(cells: Cells, outside: int | None, beta: Floats, log_variance: float) -> tuple[float, Floats]:
-    """The log likelihood, and its gradient in (β, log σ²)."""
+def log_probabilities(cells: Cells, outside: int | None, beta: Floats, log_variance: float) -> tuple[Floats, Floats]:
+    """log P(y | x) where anyone chose y, and the gradient in (β, log σ²) of its sum over people."""
     sigma, count = np.exp(log_variance / 2), cells.counts.shape[1]
-    value, gradient = 0.0, np.zeros(len(beta) + 1)
+    logs, gradient = np.zeros(cells.counts.shape), np.zeros(len(beta) + 1)
     for y in range(count):
         present = cells.counts[:, y] > 0
         people, covariates = cells.counts[present, y], cells.covariates[present]
@@ -113,8 +77,12 @@ def log_likelihood(cells: Cells, outside: int | None, beta: Floats, log_variance
         advantage = covariates[:, [y]] - covariates[:, rivals]
         intercept_power, slope_power = _powers(y, rivals, outside)
         intercepts, slopes = (advantage @ beta) * sigma**intercept_power, sigma**slope_power
-        values, by_intercept, by_slope = log_integrals(intercepts, slopes)
-        value += float(people @ values)
+        logs[present, y], by_intercept, by_slope = log_integrals(intercepts, slopes)
         gradient[:-1] += np.einsum("i,ij,ijk->k", people, by_intercept * sigma**intercept_power, advantage)
         gradient[-1] += people @ ((by_intercept * intercepts) @ intercept_power + by_slope @ (slopes * slope_power)) / 2
-    return float(value), gradient
+    return logs, gradient
+
+
+def log_likelihood(cells: Cells, outside: int | None, beta: Floats, log_variance: float) -> tuple[float, Floats]:
+    logs, gradient = log_probabilities(cells, outside, beta, log_variance)
+    return float((cells.counts * logs).sum()), gradient

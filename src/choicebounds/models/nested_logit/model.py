@@ -11,7 +11,7 @@ from choicebounds.arrays import Floats, Ints
 from choicebounds.box import Box
 from choicebounds.cells import Cells
 from choicebounds.estimation import Fit
-from choicebounds.models.base import Model, Problems, Resolution, best_shares
+from choicebounds.models.base import Model, Problems, Resolution, SetCaps, best_shares, worst_first
 from choicebounds.models.equilibrium_set import additive_payoffs
 from choicebounds.models.fitting import around_estimates, fit_both
 from choicebounds.models.identification import check_rank, covariate_scales
@@ -155,3 +155,13 @@ class NestedLogitModel(Model):
         best = known.max(axis=1)
         deficits = np.maximum((best[:, None] - known) / theta[-1], -known)
         return _logistic_cap(np.insert(deficits, self.outside, best, axis=1))
+
+    def set_caps(self, theta: Floats, covariates: Floats) -> SetCaps:
+        """The best of a set is one more Gumbel alternative, whose known payoff is the set's inclusive value."""
+        known, nesting = self._inside_payoffs(theta, covariates), theta[-1]
+        rising = np.sort(known, axis=1)
+        inclusive = nesting * np.logaddexp.accumulate(rising / nesting, axis=1)
+        nested = np.ones(covariates.shape[:2])
+        nested[:, 1:-1] = _logistic_cap(np.maximum((rising[:, -1:] - inclusive) / nesting, -inclusive))[:, 1:]
+        order = worst_first(np.insert(known, self.outside, 0, axis=1), self.outside)
+        return SetCaps(self.probability_caps(theta, covariates), order, nested)

@@ -1,0 +1,93 @@
+"""The inequalities that Andrews and Shi's test averages, and the groups of people over which it does so.
+
+A *contrast* is a set K of alternatives in each cell, with its limit: 1{Y ∈ K} − limit is b·1{Y} − h(b) for the b
+that marks K. A *direction* sums one or more contrasts. An *instrument* marks a group, and depends on X and θ alone.
+"""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+from scipy.special import ndtr
+
+from choicebounds.arrays import Bools, Floats, Ints
+from choicebounds.cells import Cells
+from choicebounds.inference.limits import Limits
+
+InstrumentKind = Literal["groups", "hypercubes"]
+# Each side is the number of intervals into which a partition cuts every axis.
+GROUP_SIDES, CUBE_SIDES = (1, 2, 4, 6), (1, 2, 4, 6, 8, 10, 12, 14)
+# The number of cubes grows as a power of the number of axes.
+MOST_AXES = 3
+# The mean size of the smallest cubes.
+PEOPLE_IN_A_CUBE = 15
+
+
+class Contrasts(NamedTuple):
+    limits: Floats  # [cell, contrast]
+    members: Bools  # [cell, y, contrast] whether y is in K
+    directions: Ints  # [contrast, 2] its own direction, and that of all contrasts of its kind; or -1
+    positions: Floats  # [cell, contrast] in [0, 1]. Rare events, which hold most of the evidence, are spread out.
+
+
+def contrasts_of(limits: Limits) -> Contrasts:
+    """Each alternative's cap, each nested cap and, with an informed share, each floor as a cap on the others."""
+    single, order, nested = limits.caps
+    count = order.shape[1]
+    alone = np.broadcast_to(np.eye(count, dtype=bool), (len(order), count, count))
+    kinds = [(single, alone, single)]
+    if count > 2:
+        kinds.append((nested[:, 1:-1], order.argsort(axis=1)[:, :, None] <= np.arange(1, count - 1), nested[:, 1:-1]))
+    if limits.share:
+        kinds.append((1 - limits.floors, ~alone, limits.informed))
+    values, members, rates = (np.concatenate(parts, axis=-1) for parts in zip(*kinds, strict=True))
+    kind = np.repeat(np.arange(len(kinds)), [part.shape[1] for part, _, _ in kinds])
+    directions = np.column_stack([np.arange(len(kind)), len(kind) + kind])
+    return Contrasts(np.ascontiguousarray(values), np.ascontiguousarray(members), directions, np.sqrt(rates))
+
+
+def _unit_cube(cells: Cells) -> Floats:
+    """The covariates' leading principal components, standardised and mapped to (0, 1) by Φ."""
+    columns = cells.covariates.reshape(len(cells), -1)
+    columns, shares = columns[:, np.ptp(columns, axis=0) > 0], cells.heads / cells.people
+    columns = columns - shares @ columns
+    columns /= np.sqrt(shares @ columns**2)
+    variances, axes = np.linalg.eigh(columns.T @ (shares[:, None] * columns))
+    leading = np.flatnonzero(variances > 1e-9)[::-1][:MOST_AXES]
+    # The shift keeps a cell at the mean off the boundary between two cubes, and the signs are those of any machine.
+    signs = np.where(np.linspace(1, 2, len(axes)) @ axes[:, leading] < 0, -1, 1)
+    return np.asarray(ndtr(columns @ (signs * axes[:, leading] / np.sqrt(variances[leading])) + 1e-9))
+
+
+@dataclass(frozen=True)
+class Instruments:
+    """Partitions of growing fineness. Instrument 0 holds everyone."""
+
+    sides: Ints  # [partition]
+    sizes: Ints  # [partition] its number of instruments
+    cubes: Ints | None  # [cell, partition], or None if groups follow each contrast's position
+
+    @classmethod
+    def of(cls, kind: InstrumentKind, cells: Cells) -> "Instruments":
+        if kind == "groups":
+            return cls(np.array(GROUP_SIDES), np.array(GROUP_SIDES), None)
+        points = _unit_cube(cells)
+        axes = points.shape[1]
+        sides = np.array([side for side in CUBE_SIDES if side <= 2 or side**axes * PEOPLE_IN_A_CUBE <= cells.people])
+        steps = np.minimum(points[:, None] * sides[:, None], sides[:, None] - 1).astype(np.int64)
+        return cls(sides, sides**axes, (steps * sides[:, None] ** np.arange(axes)).sum(axis=2))
+
+    @property
+    def weights(self) -> Floats:
+        """The measure of the Cramér–von Mises statistic: (r² + 100)⁻¹ for side 2r, split evenly among its cubes."""
+        by_partition = 1 / ((self.sides // 2) ** 2 + 100)
+        return np.repeat(by_partition / by_partition.sum() / self.sizes, self.sizes)
+
+    def places(self, contrasts: Contrasts) -> Ints:
+        """The instrument [cell, contrast, partition] that holds each contrast."""
+        firsts = np.cumsum(self.sizes) - self.sizes
+        if self.cubes is not None:
+            return np.repeat((self.cubes + firsts)[:, None], len(contrasts.directions), axis=1)
+        finest = int(np.lcm.reduce(self.sides))
+        steps = np.minimum(contrasts.positions * finest, finest - 1).astype(np.int64)
+        return np.take(firsts + np.arange(finest)[:, None] * self.sides // finest, steps, axis=0)

@@ -1,0 +1,74 @@
+"""The two tests whose regions are found by optimisation, as a search sees them."""
+
+import functools
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from choicebounds.arrays import Floats
+from choicebounds.box import Box
+from choicebounds.cells import Cells
+from choicebounds.functions import Quantities
+from choicebounds.inference.andrews_shi import AndrewsShi
+from choicebounds.inference.likelihood_ratio import LikelihoodRatio, critical_value
+from choicebounds.models.base import Model
+from choicebounds.randomness import keyed_generator
+from choicebounds.search.breakdown import greatest_share, signed_places
+from choicebounds.search.extremes import Exploration, Search, explore
+
+# Points that are spread over a region whose test needs a bootstrap, and over one of which a single end is wanted.
+BOOTSTRAPPED_POINTS, BREAKDOWN_POINTS = 700, 250
+
+
+@dataclass(frozen=True)
+class Criterion:
+    """θ passes at an informed share if statistic(θ, share) ≤ critical."""
+
+    model: Model
+    statistic: Callable[[Floats, float], float]
+    critical: float
+    gradient: Callable[..., Floats | None] | None
+    search: Search
+
+    @classmethod
+    def of(cls, model: Model, cells: Cells, block: Mapping[str, Any], level: float) -> "Criterion":
+        """`block` holds the test's name and settings."""
+        search = Search(
+            keyed_generator(block["seed"], f"region {level}"), block["budget"] or np.inf, None, model.scales
+        )
+        if block["test"] == "likelihood_ratio":
+            ratio = LikelihoodRatio(model, cells, block["seed"], block["splits"])
+            return cls(model, ratio.statistic, critical_value(level), ratio.gradient, search)
+        test = AndrewsShi(model, cells, block["seed"], range(block["pilot"]), block["statistic"], block["instruments"])
+        rough = replace(search, smooth=False, sampled=BOOTSTRAPPED_POINTS)
+        return cls(model, functools.partial(test.excess, level=level), 0.0, None, rough)
+
+    def region(self, box: Box, quantities: Quantities, share: float) -> Exploration:
+        gradient = functools.partial(self.gradient, share=share) if self.gradient else None
+        search = replace(self.search, gradient=gradient, unbounded=quantities.unbounded)
+        return explore(lambda theta: self.statistic(theta, share), self.critical, box, quantities, search)
+
+    def breakdowns(self, box: Box) -> tuple[Floats, list[bool]]:
+        """Accepted rows (α, θ), and whether each coefficient's two searches converged."""
+        places = signed_places(self.model, box)
+        gradient = functools.partial(self.gradient, in_share=True) if self.gradient else None
+        search = replace(self.search, sampled=BREAKDOWN_POINTS, budget=2 * self.search.budget / (len(places) + 1))
+        found = [
+            greatest_share(
+                lambda theta, share: self.statistic(theta, share) - self.critical, gradient, box, zero, search
+            )
+            for zero in (None, *places)
+        ]
+        return np.concatenate([rows for rows, _ in found]), [found[0][1] and settled for _, settled in found[1:]]
+
+
+def worth_testing(found: Exploration, quantities: Quantities, count: int) -> Floats:
+    """At most `count` of a search's θ: the accepted ones nearest each end, then some of the others."""
+    inside, outside = (np.flatnonzero(kept) for kept in (found.statistics <= 0, found.statistics > 0))
+    order = np.argsort(list(quantities(found.thetas[inside]).values()), axis=1, kind="stable")
+    # Rank by rank, from both ends of every quantity.
+    furthest = inside[np.stack([order, order[:, ::-1]]).T.ravel()[: count // 4]]
+    nearest_misses = outside[np.argsort(found.statistics[outside], kind="stable")[: count // 20]]
+    return found.thetas[list(dict.fromkeys([*furthest, *nearest_misses, *inside]))[:count]]

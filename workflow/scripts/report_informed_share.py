@@ -1,0 +1,43 @@
+"""The breakdown points, their figure and their meaning in words."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from choicebounds.jobs import read_box, running
+from choicebounds.models import build_model
+from choicebounds.reporting.informed_share import plain_words, share_figure
+from choicebounds.reporting.results import accepted_thetas, read_csv, write_csv
+from choicebounds.reporting.style import save_figure, titled
+from choicebounds.reporting.summary import bullets
+from choicebounds.search.breakdown import breakdown_table
+from choicebounds.storage import read_arrays, write_text
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with running(snakemake.log[0], snakemake.params.settings) as settings:
+    model, box, level = build_model(settings["model"]), read_box(snakemake.input.box), settings["top_level"]
+    projections, shares, tables = read_csv(snakemake.input.projections), settings["informed_share"], []
+    searches = dict(zip(settings["searched"], map(read_arrays, snakemake.input.searches), strict=True))
+    for test, region in zip(settings["tests"], snakemake.input.regions, strict=True):
+        rows = [
+            np.insert(accepted_thetas(region, model.parameters, level, share), 0, share, axis=1) for share in shares
+        ]
+        if test in searches:
+            table = breakdown_table(model, box, np.vstack([*rows, searches[test]["accepted"]]), None)
+            table["converged"] = searches[test]["converged"]
+        else:
+            own = projections[(projections["test"] == test) & ~(projections["level"] < level) & ~projections["empty"]]
+            table = breakdown_table(model, box, np.vstack(rows), shares)
+            table["converged"] = ~table["parameter"].isin(own.loc[~own["converged"], "parameter"])
+        tables.append(table.assign(test=test, level=np.nan if test == "identified_set" else level))
+    breakdowns = pd.concat(tables)
+    write_csv(snakemake.output.breakdown, breakdowns, settings["label"])
+    heading, sentences = plain_words(breakdowns)
+    write_text(snakemake.output.summary, f"{heading}\n{bullets(sentences)}\n")
+    title = titled(snakemake.wildcards.study, settings["label"], "intervals by the informed share")
+    figure = share_figure(title, projections, breakdowns)
+    for path in (snakemake.output.png, snakemake.output.pdf):
+        save_figure(figure, path)

@@ -1,0 +1,17 @@
+"""The greatest informed shares that one test allows."""
+
+from typing import TYPE_CHECKING
+
+from choicebounds.jobs import read_box, read_cells, running
+from choicebounds.models import build_model
+from choicebounds.search.criteria import Criterion
+from choicebounds.storage import write_arrays
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with running(snakemake.log[0], snakemake.params.settings) as settings:
+    model, cells = build_model(settings["model"]), read_cells(snakemake.input.cells)
+    criterion = Criterion.of(model, cells, settings["search"], settings["top_level"])
+    accepted, converged = criterion.breakdowns(read_box(snakemake.input.box))
+    write_arrays(snakemake.output[0], accepted=accepted, converged=converged)

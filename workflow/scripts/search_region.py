@@ -1,0 +1,18 @@
+"""One test's region at one level and informed share."""
+
+from typing import TYPE_CHECKING
+
+from choicebounds.functions import Quantities
+from choicebounds.jobs import read_box, read_cells, running
+from choicebounds.models import build_model
+from choicebounds.search.criteria import Criterion
+from choicebounds.storage import write_arrays
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with running(snakemake.log[0], snakemake.params.settings) as settings:
+    model, cells = build_model(settings["model"]), read_cells(snakemake.input.cells)
+    criterion = Criterion.of(model, cells, settings["search"], float(snakemake.wildcards.level))
+    found = criterion.region(read_box(snakemake.input.box), Quantities(model, settings["functions"]), settings["share"])
+    write_arrays(snakemake.output[0], **vars(found))
