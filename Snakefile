@@ -25,6 +25,7 @@ include: "workflow/rules/counterfactuals.smk"
 include: "workflow/rules/reporting.smk"
 include: "workflow/rules/simulations.smk"
 include: "workflow/rules/replication.smk"
+include: "workflow/rules/monte_carlo.smk"
 
 
 rule all:

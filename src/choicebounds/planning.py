@@ -113,7 +113,7 @@ def search_budget(shape: tuple[int, int, int], cells: Cells, splits: int) -> int
 def plan_andrews_shi(settings: RunSettings, cells: Cells, named: int, program: float) -> Plan:
     """Its `grid` holds the searches' budget and replicates. `program` is the time of one cap, if that needs an LP."""
     units = len(cells.units.copies)
-    moments = int(cells.counts.shape[1]) * (25 if settings.andrews_shi.instruments == "groups" else 150)
+    moments = int(cells.counts.shape[1]) * (35 if settings.andrews_shi.instruments == "groups" else 150)
 
     def seconds(replicates: int) -> float:
         return 5e-4 + cells.counts.size * (2e-7 + 2 * program) + units * moments * (5e-9 + 8e-11 * replicates)

@@ -7,6 +7,7 @@ from pathlib import Path
 COLLECTIONS = {
     "simulations": ("simulations/tables.txt", "simulations/replication.txt"),
     "replication": ("replication/replication.txt",),
+    "monte_carlo": ("monte_carlo/summary.txt",),
     "simulation_figures": ("simulations/tables.txt",),
 }
 

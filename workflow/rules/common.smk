@@ -6,13 +6,14 @@ import sys
 from pathlib import Path
 
 from choicebounds.config.loading import load_config
+from choicebounds.config.settings import SEARCHED
 from choicebounds.data.locate import DEFAULT_FOLDER
 from choicebounds.errors import ChoiceBoundsError
+from choicebounds.monte_carlo.designs import MULTIPLES, POPULATIONS, SAMPLES_IN_A_JOB
 from choicebounds.provenance import code_digest
 from choicebounds.runs import Run
 from choicebounds.sources import SYNTHETIC_FILE
 from choicebounds.targets import COLLECTIONS, summaries
-from choicebounds.config.settings import SEARCHED
 
 ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
 CONFIG_FILES = [Path(path) for path in workflow.config_settings.configfiles]
@@ -325,6 +326,29 @@ def design_settings(script):
         return json.dumps({"truths": truths, "code": script_digest(script)})
 
     return as_text
+
+
+def trial_settings(script, *keys):
+    return json.dumps({key: getattr(CONFIG, key) for key in keys} | {"code": script_digest(script)})
+
+
+def trial_cells(wildcards):
+    return ["results/uk2017_synthetic/work/cells.npz"] * (wildcards.design == "survey")
+
+
+def trial_sets(wildcards):
+    share = POPULATIONS[wildcards.population].assumed
+    return [f"results/monte_carlo/work/{wildcards.design}/share_{share}/times_{k}.npz" for k in MULTIPLES]
+
+
+def trial_files(wildcards):
+    total = CONFIG.monte_carlo_samples
+    return [
+        f"results/monte_carlo/work/{design}/{population}/samples_{start}-{min(start + size, total)}.npz"
+        for design, size in SAMPLES_IN_A_JOB.items()
+        for population in POPULATIONS
+        for start in range(0, total, size)
+    ]
 
 
 def listed_files(wildcards):

@@ -8,14 +8,14 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field, ValidationError, model_validator
 
 from choicebounds.config.models import AnyStudy
-from choicebounds.config.settings import RunSettings, SharedGridSettings, Strict, as_list
+from choicebounds.config.settings import Count, RunSettings, SharedGridSettings, Strict, as_list
 from choicebounds.config.study import FILE_NAME
 from choicebounds.config.yaml_files import read_yaml
 from choicebounds.errors import InputError, suggest
 from choicebounds.targets import COLLECTIONS
 
 # These blocks are combined key by key. Any other value replaces the one below it.
-COMBINED: tuple[str, ...] = (
+COMBINED = (
     "discretisation",
     "grid",
     "chunks",
@@ -23,8 +23,9 @@ COMBINED: tuple[str, ...] = (
     "synthetic",
     "counterfactuals",
     "downloads",
+    "paper",
+    "andrews_shi",
 )
-COMBINED += ("paper", "andrews_shi")
 
 
 class Download(Strict):
@@ -43,6 +44,7 @@ class Config(RunSettings):
     data_dirs: Annotated[list[str], BeforeValidator(as_list)] = Field(
         [], description="Folders that are searched for data, in order, before `resources/data`."
     )
+    monte_carlo_samples: Count = Field(500, description="Samples of each design in the target `monte_carlo`.")
     downloads: dict[str, Download] = Field({}, description="For a file name, how to fetch it if no folder has it.")
 
     @model_validator(mode="after")

@@ -107,8 +107,10 @@ class PaperSettings(Strict):
 
 
 class AndrewsShiSettings(Strict):
-    statistic: Form = Field("cramer_von_mises", description="A mean over the instruments, or their maximum.")
-    instruments: InstrumentKind = Field("groups", description="People with similar limits, or with similar covariates.")
+    statistic: Form = Field("kolmogorov_smirnov", description="The maximum over the instruments, or their mean.")
+    instruments: InstrumentKind = Field(
+        "groups", description="Similar limits or attributes, or cubes of all covariates."
+    )
 
 
 class RunSettings(Strict):

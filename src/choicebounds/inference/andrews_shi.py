@@ -2,11 +2,14 @@
 
 For each direction and instrument g, the model says that m = g·(b·1{Y} − h(b)) has a mean of at most zero. Let
 
-    t = √n·m̄/σ̄,        σ̄² = var(m) + 0.05·var(m at g = 1),        S(g) = max over directions of max(t, 0)².
+    t = √n·m̄/σ̄,        σ̄² = var(m) + 0.05·max over g of var(m),        S(g) = max over directions of max(t, 0)².
 
 The Cramér–von Mises statistic is a weighted mean of S(g), and the Kolmogorov–Smirnov statistic its maximum. A
 bootstrap replicate has √n·(m̄* − m̄)/σ̄* in place of t, less B_n wherever t < −κ_n. The constants are those that
 they recommend, as in section S2 of the supplement to Barseghyan, Coughlin, Molinari and Teitelbaum (2021).
+
+They regularise by the variance at g = 1. That is zero for the sum of all caps when everyone is informed, so we take
+the largest over g, which is otherwise about the same.
 
 With clusters, m is a cluster's weighted sum, and n the number of clusters.
 """
@@ -91,7 +94,7 @@ class Moments:
     places: Ints
     columns: Ints  # [direction, instrument]
     instruments: Ints  # [moment]
-    wholes: Ints  # [moment] the place of the same direction's moment at g = 1
+    directions: Ints  # [moment]
 
     def sums(self, copies: Floats) -> tuple[Floats, Floats]:
         """n·m̄ and √n·σ̄, indexed [sample, moment], for samples with these copies [sample, unit] of each unit."""
@@ -103,7 +106,10 @@ class Moments:
             totals += copies[:, first:stop] @ terms
         sums = totals[:, :size]
         spreads = np.maximum(totals[:, size:] - sums**2 / self.units.size, GRAIN * self.units.size)
-        return sums, np.sqrt(spreads + REGULARISER * spreads[:, self.wholes])
+        largest = np.empty((len(copies), len(self.columns)))
+        for direction in np.unique(self.directions):
+            largest[:, direction] = spreads[:, self.directions == direction].max(axis=1)
+        return sums, np.sqrt(spreads + REGULARISER * largest[:, self.directions])
 
 
 class AndrewsShi:
@@ -113,7 +119,7 @@ class AndrewsShi:
         self, model: Model, cells: Cells, seed: int, replicates: range, form: Form, instruments: InstrumentKind
     ) -> None:
         self.model, self.cells, self.form = model, cells, form
-        self.instruments = Instruments.of(instruments, cells)
+        self.instruments = Instruments.of(instruments, cells, model.features(cells.covariates))
         self.weights, self.units = self.instruments.weights, cells.units
         # The sample itself comes first.
         self.copies = np.empty((1 + len(replicates), len(self.units.copies)))
@@ -126,10 +132,11 @@ class AndrewsShi:
         places = self.instruments.places(contrasts)
         room = np.zeros((contrasts.directions.max() + 1, len(self.weights)))
         _room(contrasts, places, self.cells.heads, room)
+        room[: len(contrasts.directions), self.instruments.for_all_directions :] = 0
         instruments, directions = np.nonzero(room.T >= FEWEST_EXPECTED)
         columns = np.full(room.shape, len(instruments))
         columns[directions, instruments] = np.arange(len(instruments))
-        return Moments(self.units, contrasts, places, columns, instruments, columns[directions, 0])
+        return Moments(self.units, contrasts, places, columns, instruments, directions)
 
     def ratios(self, moments: Moments) -> Floats:
         """t for the sample, and then its counterpart for each replicate, indexed [sample, moment]."""

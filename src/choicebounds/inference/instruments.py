@@ -17,6 +17,8 @@ from choicebounds.inference.limits import Limits
 InstrumentKind = Literal["groups", "hypercubes"]
 # Each side is the number of intervals into which a partition cuts every axis.
 GROUP_SIDES, CUBE_SIDES = (1, 2, 4, 6), (1, 2, 4, 6, 8, 10, 12, 14)
+# Groups also cut each of the first few features into this many intervals.
+FEATURE_SIDE, MOST_FEATURES = 4, 8
 # The number of cubes grows as a power of the number of axes.
 MOST_AXES = 3
 # The mean size of the smallest cubes.
@@ -26,7 +28,8 @@ PEOPLE_IN_A_CUBE = 15
 class Contrasts(NamedTuple):
     limits: Floats  # [cell, contrast]
     members: Bools  # [cell, y, contrast] whether y is in K
-    directions: Ints  # [contrast, 2] its own direction, and that of all contrasts of its kind; or -1
+    directions: Ints  # [contrast, 2] its own direction, and that of all contrasts of its kind
+    leads: Ints  # [cell, contrast] the alternative whose features place it
     positions: Floats  # [cell, contrast] in [0, 1]. Rare events, which hold most of the evidence, are spread out.
 
 
@@ -35,15 +38,17 @@ def contrasts_of(limits: Limits) -> Contrasts:
     single, order, nested = limits.caps
     count = order.shape[1]
     alone = np.broadcast_to(np.eye(count, dtype=bool), (len(order), count, count))
-    kinds = [(single, alone, single)]
+    each = np.broadcast_to(np.arange(count), order.shape)
+    kinds = [(single, alone, each, single)]
     if count > 2:
-        kinds.append((nested[:, 1:-1], order.argsort(axis=1)[:, :, None] <= np.arange(1, count - 1), nested[:, 1:-1]))
+        among = order.argsort(axis=1)[:, :, None] <= np.arange(1, count - 1)
+        kinds.append((nested[:, 1:-1], among, order[:, 1:-1], nested[:, 1:-1]))
     if limits.share:
-        kinds.append((1 - limits.floors, ~alone, limits.informed))
-    values, members, rates = (np.concatenate(parts, axis=-1) for parts in zip(*kinds, strict=True))
-    kind = np.repeat(np.arange(len(kinds)), [part.shape[1] for part, _, _ in kinds])
+        kinds.append((1 - limits.floors, ~alone, each, limits.informed))
+    values, members, leads, rates = (np.concatenate(parts, axis=-1) for parts in zip(*kinds, strict=True))
+    kind = np.repeat(np.arange(len(kinds)), [parts[0].shape[1] for parts in kinds])
     directions = np.column_stack([np.arange(len(kind)), len(kind) + kind])
-    return Contrasts(np.ascontiguousarray(values), np.ascontiguousarray(members), directions, np.sqrt(rates))
+    return Contrasts(np.ascontiguousarray(values), np.ascontiguousarray(members), directions, leads, np.sqrt(rates))
 
 
 def _unit_cube(cells: Cells) -> Floats:
@@ -59,23 +64,41 @@ def _unit_cube(cells: Cells) -> Floats:
     return np.asarray(ndtr(columns @ (signs * axes[:, leading] / np.sqrt(variances[leading])) + 1e-9))
 
 
+def _feature_steps(cells: Cells, features: Floats) -> Ints:
+    """The interval [cell, y, feature] that holds each feature, as measured from its mean over the alternatives."""
+    relative = features - features.mean(axis=1, keepdims=True)
+    spreads = np.sqrt(np.average((relative**2).mean(axis=1), axis=0, weights=cells.heads))
+    varying = np.flatnonzero(spreads > 1e-9 * np.abs(features).max(axis=(0, 1)))[:MOST_FEATURES]
+    points = ndtr(relative[:, :, varying] / spreads[varying] + 1e-9)
+    return np.asarray(np.minimum(points * FEATURE_SIDE, FEATURE_SIDE - 1).astype(np.int64))
+
+
 @dataclass(frozen=True)
 class Instruments:
     """Partitions of growing fineness. Instrument 0 holds everyone."""
 
     sides: Ints  # [partition]
     sizes: Ints  # [partition] its number of instruments
-    cubes: Ints | None  # [cell, partition], or None if groups follow each contrast's position
+    steps: Ints  # [cell, y, partition] places within the last partitions, which θ does not move
+    moving: int  # how many partitions come before those, and follow each contrast's position
 
     @classmethod
-    def of(cls, kind: InstrumentKind, cells: Cells) -> "Instruments":
+    def of(cls, kind: InstrumentKind, cells: Cells, features: Floats) -> "Instruments":
         if kind == "groups":
-            return cls(np.array(GROUP_SIDES), np.array(GROUP_SIDES), None)
+            steps = _feature_steps(cells, features)
+            sides = np.array([*GROUP_SIDES, *[FEATURE_SIDE] * steps.shape[2]])
+            return cls(sides, sides, steps, len(GROUP_SIDES))
         points = _unit_cube(cells)
         axes = points.shape[1]
         sides = np.array([side for side in CUBE_SIDES if side <= 2 or side**axes * PEOPLE_IN_A_CUBE <= cells.people])
         steps = np.minimum(points[:, None] * sides[:, None], sides[:, None] - 1).astype(np.int64)
-        return cls(sides, sides**axes, (steps * sides[:, None] ** np.arange(axes)).sum(axis=2))
+        cubes = (steps * sides[:, None] ** np.arange(axes)).sum(axis=2)
+        return cls(sides, sides**axes, np.repeat(cubes[:, None], features.shape[1], axis=1), 0)
+
+    @property
+    def for_all_directions(self) -> int:
+        """How many instruments come before those of the features, which serve only the sums of contrasts."""
+        return int(self.sizes[: self.moving or None].sum())
 
     @property
     def weights(self) -> Floats:
@@ -86,8 +109,9 @@ class Instruments:
     def places(self, contrasts: Contrasts) -> Ints:
         """The instrument [cell, contrast, partition] that holds each contrast."""
         firsts = np.cumsum(self.sizes) - self.sizes
-        if self.cubes is not None:
-            return np.repeat((self.cubes + firsts)[:, None], len(contrasts.directions), axis=1)
-        finest = int(np.lcm.reduce(self.sides))
-        steps = np.minimum(contrasts.positions * finest, finest - 1).astype(np.int64)
-        return np.take(firsts + np.arange(finest)[:, None] * self.sides // finest, steps, axis=0)
+        finest, count = int(np.lcm.reduce(GROUP_SIDES)), self.steps.shape[1]
+        positions = np.minimum(contrasts.positions * finest, finest - 1).astype(np.int64)
+        moving = np.take(np.arange(finest)[:, None] * self.sides[: self.moving] // finest, positions, axis=0)
+        rows = count * np.arange(len(positions))[:, None] + contrasts.leads
+        fixed = np.take(self.steps.reshape(len(positions) * count, -1), rows, axis=0)
+        return np.asarray(firsts + np.concatenate([moving, fixed], axis=2))

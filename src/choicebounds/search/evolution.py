@@ -10,7 +10,7 @@ from choicebounds.arrays import Floats
 from choicebounds.search.region import Region, RowFunction
 
 # A brood has settled once it spans this share of the quantity's range. So has an end, once a new brood gains no more.
-SETTLED = 4e-3
+SETTLED = 1e-2
 MOST_BROODS, MOST_PROPOSALS = 6, 20_000
 
 
