@@ -147,6 +147,16 @@ def test_the_loss_under_a_known_signal_is_within_the_bounds(seed):
     assert upper < regrets.max(axis=1).mean()
 
 
+@pytest.mark.parametrize("people", [3, 30_000])
+def test_an_informed_share_narrows_a_change_down_to_the_probit(people):
+    model, cells = simulate_cells([1.0], 3, people, 2, cells=3)
+    scenario = scenario_of("change", model, cells, cells.covariates - np.array([0, 0.5, 0])[:, None])
+    lower, upper = np.transpose([totals(replace(scenario, share=k), np.ones(1))["change", "b"] for k in (0, 0.5, 1)])
+    assert (np.diff(lower) > 0).all()
+    assert (np.diff(upper) < 0).all()
+    assert [lower[2], upper[2]] == pytest.approx([scenario.if_informed_by(np.ones(1), "complete")["b"]] * 2)
+
+
 def test_a_part_of_a_region_is_flagged_and_an_empty_one_is_a_result():
     model, cells = simulate_cells([1.0], 3, 30, 2, cells=3)
     scenario, region = scenario_of("full_information", model, cells), np.linspace(0.2, 2, 50)[:, None]

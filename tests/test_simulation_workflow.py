@@ -52,7 +52,7 @@ def test_chunks_change_no_identified_set(tmp_path):
     whole = [(tmp_path / "results" / "dgp7" / name).read_bytes() for name in names]
     resolved = ["--config", "results/dgp7/config.yaml", "--directory", "again"]
     choicebounds(tmp_path, "run", *resolved, "--", "--config", "studies={dgp7: {chunks: {theta: 50, cells: 30}}}")
-    assert len(list(tmp_path.glob("again/results/dgp7/work/identified_set/*/*.npz"))) == 4
+    assert len(list(tmp_path.glob("again/results/dgp7/work/identified_set/*/*/*.npz"))) == 4
     assert [(tmp_path / "again" / "results" / "dgp7" / name).read_bytes() for name in names] == whole
 
 
@@ -62,12 +62,12 @@ def test_the_documented_models(tmp_path):
         "studies={umbrella: {grid: {points: 6}, levels: 0.95, replicates: 50}, hidden_quality: {grid: {points: 13}}}"
     )
     choicebounds(tmp_path, "run", "--", "--config", quick)
-    for study, tests in {"umbrella": {"paper", "likelihood_ratio"}, "hidden_quality": {"identified_set"}}.items():
+    for study, tests in {"umbrella": {"paper", "andrews_shi", "likelihood_ratio"}, "hidden_quality": {"identified_set"}}.items():
         assert not read(tmp_path, f"{study}/hypotheses.csv")["rejected"].any()
         assert set(read(tmp_path, f"{study}/projections.csv")["test"]) == tests
         for test in tests:
             assert (tmp_path / "results" / study / "figures" / f"region_{test}.pdf").is_file()
-            assert 0 < read(tmp_path, f"{study}/regions/{test}.csv").iloc[:, -1].mean() < 1
+            assert 0 < read(tmp_path, f"{study}/regions/{test}.csv").iloc[:, -2].mean() < 1
 
 
 def test_the_nested_logit_on_a_file(tmp_path):

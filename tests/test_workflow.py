@@ -28,6 +28,7 @@ SMALL = {
 }
 RESULTS = ["estimates.csv", "projections.csv", "hypotheses.csv", "audit.csv", "regions/paper.csv"]
 RESULTS += [
+    "regions/andrews_shi.csv",
     "regions/likelihood_ratio.csv",
     "tables/parameters.tex",
     "figures/region_paper.png",
@@ -59,14 +60,14 @@ def test_a_run_writes_and_prints_its_results(finished):
         (results / name).is_file() for name in re.split(r",\s+", output.rpartition("results/trial: ")[2].strip())
     )
     hypotheses = pd.read_csv(results / "hypotheses.csv")
-    assert hypotheses.query("level == 0.95")["rejected"].tolist() == [False, True, False, True]
+    assert hypotheses.query("level == 0.95")["rejected"].tolist() == [False, True] * 3
     assert (hypotheses["rejected"] == (hypotheses["statistic"] > hypotheses["critical_value"])).all()
     projections = pd.read_csv(results / "projections.csv")
-    assert len(projections) == 8
+    assert len(projections) == 12
     region = projections.query("test == 'likelihood_ratio' and level == 0.95")
     assert ((region["lower"] < [-0.8, 0]) & (region["upper"] > [0, 0.5])).all()
     assert set(pd.read_csv(results / "audit.csv")["program"]) == {"statistic", "bootstrap"}
-    assert "values of θ" in next((results / "logs" / "paper").glob("grid*/cells*.log")).read_text(encoding="utf-8")
+    assert "values of θ" in next((results / "logs" / "paper").glob("*/grid*/cells*.log")).read_text(encoding="utf-8")
     assert "Nothing to be done" in (again := choicebounds(folder, "run"))
     assert "likelihood_ratio" in again
 
@@ -78,7 +79,7 @@ def test_cores_and_chunks_change_no_result(finished, tmp_path):
     shutil.copy(folder / "results" / "trial" / "config.yaml", tmp_path / "resolved.yaml")
     chunks = "chunks={theta: 17, cells: 4, replicates: 7}"
     choicebounds(tmp_path, "run", "--config", "resolved.yaml", "--cores", 1, "--", "--config", chunks)
-    assert len(list((tmp_path / "results" / "trial" / "work" / "paper").glob("grid_*/*.npz"))) == 8
+    assert len(list((tmp_path / "results" / "trial" / "work" / "paper").glob("*/grid_*/*.npz"))) == 8
     for name in RESULTS:
         assert (tmp_path / "results" / "trial" / name).read_bytes() == (
             folder / "results" / "trial" / name
@@ -92,7 +93,7 @@ def test_only_what_depends_on_a_change_reruns(copied):
     assert "search_region" in (rules := pending_rules(folder))
     assert not any(rule.startswith("paper") for rule in rules)
     write_config(folder, {"studies": {"trial": study | {"replicates": 13}}})
-    assert {"paper_bootstrap", "paper_statistic", "search_region"} & pending_rules(folder) == {"paper_bootstrap"}
+    assert {"paper_bootstrap", "paper_statistic"} & pending_rules(folder) == {"paper_bootstrap"}
     write_config(folder, {"studies": {"trial": study}})
     survey, times = folder / "survey.csv", (folder / "survey.csv").stat()
     survey.write_text(survey.read_text().replace("\na,", "\nb,", 1))
@@ -102,7 +103,7 @@ def test_only_what_depends_on_a_change_reruns(copied):
 
 def test_a_wrong_distance_fails_the_audit_and_the_run(copied):
     folder, _ = copied
-    for path in (folder / "results" / "trial" / "work" / "paper").glob("*/cells*.npz"):
+    for path in (folder / "results" / "trial" / "work" / "paper").glob("*/*/cells*.npz"):
         chunk = read_arrays(path)
         write_arrays(path, **chunk | {"distances": chunk["distances"] + 1e-5})
     assert "The audit failed" in choicebounds(folder, "run", fails=True)
@@ -128,9 +129,27 @@ def test_annealing_with_an_outside_option(tmp_path):
     assert pd.read_csv(results / "hypotheses.csv").empty
 
 
+def test_informed_shares_with_weights_and_clusters(tmp_path):
+    settings = SMALL | {"informed_share": [0, 0.6], "levels": 0.95, "weight": "w", "cluster": "town", "replicates": 40}
+    settings |= {"functions": {"ratio": "x1 / x0"}, "paper": {"moment_selection": True}, "grid": {"points": 3}}
+    settings |= {"counterfactuals": {"dearer": {"add": {"x0_b": 0.5}, "over": "hypotheses"}}}
+    write_survey(tmp_path, settings, people=1500)
+    survey = pd.read_csv(tmp_path / "survey.csv")
+    survey.assign(w=1 + survey.index % 5, town=survey.index // 4).to_csv(tmp_path / "survey.csv", index=False)
+    output, results = choicebounds(tmp_path, "run"), tmp_path / "results" / "trial"
+    assert "x0 matters, and is negative, if at least" in output
+    assert "375 clusters" in output
+    rows = pd.read_csv(results / "projections.csv").query("test == 'andrews_shi' and parameter == 'ratio'")
+    assert rows["lower"].iloc[0] == -np.inf < rows["lower"].iloc[1] < -0.625 < rows["upper"].iloc[1]
+    assert 0 < pd.read_csv(results / "breakdown.csv").query("test == 'andrews_shi'")["breakdown"].iloc[0] < 0.6
+    rows = pd.read_csv(results / "counterfactuals.csv").query("test == 'hypothesis truth' and measure == 'change'")
+    agnostic, informed = rows["upper"] - rows["lower"]
+    assert informed < agnostic
+
+
 def test_an_empty_region_still_finishes(tmp_path):
     write_survey(tmp_path, SMALL | {"box": {"x0": [3, 4]}, "levels": [0.9], "grid": {"points": 2}, "hypotheses": {}})
-    assert choicebounds(tmp_path, "run").count("at level 0.9 is empty") == 2
+    assert choicebounds(tmp_path, "run").count("at level 0.9 is empty") == 3
     assert pd.read_csv(tmp_path / "results" / "trial" / "projections.csv")["lower"].isna().all()
 
 

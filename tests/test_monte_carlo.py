@@ -1,0 +1,43 @@
+"""The Monte Carlo study's populations and shortcuts."""
+
+import numpy as np
+import pytest
+from surveys import simulate_cells
+
+from choicebounds.models.base import Resolution
+from choicebounds.monte_carlo.designs import MULTIPLES, Design
+from choicebounds.monte_carlo.stored_sets import Polygon, solve_sets
+from choicebounds.monte_carlo.trials import Trials
+from choicebounds.reporting.monte_carlo import power_figure, rate_table, rates
+from choicebounds.solvers.routes import Solver
+
+THICK = Design.thick()
+
+
+def test_the_boundary_population_reaches_a_cap_and_stays_in_the_set():
+    model, cells = simulate_cells([1.0], 3, 5, 0, outside=0)
+    for design in (THICK, Design("survey", model, cells.covariates, np.array([1.5, 0.5]))):
+        shares = design.under("persuaded")
+        room = design.model.probability_caps(design.truth, design.covariates) - shares
+        assert room.min(axis=1) == pytest.approx(0, abs=5e-4)
+        sets = design.model.prediction_sets(Resolution("outer", 15, 21), Solver())
+        for covariates, point in zip(design.covariates, shares, strict=True):
+            assert sets(design.truth, covariates).distances(point[None], np.ones(3, bool))[0] < 3e-3
+
+
+def test_stored_polygons_give_the_programs_distances():
+    targets, measured = np.random.default_rng(0).normal(0.3, 0.4, (30, 3)), np.arange(3) < 2
+    allowed = THICK.model.prediction_sets(Resolution(), Solver())(THICK.theta(2), THICK.covariates[0])
+    expected = allowed.distances(targets, measured)
+    assert 0 < np.count_nonzero(expected) < 30
+    assert Polygon(solve_sets(THICK, 2, 0)[0]).distances(targets, measured) == pytest.approx(expected, abs=2e-4)
+
+
+def test_trials_ignore_chunks_and_are_reported():
+    trials = Trials(THICK, "boundary", [solve_sets(THICK, k, 0) for k in MULTIPLES], 20, 1)
+    whole = trials.run(0, range(4))
+    assert np.array_equal(whole[3:], trials.run(0, range(3, 4)))
+    table = rates({("thick", "boundary"): whole})
+    assert table.query("multiple == 0")["rate"].max() == 0
+    assert set(rate_table(table).iloc[1, 3:]) == {"100.0 (0.0)"}
+    assert len(power_figure(table).axes) == 10
