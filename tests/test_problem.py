@@ -120,7 +120,7 @@ def test_the_bootstrap_program_is_a_scaled_distance(scale):
 
 
 def test_an_unproved_answer_falls_back_and_is_counted(monkeypatch):
-    monkeypatch.setattr(structured, "iterate", lambda *_: (0.0, 1.0, None))
+    monkeypatch.setattr(structured, "solve_all", lambda *_: (np.full(1, np.nan), None))
     problem, solver = ChoiceProblem([np.eye(2)], [0.7, 0.3]), Solver()
     assert problem.support([0, 1], solver=solver) == pytest.approx(0.6, abs=1e-7)
     assert problem.distance([0, 1], 0, solver=solver) == pytest.approx(0.4, abs=1e-7)

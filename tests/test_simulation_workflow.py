@@ -62,7 +62,10 @@ def test_the_documented_models(tmp_path):
         "studies={umbrella: {grid: {points: 6}, levels: 0.95, replicates: 50}, hidden_quality: {grid: {points: 13}}}"
     )
     choicebounds(tmp_path, "run", "--", "--config", quick)
-    for study, tests in {"umbrella": {"paper", "andrews_shi", "likelihood_ratio"}, "hidden_quality": {"identified_set"}}.items():
+    for study, tests in {
+        "umbrella": {"paper", "andrews_shi", "likelihood_ratio"},
+        "hidden_quality": {"identified_set"},
+    }.items():
         assert not read(tmp_path, f"{study}/hypotheses.csv")["rejected"].any()
         assert set(read(tmp_path, f"{study}/projections.csv")["test"]) == tests
         for test in tests:

@@ -12,7 +12,7 @@ import numba
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Constants from these files are compiled into the kernels too.
-SHARED_SOURCES = (Path(__file__), Path(__file__).parent / "solvers" / "tolerances.py")
+SHARED_SOURCES = [Path(__file__).parent / name for name in ("compiled.py", "lanes.py", "solvers/tolerances.py")]
 VECTOR_FLAGS = {"reassoc", "contract", "nsz", "nnan"}
 
 
@@ -31,7 +31,7 @@ def _compile(function: Function, **options: Any) -> Function:
 
 def entry_kernel(function: Function) -> Function:
     """Compile a function that Python calls. It may call only kernels of its own folder."""
-    return _compile(function, cache=True, fastmath=False, _nrt=True)
+    return _compile(function, cache=True, nogil=True, fastmath=False, _nrt=True)
 
 
 def allocating_kernel(function: Function) -> Function:

@@ -60,54 +60,26 @@ def _actions(question: Question, chosen: tuple[int, ...]) -> tuple[Action, ...]:
     return without_match(actions) if question.matched is None else actions
 
 
-def _settle_uninformed(program: Recommendations) -> tuple[float, Recommendations]:
-    """With no shares to match, a type needs no program if an action of the top value suits her prior."""
-    expected = np.einsum("eov,ev->eo", program.payoffs, program.mass)
-    owners, better, worse = program.rows.T
-    fails = (expected[:, better] < expected[:, worse]) @ (owners[:, None] == np.arange(len(program.groups)))
-    top = program.values.max(axis=1)
-    settled = (~fails & (program.values == top[:, None]).all(axis=2)).any(axis=1)
-    payoffs, mass, values = (array[~settled] for array in program[:3])
-    return float((top * program.mass)[settled].sum()), program._replace(payoffs=payoffs, mass=mass, values=values)
-
-
-def _possible(program: Recommendations) -> Recommendations:
-    """Drop the rarest types, and put a part of the likeliest state in the place of each impossible one."""
-    kept = program.mass.sum(axis=1) > NEGLIGIBLE
-    payoffs, mass, values = (array[kept] for array in program[:3])
-    for e in np.flatnonzero((mass == 0).any(axis=1)):
-        copies, likeliest = mass[e] == 0, [mass[e].argmax()]
-        copies[likeliest] = True
-        payoffs[e][:, copies], values[e][:, copies] = payoffs[e][:, likeliest], values[e][:, likeliest]
-        mass[e, copies] = mass[e].max() / copies.sum()
-    return program._replace(payoffs=payoffs, mass=mass, values=np.ascontiguousarray(values))
-
-
 def answer(question: Question, solver: Solver) -> float:
     (payoffs, prior, weights), matched = question.primitives, question.matched
     chosen = tuple(range(payoffs.shape[1]) if matched is None else np.flatnonzero(matched).tolist())
     actions, scale = _actions(question, chosen), 1.0
     if question.values is None:
-        values = np.broadcast_to(
-            [[float(action.value)] for action in actions], (len(weights), len(actions), prior.shape[1])
-        )
+        values = np.array([[[action.value] for action in actions]], float)
     else:
         scale = float(np.abs(question.values).max()) or 1.0
-        values = question.sign / scale * question.values[:, chosen]
+        values = np.ascontiguousarray(question.sign / scale * question.values[:, chosen])
     # Shares sum to one, so the largest needs no row.
     linked = [] if matched is None else [y for y in chosen if y != matched.argmax()]
     program = Recommendations(
-        payoffs if question.fictional is None else np.concatenate([payoffs, question.fictional], axis=1),
-        weights[:, None] * prior,
+        np.ascontiguousarray(payoffs if question.fictional is None else np.hstack([payoffs, question.fictional])),
+        (weights * (weights > NEGLIGIBLE))[:, None] * prior,
         values,
         row_table(actions),
         np.array([linked.index(action.factual) if action.factual in linked else -1 for action in actions]),
         np.empty(0) if matched is None else matched[linked],
     )
-    total, program = (0.0, _possible(program)) if linked else _settle_uninformed(_possible(program))
-    if len(program.mass):
-        total += solver.best_value(program)
-    return question.sign * scale * float(np.clip(total, values.min(), values.max())) + 0.0
+    return question.sign * scale * float(min(max(solver.best_value(program), values.min()), values.max())) + 0.0
 
 
 def printed_answer(question: Question, solver: str) -> float:

@@ -124,12 +124,12 @@ def matched_program(blocks: Constraints, values: Floats, marginal: Floats | None
 
 def recommendations_program(program: Recommendations) -> Any:
     """The unknowns are scaled by their state's mass, which may be tiny."""
-    types, actions, states = program.values.shape
-    columns = np.arange(program.values.size).reshape(program.values.shape)
+    (types, states), actions = program.mass.shape, program.values.shape[1]
+    columns = np.arange(types * actions * states).reshape(types, actions, states)
     e, a, v = np.indices(columns.shape).reshape(3, -1)
     owners, better, worse = program.rows.T
     gain = program.payoffs[:, better] - program.payoffs[:, worse]
-    gain[np.abs(gain) <= TIE * np.maximum(np.abs(program.payoffs[:, better]), np.abs(program.payoffs[:, worse]))] = 0
+    gain[np.abs(gain) <= TIE * np.abs(program.payoffs).max(axis=1, keepdims=True)] = 0
     gain *= program.mass[:, None]
     gain /= np.maximum(np.abs(gain).max(axis=2, keepdims=True), np.finfo(float).tiny)
     rows = np.repeat(np.arange(types * len(owners)), states)

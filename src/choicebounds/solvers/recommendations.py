@@ -16,7 +16,7 @@ from choicebounds.arrays import Floats, Ints
 class Recommendations(NamedTuple):
     payoffs: Floats  # [e, option, v]
     mass: Floats  # [e, v]
-    values: Floats  # [e, a, v], of order one
+    values: Floats  # [e, a, v], of order one. The axis of types or of states may have length 1.
     rows: Ints  # [row, (action, better, worse)], sorted by action
     groups: Ints  # [a] or -1 for none
     shares: Floats  # [g]

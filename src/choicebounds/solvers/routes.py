@@ -1,11 +1,12 @@
 """Send each program to the chosen solver, and count what happened."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, get_args
+from typing import Any, Literal, cast, get_args
 
 import numpy as np
 
-from choicebounds.arrays import Bools, Floats
+from choicebounds.arrays import Bools, Floats, Ints
 from choicebounds.errors import InputError, suggest
 from choicebounds.solvers import polytopes, structured
 from choicebounds.solvers.licence import require_mosek
@@ -24,6 +25,7 @@ class Solver:
 
     name: str = "structured"
     lends_cones: bool = False  # whether HiGHS may pass to Clarabel the programs that it cannot take
+    threads: int = 1  # for a batch of distances by the structured solver
     programs: int = 0
     fallbacks: int = 0  # programs that the structured solver passed on to a general one
 
@@ -48,8 +50,8 @@ class Solver:
         shift, spread, direction = _normalised(direction)
         if spread == 0:
             return shift
-        value = structured.support(*problem, direction) if self.name == "structured" else None
-        if value is None:
+        value = structured.support(*_with_mass(problem), direction) if self.name == "structured" else np.nan
+        if np.isnan(value):
             value = _conic().solve(_conic().support_program(_blocks(problem), direction), self._general())
         return shift + spread * min(max(value, 0.0), 1.0)
 
@@ -57,17 +59,30 @@ class Solver:
         self, problem: Primitives | Polytopes, target: Floats, measured: Bools, sign: int = 1, enough: float = np.inf
     ) -> float:
         """Distance from the target to sign·Q over the measured alternatives, or a lower bound above `enough`."""
-        self.programs += 1
-        value = None
-        if self.name == "structured":
-            if isinstance(problem, Polytopes):
-                value = polytopes.distance(problem, sign * target, measured, enough)
-            else:
-                value = structured.distance(*problem, sign * target, measured, enough)
-        if value is None:
-            program = _conic().distance_program(_blocks(problem), target, measured, sign)
-            value = _conic().solve(program, self._general(cone=True))
-        return max(value, 0.0)
+        return float(self.distances([problem], np.zeros(1, np.int64), target[None], measured, sign, enough)[0])
+
+    def distances(
+        self,
+        problems: Sequence[Primitives | Polytopes],
+        owners: Ints,
+        targets: Floats,
+        measured: Bools,
+        sign: int = 1,
+        enough: float = np.inf,
+    ) -> Floats:
+        """The same for each target, in the problem that `owners` gives for it. All problems have one shape."""
+        self.programs += len(targets)
+        values = np.full(len(targets), np.nan)
+        if self.name == "structured" and isinstance(problems[0], Polytopes):
+            pairs = zip(cast(list[Polytopes], [problems[owner] for owner in owners]), sign * targets, strict=True)
+            values = np.array([polytopes.distance(*pair, measured, enough) for pair in pairs], float)
+        elif self.name == "structured":
+            payoffs, mass = map(np.array, zip(*map(_with_mass, cast(list[Primitives], problems)), strict=True))
+            values = structured.distances(payoffs, mass, owners, sign * targets, measured, enough, self.threads)
+        for row in np.flatnonzero(np.isnan(values)):
+            program = _conic().distance_program(_blocks(problems[owners[row]]), targets[row], measured, sign)
+            values[row] = max(_conic().solve(program, self._general(cone=True)), 0.0)
+        return values
 
     def contains(self, problem: Primitives | Polytopes, target: Floats) -> bool:
         """Whether (8) is feasible, to within MEMBERSHIP."""
@@ -79,8 +94,8 @@ class Solver:
     def best_value(self, program: Recommendations) -> float:
         """HiGHS stands in for Clarabel, which errs by up to 1e-5 where shares are matched on Q's boundary."""
         self.programs += 1
-        value = structured.best_value(program) if self.name == "structured" else None
-        if value is None:
+        value = structured.best_value(program) if self.name == "structured" else np.nan
+        if np.isnan(value):
             value = _conic().solve(
                 _conic().recommendations_program(program), self._general().replace("clarabel", "highs")
             )
@@ -90,10 +105,15 @@ class Solver:
         """P(e, y, v) that attains the distance from `vector` or, if nothing is measured, the support value."""
         self.programs += 1
         vector = _normalised(vector)[2] if measured is None else vector
-        found = structured.joint(*primitives, vector, measured) if self.name == "structured" else None
+        found = structured.joint(*_with_mass(primitives), vector, measured) if self.name == "structured" else None
         if found is None:
             found = _conic().optimal_joint(primitives, vector, measured, self._general(cone=measured is not None))
         return found
+
+
+def _with_mass(primitives: Primitives) -> tuple[Floats, Floats]:
+    payoffs, prior, type_weights = primitives
+    return np.ascontiguousarray(payoffs), type_weights[:, None] * prior
 
 
 def _normalised(direction: Floats) -> tuple[float, float, Floats]:

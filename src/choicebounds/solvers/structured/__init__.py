@@ -1,81 +1,88 @@
-"""The structured solver: an interior-point method that works one type at a time.
+"""The structured solver: an interior-point method for programs over recommendations, which works one type at a time.
 
-Each answer is proved by a lower and an upper bound. `None` means that the two stayed too far apart.
+Each answer is proved by a bound from each side. NaN means that the two stayed too far apart.
 """
+
+import functools
+import itertools
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
 from choicebounds.arrays import Bools, Floats, Ints
 from choicebounds.solvers.recommendations import Recommendations
-from choicebounds.solvers.structured.interior_point import iterate
-from choicebounds.solvers.structured.linear_iteration import maximise
-from choicebounds.solvers.structured.program import Program, build_program
-from choicebounds.solvers.tolerances import ACCEPTED_GAP
+from choicebounds.solvers.structured.interior_point import solve_all
 
-# With this few states the careful search is also the faster one.
-FEW_STATES = 8
+NO_JOINT, ONE_CASE = np.zeros((0, 0, 0)), np.zeros(1, np.int64)
+# Programs differ in length, so threads share them out in several parts each.
+PARTS_OF_A_THREAD = 16
 
 
-def _bracket(program: Program, vector: Floats, places: Ints, enough: float) -> tuple[float, float, Floats]:
-    careful = program.mass.shape[1] <= FEW_STATES
-    lower, upper, joint = iterate(program, vector, places, enough, careful)
-    if careful or lower > enough or abs(upper - lower) <= ACCEPTED_GAP:
-        return lower, upper, joint
-    return iterate(program, vector, places, enough, True)
+@functools.cache
+def _all_rows(count: int) -> Ints:
+    """(8): each alternative is recommended, and must be as good as each other."""
+    return np.array([(y, y, k) for y, k in itertools.permutations(range(count), 2)], np.int64).reshape(-1, 3)
 
 
-def support(payoffs: Floats, prior: Floats, type_weights: Floats, direction: Floats) -> float | None:
-    """Largest direction·p over Q, for a direction with entries in [0, 1]. Any error is upwards."""
-    program = build_program(payoffs, prior, type_weights)
-    if not len(program.types):
-        return float(direction @ program.settled)
-    lower, upper, _ = _bracket(program, direction, np.full(len(direction), -1), np.inf)
-    return upper if abs(upper - lower) <= ACCEPTED_GAP else None
+@functools.lru_cache(1024)
+def _descending_rows(direction: tuple[float, ...]) -> tuple[Floats, Ints]:
+    """The values and rows for a support value.
 
-
-def distance(
-    payoffs: Floats, prior: Floats, type_weights: Floats, target: Floats, measured: Bools, enough: float
-) -> float | None:
-    """Distance from the target to Q over the measured alternatives. Any error is downwards.
-
-    A point of Q thus gets exactly zero. Once the distance is proved to exceed `enough`, a lower bound above
-    `enough` is returned.
+    Anyone who would rather take an alternative of no less value may do so. So only rows against lower values count,
+    and the lowest alternatives, which have none, become one.
     """
-    program = build_program(payoffs, prior, type_weights)
-    if not len(program.types):
-        lower = upper = float(np.linalg.norm((target - program.settled)[measured]))
-    else:
-        lower, upper, _ = _bracket(program, target, np.where(measured, np.cumsum(measured) - 1, -1), enough)
-    if lower > enough or abs(upper - lower) <= ACCEPTED_GAP:
-        return lower if lower > 1e-14 else 0.0
-    return None
+    kept = [y for y, value in enumerate(direction) if value > min(direction)]
+    rows = [(a, y, k) for a, y in enumerate(kept) for k, value in enumerate(direction) if value < direction[y]]
+    values = np.array([*(direction[y] for y in kept), min(direction)])
+    return values.reshape(1, -1, 1), np.array(rows, np.int64).reshape(-1, 3)
 
 
-def best_value(program: Recommendations) -> float | None:
+def _groups(measured: Bools) -> Ints:
+    return np.where(measured, np.cumsum(measured) - 1, -1)
+
+
+def best_value(program: Recommendations) -> float:
     """The optimum of a program over recommendations. Any error is upwards."""
-    for fraction in (0.99, 0.85):
-        upper, error = maximise(program, fraction)
-        if error <= ACCEPTED_GAP:
-            return upper
-    return None
+    payoffs, mass, values, rows, groups, shares = program
+    found = solve_all(payoffs[None], mass[None], values, rows, groups, ONE_CASE, shares[None], False, np.inf, NO_JOINT)
+    return float(found[0][0])
 
 
-def joint(
-    payoffs: Floats, prior: Floats, type_weights: Floats, vector: Floats, measured: Bools | None
-) -> Floats | None:
+def support(payoffs: Floats, mass: Floats, direction: Floats) -> float:
+    """Largest direction·p over Q, for a direction with entries in [0, 1]."""
+    values, rows = _descending_rows(tuple(direction.tolist()))
+    return best_value(Recommendations(payoffs, mass, values, rows, np.full(values.shape[1], -1), np.empty(0)))
+
+
+def distances(
+    payoffs: Floats, mass: Floats, cells: Ints, targets: Floats, measured: Bools, enough: float, threads: int
+) -> Floats:
+    """The distance from each target to its cell's Q, over the measured alternatives. Any error is downwards.
+
+    A point of Q thus gets exactly zero. Once a distance is proved to exceed `enough`, a lower bound above that is
+    returned. Payoffs and mass have a first axis of cells.
+    """
+    count, points = len(measured), np.ascontiguousarray(targets[:, measured])
+    shared = payoffs, mass, np.zeros((1, count, 1)), _all_rows(count), _groups(measured)
+
+    def solve(part: slice) -> Floats:
+        return solve_all(*shared, cells[part], points[part], True, enough, NO_JOINT)[0]
+
+    if threads == 1 or len(cells) < 2:
+        found = solve(slice(None))
+    else:
+        step = -(-len(cells) // (threads * PARTS_OF_A_THREAD))
+        with ThreadPoolExecutor(threads) as pool:
+            found = np.concatenate([*pool.map(solve, (slice(at, at + step) for at in range(0, len(cells), step)))])
+    return np.where(found <= 1e-14, 0.0, found)
+
+
+def joint(payoffs: Floats, mass: Floats, vector: Floats, measured: Bools | None) -> Floats | None:
     """P(e, y, v) that attains the distance from `vector` or, if nothing is measured, the support in its direction."""
-    program = build_program(payoffs, prior, type_weights)
-    # A type with no real choice takes her one undominated alternative, which is best under her prior too.
-    best = np.einsum("eyv,ev->ey", payoffs - payoffs[:, :1], prior).argmax(axis=1)
-    whole = np.zeros(payoffs.shape)
-    whole[np.arange(len(best)), best] = type_weights[:, None] * prior
-    if len(program.types):
-        places = np.full(len(vector), -1) if measured is None else np.where(measured, np.cumsum(measured) - 1, -1)
-        lower, upper, reduced = _bracket(program, vector, places, np.inf)
-        if not abs(upper - lower) <= ACCEPTED_GAP:
-            return None
-        whole[program.types] = 0.0
-        np.add.at(
-            whole, (program.types[:, None, None], program.alternatives[:, :, None], program.states[:, None]), reduced
-        )
-    return whole
+    nearest, found = measured is not None, np.zeros(payoffs.shape)
+    chosen = np.zeros(len(vector), bool) if measured is None else measured
+    program = (vector * (not nearest)).reshape(1, -1, 1), _all_rows(len(vector)), _groups(chosen)
+    answers, _ = solve_all(payoffs[None], mass[None], *program, ONE_CASE, vector[None, chosen], nearest, np.inf, found)
+    if np.isnan(answers[0]):
+        return None
+    return found if nearest else found * mass.sum(axis=1)[:, None, None]

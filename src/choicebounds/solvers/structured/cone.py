@@ -45,18 +45,18 @@ def scale_cone(primal: Floats, dual: Floats, scaling: Floats) -> None:
 
 @kernel
 def cone_correction(
-    scaling: Floats, dual: Floats, dual_step: Floats, centre: float, out: Floats, scratch: Floats
+    scaling: Floats, dual: Floats, dual_step: Floats, centre: float, second: float, out: Floats, scratch: Floats
 ) -> None:
-    """Fill W·(ℓ \\ (centre·1 − (W⁻¹·Δprimal) ∘ (W·Δdual))), with ℓ = W·dual and Δ the predictor step."""
+    """Fill W·(ℓ \\ (centre·1 − second·(W⁻¹·Δprimal) ∘ (W·Δdual))), with ℓ = W·dual and Δ the predictor step."""
     size = len(dual)
     point, step, product = scratch[:size], scratch[size : 2 * size], scratch[2 * size : 3 * size]
     for i in range(size):
         point[i] = inner(scaling[i], dual)
         step[i] = inner(scaling[i], dual_step)
     # The predictor satisfies W⁻¹·Δprimal = −ℓ − W·Δdual.
-    product[0] = centre + inner(point, step) + inner(step, step)
+    product[0] = centre + second * (inner(point, step) + inner(step, step))
     for i in range(1, size):
-        product[i] = (point[0] + step[0]) * step[i] + step[0] * (point[i] + step[i])
+        product[i] = second * ((point[0] + step[0]) * step[i] + step[0] * (point[i] + step[i]))
     product[0] = (point[0] * product[0] - inner(point[1:], product[1:])) / _determinant(point)
     for i in range(1, size):
         product[i] = (product[i] - product[0] * point[i]) / point[0]

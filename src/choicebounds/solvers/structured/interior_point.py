@@ -1,183 +1,199 @@
-"""The interior-point iteration, which ends with a lower and an upper bound on the answer."""
+"""Mehrotra's (1992) predictor-corrector method, which ends with a bound on the answer from each side."""
 
 import numpy as np
 
 from choicebounds.arrays import Floats, Ints
-from choicebounds.compiled import entry_kernel, kernel, vector_kernel
-from choicebounds.solvers.structured.certificates import attained_point, fill_scores, support_ceiling
-from choicebounds.solvers.structured.cone import cone_shrinkage, inner
+from choicebounds.compiled import allocating_kernel, entry_kernel, kernel
+from choicebounds.lanes import BLOCK, filled, load, store, total
+from choicebounds.solvers.structured.assembly import Assembly, new_assembly
+from choicebounds.solvers.structured.certificates import dual_bound, primal_bound
 from choicebounds.solvers.structured.newton import (
     Point,
     System,
-    cone_weight,
+    advance,
     factorise,
+    gap_after,
     new_point,
     new_system,
     newton_step,
-    row_weight,
 )
-from choicebounds.solvers.structured.program import Program
+from choicebounds.solvers.structured.program import MASS, WEIGHT, Program, build_program
+from choicebounds.solvers.structured.states import MEASURE, MOVE, PREDICT, States, new_states, respond, start_states
 from choicebounds.solvers.tolerances import ACCEPTED_GAP, TARGET_GAP
 
-MOST_ITERATIONS = 150
+# The bold search, and then the careful one.
+MOST_ITERATIONS = (50, 150)
+# Weights in the barrier, as shares of the states'. With less, the many x would push the few rows to their limits.
+ROW_WEIGHT, CONE_WEIGHT = 0.01, 0.3
+# Below this gap all states take one step. Steps of their own leave errors in the rows, which must vanish in time.
+LATE = 3e-5
 
 
 @kernel
-def _start(program: Program, point: Point, system: System, measured: int) -> float:
-    """Start near the central path, feasible but for obedience. Return the barrier's total weight."""
-    width, scores = program.mass.shape[1], system.scores
-    degree = cone_weight(program) if measured else 0.0
-    for size in program.sizes:
-        degree += size * (width + (size - 1) * row_weight(program))
-    centre = 1 / degree
+def _start(program: Program, states: States, point: Point, system: System) -> tuple[float, float]:
+    """Start near the central path, feasible but for the rows. Return the barrier's weight, and the states' x·z."""
+    types, weights, degree, gap, everyone = len(program.sizes), system.weights, 0.0, 0.0, 0.0
+    for e in range(types):
+        own, width = filled(0.0), (program.starts[e + 1] - program.starts[e]) * BLOCK
+        for block in range(program.starts[e], program.starts[e + 1]):
+            own += load(program.measure, (block, WEIGHT))
+        weights[e], everyone = total(own) * max(1 / max(width, 1), ROW_WEIGHT), everyone + total(own)
+        degree += program.sizes[e] * total(own) + program.counts[e] * weights[e]
+    weights[types] = CONE_WEIGHT * everyone if len(point.ball) else 0.0
+    degree += weights[types]
+    centre = 1.5 / degree
+    for e in range(types):
+        mass = filled(0.0)
+        for block in range(program.starts[e], program.starts[e + 1]):
+            mass += load(program.measure, (block, MASS))
+        for place in range(point.slack.shape[1]):
+            point.slack[e, place] = point.multipliers[e, place] = 0.0
+        for place in range(program.counts[e]):
+            point.slack[e, place] = 0.1 * max(total(mass) / program.sizes[e], centre * weights[e])
+            point.multipliers[e, place] = centre * weights[e] / point.slack[e, place]
+        gap += start_states(program, e, states, point.multipliers[e], centre)
+    for g in range(len(point.prices)):
+        point.prices[g] = 0.0
+    for i in range(len(point.ball)):
+        point.residual[i], point.ball[i] = (centre * weights[types], 1.0) if i == 0 else (0.0, 0.0)
+    return degree, gap
+
+
+@kernel
+def _iterate(
+    program: Program,
+    states: States,
+    point: Point,
+    step: Point,
+    system: System,
+    work: Assembly,
+    target: Floats,
+    enough: float,
+    careful: bool,
+) -> tuple[float, float, int]:
+    """The dual bound, its difference from the last x's, and the iterations.
+
+    A distance ends early once it is proved to exceed `enough`. A `careful` search takes shorter steps, of one length
+    in all states, and builds its matrices from the rows.
+    """
+    nearest, types = len(point.ball) > 0, len(program.sizes)
+    (degree, gap), bound = _start(program, states, point, system), 0.0 if nearest else np.inf
+    gap += gap_after(program, point, point, 0.0, 0.0)
+    for iteration in range(MOST_ITERATIONS[int(careful)]):
+        if not 1e-16 < gap < np.inf:
+            break
+        if gap < 3 * ACCEPTED_GAP or (iteration and enough < np.inf):
+            proved = dual_bound(program, states, point, target)
+            bound = max(bound, proved) if nearest else min(bound, proved)
+            if bound > enough:
+                return bound, 0.0, iteration
+        if gap < 3 * ACCEPTED_GAP:
+            error = abs(bound - primal_bound(program, states, system, target, step.multipliers[0]))
+            # Rounding may spoil later iterates, so settle for the accepted gap once progress has stopped.
+            if error <= (TARGET_GAP if gap > TARGET_GAP / 100 else ACCEPTED_GAP):
+                return bound, error, iteration
+        factorise(program, states, point, system, work, careful)
+        centre, second, fraction = 0.0, 0.0, 1.0
+        for mode in (PREDICT, MOVE):
+            primal, dual = newton_step(program, states, point, step, system, target, centre, second)
+            for e in range(types if careful or gap < LATE else 0):
+                _, in_joint, in_regret = respond(program, e, states, step.multipliers[e], 1.0, 1.0, 1.0, MEASURE)
+                primal, dual = max(primal, in_joint), max(dual, in_regret)
+            primal, dual = fraction / max(primal, fraction), fraction / max(dual, fraction)
+            after = gap_after(program, point, step, primal, dual)
+            for e in range(types):
+                after += respond(program, e, states, step.multipliers[e], primal, dual, fraction, mode)[0]
+            if mode == PREDICT:
+                centring = min(0.8, max(after / gap, 1e-3)) ** 2.5
+                # After a short predictor its second-order term is mostly error.
+                centre, second = centring * gap / degree, min(1.0, 3 * np.sqrt(primal * dual))
+                fraction = 0.9 if careful else min(max(1 - 30 * centring, 0.9), 0.997)
+            else:
+                advance(program, point, step, primal, dual)
+                gap = after
+    return bound, np.inf, iteration
+
+
+@kernel
+def _uninformed(program: Program, states: States, point: Point, system: System, target: Floats, sums: Floats) -> float:
+    """For one type with nothing to match: her top value, if one action attains it and suits her prior. Or else NaN."""
+    ceiling = dual_bound(program, states, point, target)
+    for chosen in range(program.sizes[0]):
+        value = filled(0.0)
+        for block in range(len(program.values)):
+            mass = load(program.measure, (block, MASS))
+            value += mass * load(program.values, (block, chosen))
+            for a in range(program.sizes[0]):
+                store(states.joint, (block, a), mass * (1.0 if a == chosen else 0.0))
+        if total(value) > ceiling - 1e-12 and primal_bound(program, states, system, target, sums) > ceiling - 1e-12:
+            return ceiling
+    return np.nan
+
+
+@allocating_kernel
+def _solve(
+    program: Program, groups: Ints, target: Floats, nearest: bool, enough: float, joint: Floats
+) -> tuple[float, float, int]:
+    cone, states, work = len(target) + 1 if nearest else 0, new_states(program), new_assembly(program)
+    point, step = new_point(program, len(target), cone), new_point(program, len(target), cone)
+    system, bound, error, iterations = new_system(program, groups, len(target), cone), np.nan, 0.0, 0
     for e in range(len(program.sizes)):
-        size = program.sizes[e]
-        slack = 0.1 * program.mass[e].sum() / size
-        slack = max(slack, centre * row_weight(program) / 10)
-        for y in range(size):
-            for k in range(size):
-                if k != y:
-                    point.slack[e, y, k] = slack - program.floor[e, y, k]
-                    point.multipliers[e, y, k] = centre * row_weight(program) / point.slack[e, y, k]
-        fill_scores(program, e, point.direction, point.multipliers[e], scores)
-        for v in range(width):
-            best = scores[0, v]
-            for y in range(1, size):
-                best = max(best, scores[y, v])
-            margin = centre * size / program.mass[e, v]
-            total = 0.0
-            for y in range(size):
-                point.regret[e, y, v] = best - scores[y, v] + margin
-                total += 1 / point.regret[e, y, v]
-            for y in range(size):
-                point.joint[e, y, v] = program.mass[e, v] / (total * point.regret[e, y, v])
-    if measured:
-        point.residual[0] = centre * cone_weight(program)
-        point.ball[0] = 1.0
-    return degree
-
-
-@vector_kernel
-def _shrinkage(values: Floats, steps: Floats, sizes: Ints) -> float:
-    """One over the longest step that keeps the values positive. Unused places hold zero in both arrays."""
-    worst = 0.0
-    for e in range(len(sizes)):
-        for y in range(sizes[e]):
-            for v in range(values.shape[2]):
-                worst = max(worst, -steps[e, y, v] / (values[e, y, v] + 1e-300))
-    return worst
-
-
-@kernel
-def _step_lengths(point: Point, step: Point, sizes: Ints, fraction: float) -> tuple[float, float]:
-    primal = max(_shrinkage(point.joint, step.joint, sizes), _shrinkage(point.slack, step.slack, sizes))
-    dual = max(_shrinkage(point.regret, step.regret, sizes), _shrinkage(point.multipliers, step.multipliers, sizes))
-    if len(point.ball) > 1:
-        primal = max(primal, cone_shrinkage(point.residual, step.residual))
-        dual = max(dual, cone_shrinkage(point.ball, step.ball))
-    return fraction / max(primal, fraction), fraction / max(dual, fraction)
-
-
-@vector_kernel
-def _product_after(
-    a: Floats, a_step: Floats, b: Floats, b_step: Floats, sizes: Ints, primal: float, dual: float
-) -> float:
-    total = 0.0
-    for e in range(len(sizes)):
-        for y in range(sizes[e]):
-            for v in range(a.shape[2]):
-                total += (a[e, y, v] + primal * a_step[e, y, v]) * (b[e, y, v] + dual * b_step[e, y, v])
-    return total
-
-
-@kernel
-def _gap_after(point: Point, step: Point, sizes: Ints, primal: float, dual: float) -> float:
-    """Complementarity after steps of the given lengths."""
-    gap = _product_after(point.joint, step.joint, point.regret, step.regret, sizes, primal, dual)
-    gap += _product_after(point.slack, step.slack, point.multipliers, step.multipliers, sizes, primal, dual)
-    for i in range(len(point.ball)):
-        gap += (point.residual[i] + primal * step.residual[i]) * (point.ball[i] + dual * step.ball[i])
-    return gap
-
-
-@vector_kernel
-def _add(values: Floats, steps: Floats, sizes: Ints, length: float) -> None:
-    for e in range(len(sizes)):
-        for y in range(sizes[e]):
-            for v in range(values.shape[2]):
-                values[e, y, v] += length * steps[e, y, v]
-
-
-@kernel
-def _advance(point: Point, step: Point, sizes: Ints, primal: float, dual: float) -> None:
-    _add(point.joint, step.joint, sizes, primal)
-    _add(point.slack, step.slack, sizes, primal)
-    _add(point.regret, step.regret, sizes, dual)
-    _add(point.multipliers, step.multipliers, sizes, dual)
-    for y in range(len(point.direction)):
-        point.direction[y] += dual * step.direction[y]
-    for i in range(len(point.ball)):
-        point.residual[i] += primal * step.residual[i]
-        point.ball[i] += dual * step.ball[i]
-
-
-@kernel
-def _bounds(program: Program, point: Point, system: System, target: Floats, places: Ints) -> tuple[float, float]:
-    ceiling = support_ceiling(program, point.direction, point.multipliers, system.scores)
-    attained = system.scratch[: len(places)]
-    moved = attained_point(program, point.joint, attained)
-    if len(point.ball) == 1:
-        return inner(point.direction, attained) - moved, ceiling
-    squares = 0.0
-    for y in range(len(places)):
-        if places[y] >= 0:
-            squares += (target[y] - attained[y]) ** 2
-    separation = inner(point.direction, target) - ceiling
-    lower = separation / np.sqrt(inner(point.direction, point.direction)) if separation > 0 else 0.0
-    return lower, np.sqrt(squares) + np.sqrt(2.0) * moved
+        if program.sizes[e] == 0 and program.starts[e] < program.starts[e + 1]:
+            return 0.0, np.inf, 0
+    if not len(target):
+        bound = _uninformed(program, states, point, system, target, step.multipliers[0])
+    for careful in (False, True):
+        if np.isnan(bound) or not error <= ACCEPTED_GAP:
+            if careful:
+                states, step = new_states(program), new_point(program, len(target), cone)
+            bound, error, taken = _iterate(program, states, point, step, system, work, target, enough, careful)
+            iterations += taken
+    for e in range(len(joint)):
+        for block in range(program.starts[e], program.starts[e + 1]):
+            for a in range(program.sizes[e]):
+                for lane in range(BLOCK):
+                    joint[e, program.actions[e, a], program.states[block, lane]] += states.joint[block, a, lane]
+    return bound, error, iterations
 
 
 @entry_kernel
-def iterate(
-    program: Program, vector: Floats, places: Ints, enough: float, careful: bool
-) -> tuple[float, float, Floats]:
-    """Bound a distance or a support value from both sides, and return the last x too.
+def solve_all(
+    payoffs: Floats,
+    mass: Floats,
+    values: Floats,
+    rows: Ints,
+    groups: Ints,
+    cells: Ints,
+    targets: Floats,
+    nearest: bool,
+    enough: float,
+    joint: Floats,
+) -> tuple[Floats, Ints]:
+    """The answer and the iterations for each target [case, g], in its cell. An answer that was not proved is NaN.
 
-    If `places` measures some alternatives, `vector` is the point whose distance to Q is wanted. If it is -1
-    throughout, `vector` is a direction with entries in [0, 1]. The search ends early once the lower bound
-    exceeds `enough`. A `careful` search takes shorter steps, and builds its matrices the slow way.
+    Payoffs and mass are those of `Recommendations`, with a first axis of cells. A target is the point whose distance is
+    wanted, or else the shares to match. If `joint` [e, a, v] has any types, each case adds its x to it.
     """
-    measured = 0
-    for place in places:
-        measured = max(measured, place + 1)
-    point, step = new_point(program, measured), new_point(program, measured)
-    system = new_system(program, measured)
-    if not measured:
-        for y in range(len(vector)):
-            point.direction[y] = vector[y]
-    degree = _start(program, point, system, measured)
-    lower, upper = 0.0, np.inf
-    for _ in range(MOST_ITERATIONS):
-        gap = _gap_after(point, step, program.sizes, 0.0, 0.0)
-        if not np.isfinite(gap):
-            return 0.0, np.inf, point.joint
-        if gap < 10 * ACCEPTED_GAP or enough < np.inf:
-            new_lower, new_upper = _bounds(program, point, system, vector, places)
-            # The bound that x attains must be the last x's own. The dual bound holds for good.
-            lower, upper = (max(lower, new_lower), new_upper) if measured else (new_lower, min(upper, new_upper))
-            if upper - lower <= TARGET_GAP or lower > enough or gap < 1e-15:
-                return lower, upper, point.joint
-            # Rounding may spoil later iterates, so settle for the accepted gap once progress has stopped.
-            if upper - lower <= ACCEPTED_GAP and gap < TARGET_GAP / 100:
-                return lower, upper, point.joint
-        factorise(program, point, system, places, careful)
-        centre = primal = dual = 0.0
-        for corrects in (False, True):
-            fraction = 1.0
-            if corrects:
-                centre = min(1.0, _gap_after(point, step, program.sizes, primal, dual) / gap) ** 3 * gap / degree
-                fraction = 0.9 if careful else 0.99
-            newton_step(program, point, step, system, vector, places, centre, corrects)
-            primal, dual = _step_lengths(point, step, program.sizes, fraction)
-        _advance(point, step, program.sizes, primal, dual)
-    return 0.0, np.inf, point.joint
+    answers, iterations = np.zeros(len(cells)), np.zeros(len(cells), np.int64)
+    linked, (_, types, width) = targets.shape[1] > 0, mass.shape
+    # Types that nothing links are solved one by one, each with a mass of 1.
+    together = types if linked else 1
+    scaled = np.empty((together, width))
+    for case in range(len(cells)):
+        for first in range(0, types, together):
+            own, weight = mass[cells[case], first : first + together], 0.0
+            for v in range(width):
+                weight += own[0, v]
+            if (weight := 1.0 if linked else weight) == 0:
+                continue
+            for e in range(together):
+                for v in range(width):
+                    scaled[e, v] = own[e, v] / weight
+            kept = values[min(first, len(values) - 1) :]
+            program = build_program(payoffs[cells[case], first : first + together], scaled, kept, rows, linked)
+            bound, error, taken = _solve(
+                program, groups, targets[case], nearest, enough, joint[first : first + together]
+            )
+            answers[case] += weight * bound if error <= ACCEPTED_GAP else np.nan
+            iterations[case] += taken
+    return answers, iterations
