@@ -26,6 +26,10 @@ studies:
     hypotheses:                  # optional: named values of θ to test, each with every parameter
       wrong_sign: {left_right: 0.85}
 
+    # informed_share: [0, 0.5]   # least shares who are fully informed. At 0 no sign can be shown
+    # functions: {doubled: 2 * left_right}   # intervals for a function of θ, such as price / time
+    # weight: survey_weight      # columns of survey weights and of clusters
+    # cluster: district
     # missing_codes: [-1, -999]  # values that mean "no answer"
     # counterfactuals:
     #   dole_moderates: {set: {DoleLR: 4}}
@@ -34,7 +38,7 @@ studies:
     # box: {left_right: [-3, 3]} # limits of the search, which are otherwise built around the estimates
 
 # These apply to all studies, or to one if you move them inside it. The values shown are the defaults.
-# tests: [paper, likelihood_ratio]
+# tests: [paper, andrews_shi, likelihood_ratio]
 # levels: [0.5, 0.95]
 # solver: structured             # or clarabel, highs, mosek
 # replicates: 200
