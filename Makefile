@@ -5,7 +5,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 
-.PHONY: run test format bench config-reference
+.PHONY: run test format bench bench-scaling bench-machine bench-overhead config-reference
 
 run: $(READY)
 	$(BIN)/choicebounds run anes96 simulation_figures uk2017_synthetic --cores $(CORES)
@@ -25,7 +25,10 @@ format: $(READY)
 	$(BIN)/snakefmt Snakefile workflow
 
 bench: $(READY)
-	$(BIN)/python benchmarks/distance.py
+	$(BIN)/python benchmarks/ratios.py
+
+bench-scaling bench-machine bench-overhead: $(READY)
+	$(BIN)/python benchmarks/$(@:bench-%=%).py
 
 config-reference: $(READY)
 	$(BIN)/python -m choicebounds.config.reference

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from choicebounds.arrays import Floats
 from choicebounds.cells import Cells
@@ -77,7 +77,7 @@ def climb(
 ) -> tuple[Floats, float]:
     """Go uphill by quasi-Newton steps, and return the point and value reached."""
     scale = max(1.0, abs(likelihood(start)[0]))
-    found = optimize.minimize(
+    found = scipy.optimize.minimize(
         as_loss(likelihood, scale),
         start,
         jac=True,

@@ -1,6 +1,7 @@
 """What every workflow script needs: a log, its settings and its model."""
 
 import contextlib
+import gc
 import json
 import logging
 import sys
@@ -23,6 +24,8 @@ def running(log: Location, settings: str = "{}") -> Iterator[Settings]:
     logging.basicConfig(filename=log, filemode="w", encoding="utf-8", format="%(asctime)s %(message)s")
     logging.captureWarnings(True)
     logger.setLevel(logging.INFO)
+    # Otherwise each collection, and the exit, would walk through all that was imported.
+    gc.freeze()
     logger.info("Started")
     try:
         yield json.loads(settings)

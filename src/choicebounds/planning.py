@@ -16,11 +16,11 @@ from choicebounds.errors import InputError
 from choicebounds.inference.selection import selecting_cells, unit_directions
 
 # Core-seconds on a laptop: for a whole default grid, and for one job.
-GRID_SECONDS, JOB_SECONDS = 200, 25
+GRID_SECONDS, JOB_SECONDS = 120, 25
 # The same for one counterfactual over one region, which gets some θ however long they take.
-REGION_SECONDS, FEWEST_THETAS, MOST_THETAS = 12, 3, 2000
+REGION_SECONDS, FEWEST_THETAS, MOST_THETAS = 7, 3, 2000
 # cvxpy takes about this many times as long as the structured solver, and this long at least.
-GENERAL_SOLVER_FACTOR, GENERAL_SOLVER_SECONDS = 80, 0.005
+GENERAL_SOLVER_FACTOR, GENERAL_SOLVER_SECONDS = 160, 0.005
 # The share of bootstrap programs that the bounds leave to be solved.
 UNSETTLED_SHARE = 0.1
 # The share of a grid that is taken to be in the identified set.
@@ -89,7 +89,7 @@ def program_seconds(shape: tuple[int, int, int], solver: str = "structured") -> 
             f"With {count} alternatives, {types} types and {states:,} states, one program would not fit in memory. "
             "Lower 'discretisation.points', or set 'tests: [likelihood_ratio]'."
         )
-    seconds = 1e-4 + 7e-8 * types * count**2 * states
+    seconds = 1e-4 + 3.5e-8 * types * count**2 * states
     return seconds if solver == "structured" else max(GENERAL_SOLVER_FACTOR * seconds, GENERAL_SOLVER_SECONDS)
 
 

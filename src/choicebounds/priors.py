@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+import scipy
 
 from choicebounds.arrays import Floats
 
@@ -30,19 +30,21 @@ def masses_at_ends(points: Floats, shortfall: Floats) -> Floats:
 
 
 def _bin_means(count: int) -> tuple[Floats, Floats]:
-    edges = ndtri(np.linspace(0, 1, count + 1))
+    edges = scipy.special.ndtri(np.linspace(0, 1, count + 1))
     return -count * np.diff(normal_density(edges)), np.ones(count)
 
 
 def _bin_ends(count: int) -> tuple[Floats, Floats]:
     # Spacing in proportion to density^(-1/3) minimises the variance that is added.
     spread = np.sqrt(3)
-    points = spread * ndtri(np.linspace(ndtr(-TAIL / spread), ndtr(TAIL / spread), count))
-    return points, masses_at_ends(points, points * ndtr(points) + normal_density(points))
+    points = spread * scipy.special.ndtri(
+        np.linspace(scipy.special.ndtr(-TAIL / spread), scipy.special.ndtr(TAIL / spread), count)
+    )
+    return points, masses_at_ends(points, points * scipy.special.ndtr(points) + normal_density(points))
 
 
 def _density_weighted_quantiles(count: int) -> tuple[Floats, Floats]:
-    points = ndtri(np.linspace(0.001, 0.999, count))
+    points = scipy.special.ndtri(np.linspace(0.001, 0.999, count))
     return points, normal_density(points)
 
 

@@ -1,12 +1,13 @@
 """Bounds on an unknown prior by linear programs alone: Appendix C of Gualdani and Sinha."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import sparse
-from scipy.optimize import linprog
 
 from choicebounds.arguments import as_distribution, as_numbers
 from choicebounds.arrays import Floats, Ints
@@ -29,16 +30,16 @@ class PriorBounds:
     upper_joint: Floats | None = None
 
 
-def _sum_into(rows: Ints) -> sparse.csr_array:
+def _sum_into(rows: Ints) -> scipy.sparse.csr_array:
     """The matrix that adds each unknown into the row that `rows` names for it."""
-    return sparse.csr_array((np.ones(rows.size), (rows.ravel(), np.arange(rows.size))))
+    return scipy.sparse.csr_array((np.ones(rows.size), (rows.ravel(), np.arange(rows.size))))
 
 
-def _obedience(payoffs: Floats) -> sparse.csr_array:
+def _obedience(payoffs: Floats) -> scipy.sparse.csr_array:
     gain = payoffs[:, :, :, None, :] - payoffs[:, :, None, :, :]
     gain[np.abs(gain) <= TIE * np.abs(payoffs).max(axis=2)[:, :, None, None, :]] = 0.0
     gain /= np.maximum(np.abs(gain).max(axis=-1, keepdims=True), np.finfo(float).tiny)
-    return sparse.csr_array(sparse.block_diag(list(gain.reshape(-1, *gain.shape[-2:]))))
+    return scipy.sparse.csr_array(scipy.sparse.block_diag(list(gain.reshape(-1, *gain.shape[-2:]))))
 
 
 def prior_bounds(
@@ -79,14 +80,16 @@ def prior_bounds(
         rows.append(_sum_into(x * types + e))
         values.append(as_distribution("type_weights", _spread("type_weights", type_weights, (cells, types))).ravel())
     if same_prior and cells > 1:
-        rows.append(sparse.csr_array(prior[types * states :] - prior[: -types * states]))
+        rows.append(scipy.sparse.csr_array(prior[types * states :] - prior[: -types * states]))
         values.append(np.zeros(rows[-1].shape[0]))
     obedience: Any = _obedience(payoffs)
-    equalities: Any = sparse.vstack(rows)
+    equalities: Any = scipy.sparse.vstack(rows)
 
     def extreme(costs: Floats) -> Floats | None:
         """The joint distribution that minimises costs·prior."""
-        found = linprog(prior.T @ costs, -obedience, np.zeros(obedience.shape[0]), equalities, np.concatenate(values))
+        found = scipy.optimize.linprog(
+            prior.T @ costs, -obedience, np.zeros(obedience.shape[0]), equalities, np.concatenate(values)
+        )
         if found.status not in (0, 2):
             raise SolverError(f"HiGHS could not bound the prior: {found.message} Try payoffs of more similar size.")
         return None if found.x is None else np.maximum(found.x, 0).reshape(payoffs.shape)

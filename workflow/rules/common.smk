@@ -150,11 +150,6 @@ def compiled_solver(wildcards):
     return [marker] if RUNS[wildcards.study].study.solver == "structured" else []
 
 
-def compiled_counterfactuals(wildcards):
-    solver = compiled_solver(wildcards)
-    return [*solver, ancient("results/.work/compiled_counterfactuals")] if solver else []
-
-
 def part_thetas(wildcards):
     return [] if wildcards.part == "hypotheses" else [f"results/{wildcards.study}/work/paper/grid.npz"]
 

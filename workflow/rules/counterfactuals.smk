@@ -25,7 +25,7 @@ rule counterfactual_bounds:
         cells="results/{study}/work/cells.npz",
         cases="results/{study}/work/counterfactuals/{scenario}/{source}/share_{share}/cases.npz",
         thetas="results/{study}/work/counterfactuals/{scenario}/{source}/share_{share}/thetas.npz",
-        compiled=compiled_counterfactuals,
+        compiled=compiled_solver,
     output:
         "results/{study}/work/counterfactuals/{scenario}/{source}/share_{share}/thetas_{rows}/cells_{span}.npz",
     log:
@@ -118,16 +118,3 @@ rule report_counterfactual:
         settings=scenario_settings("report_counterfactual", "scenario", "facts", "label"),
     script:
         "../scripts/report_counterfactual.py"
-
-
-rule compile_counterfactuals:
-    """Compile the solver of the counterfactuals once, before many jobs need it."""
-    output:
-        touch("results/.work/compiled_counterfactuals"),
-    log:
-        "results/.work/compile_counterfactuals.log",
-    priority: 10
-    conda:
-        ENVIRONMENT
-    script:
-        "../scripts/compile_counterfactuals.py"

@@ -4,10 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from choicebounds.inference.identified_set import FEASIBLE, cell_order, first_failure
+from choicebounds.inference.identified_set import FEASIBLE, cell_order, failing_cells
 from choicebounds.jobs import read_box, read_cells, running, span
 from choicebounds.models import build_model, open_solver
-from choicebounds.progress import tracked
 from choicebounds.search.grids import grid_axes, product_of
 from choicebounds.storage import read_arrays, write_arrays
 
@@ -22,8 +21,8 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
     failures = np.full(len(thetas), FEASIBLE)
     for earlier in map(read_arrays, snakemake.input.earlier):
         failures, solver.programs, solver.fallbacks = earlier["failures"], earlier["programs"], earlier["fallbacks"]
-    for row in tracked(np.flatnonzero(failures == FEASIBLE), "values of θ"):
-        failures[row] = first_failure(sets, cells, thetas[row], chosen)
+    left = failures == FEASIBLE
+    failures[left] = failing_cells(sets, cells, thetas[left], chosen)
     write_arrays(
         snakemake.output[0], thetas=thetas, failures=failures, programs=solver.programs, fallbacks=solver.fallbacks
     )

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 with running(snakemake.log[0], snakemake.params.settings) as settings:
     cells, box, grid = read_cells(snakemake.input.cells), read_box(snakemake.input.box), settings["grid"]
     starts = read_arrays(snakemake.input.grid)["thetas"]
-    sets, solver = open_solver(settings, settings["solver"])
+    sets, solver = open_solver(settings, settings["solver"], snakemake.threads)
     paths: list[Floats] = []
     distances: list[Floats] = []
 

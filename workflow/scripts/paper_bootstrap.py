@@ -15,7 +15,7 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
     cells, replicates = read_cells(snakemake.input.cells), span(snakemake.wildcards.span)
     sample = join_chunks(snakemake.input.distances, len(cells))
     bootstrap = Bootstrap(cells, settings["seed"], replicates, settings["paper"]["moment_selection"])
-    sets, solver = open_solver(settings, settings["solver"])
+    sets, solver = open_solver(settings, settings["solver"], snakemake.threads)
     results = [
         bootstrap.draws(sets, theta, distances, solve_all=snakemake.wildcards.part == "hypotheses")
         for theta, distances in zip(tracked(sample["thetas"], "values of θ"), sample["distances"], strict=True)

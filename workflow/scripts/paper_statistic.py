@@ -20,6 +20,6 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
         thetas = read_arrays(snakemake.input.grid[0])["thetas"][span(snakemake.wildcards.part)]
     else:
         thetas = np.array(list(settings["hypotheses"].values()))
-    sets, solver = open_solver(settings, settings["solver"])
+    sets, solver = open_solver(settings, settings["solver"], snakemake.threads)
     distances = [cell_distances(sets, cells, theta, chosen) for theta in tracked(thetas, "values of θ")]
     write_chunk(snakemake.output[0], thetas, chosen, solver, distances=distances)

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 from choicebounds.config.settings import Number, Strict
 from choicebounds.config.study import Finder, Names, Study, match_names
 from choicebounds.errors import suggest
-from choicebounds.models import MODELS
+from choicebounds.models import BUILT_IN
 from choicebounds.models.base import Model
 from choicebounds.models.custom import SHARES, CustomModel
 from choicebounds.models.insurance.model import InsuranceModel
@@ -185,7 +185,7 @@ def _kind(study: Any) -> str:
 
 def _known_model(study: Any) -> Any:
     if isinstance(study, dict):
-        model, known = study.get("model"), [name for name in MODELS if name != "custom"]
+        model, known = study.get("model"), BUILT_IN
         if model is None:
             hint = next((f" Is '{key}' meant to be 'model'?" for key in study if "Did" in suggest(key, ["model"])), "")
             raise ValueError(f"A study needs a 'model': {', '.join(known)}, or your own Python file.{hint}")

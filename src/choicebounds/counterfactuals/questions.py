@@ -1,6 +1,7 @@
 """The extreme of one linear measure over a cell's 1BCEs, by a reduced program and by the printed one."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -82,8 +83,8 @@ def answer(question: Question, solver: Solver) -> float:
     return question.sign * scale * float(min(max(solver.best_value(program), values.min()), values.max())) + 0.0
 
 
-def printed_answer(question: Question, solver: str) -> float:
-    """The same from (21) or (22) as they are printed, with every pair of choices and every deviation."""
+def printed_program(question: Question) -> Any:
+    """(21) or (22) as printed, with every pair of choices and every deviation. It maximises sign·measure."""
     from choicebounds.solvers import conic  # cvxpy takes a second to import.
 
     payoffs, prior, weights = question.primitives
@@ -94,10 +95,15 @@ def printed_answer(question: Question, solver: str) -> float:
         payoffs = (payoffs[:, :, None] + question.fictional[:, None]).reshape(types, count**2, states)
         values, marginal = (values + question.fictional_weight * is_it).reshape(-1, 1), marginal.repeat(count, axis=1)
     values = np.broadcast_to(question.sign * weights[:, None, None] * values, payoffs.shape)
-    program = conic.matched_program(
+    return conic.matched_program(
         conic.build_constraints(payoffs, prior, weights),
         values[np.broadcast_to(prior[:, None] > 0, payoffs.shape)],
         None if question.matched is None else marginal,
         question.matched,
     )
-    return question.sign * conic.solve(program, solver)
+
+
+def printed_answer(question: Question, solver: str) -> float:
+    from choicebounds.solvers import conic
+
+    return question.sign * conic.solve(printed_program(question), solver)

@@ -18,7 +18,7 @@ from choicebounds.arrays import Bools, Floats
 from choicebounds.cells import Cells
 from choicebounds.inference.paper import measured_alternatives, reaches, statistic, sum_of_squares
 from choicebounds.inference.selection import selected_terms, selecting_cells
-from choicebounds.models.base import PredictionSets
+from choicebounds.models.base import PredictionSets, many_distances
 from choicebounds.randomness import keyed_generator
 
 WEIGHT_STEP = 2.0**-20
@@ -111,9 +111,9 @@ class Bootstrap:
         by_program = np.full(len(self.targets), np.nan)
         needed = np.unique(self.program_of[exact[self.replicate_of]])
         owners, firsts = np.unique(self.program_cells[needed], return_index=True)
-        for cell, rows in zip(owners, np.split(needed, firsts)[1:], strict=True):
-            allowed = prediction_sets(theta, self.cells.covariates[cell])
-            by_program[rows] = allowed.distances(self.targets[rows], self.measured)
+        sets = (prediction_sets(theta, self.cells.covariates[cell]) for cell in owners)
+        pairs = zip(sets, np.split(self.targets[needed], firsts)[1:], strict=True)
+        by_program[needed] = many_distances(pairs, self.measured)
         distances = self._distances(sample, by_program)
         values = np.where(exact, total(distances), np.where(reaches(low, observed), low, high))
         witnesses = distances[np.arange(len(exact)), self.witness_cells]

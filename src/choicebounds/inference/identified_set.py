@@ -34,6 +34,13 @@ def first_failure(prediction_sets: PredictionSets, cells: Cells, theta: Floats, 
     )
 
 
+def failing_cells(prediction_sets: PredictionSets, cells: Cells, thetas: Floats, chosen: Sequence[int]) -> Ints:
+    """The first failure of each θ."""
+    return np.array(
+        [first_failure(prediction_sets, cells, theta, chosen) for theta in tracked(thetas, "values of θ")], int
+    )
+
+
 def join_failures(paths: Sequence[Location], thetas: Floats) -> tuple[Ints, dict[str, Any]]:
     """Each θ's failing cell, and the counts of programs, from the last chunk of cells for each chunk of θ."""
     chunks = [read_arrays(path) for path in paths]

@@ -14,7 +14,7 @@ import numpy as np
 from choicebounds.arrays import Bools, Floats
 from choicebounds.cells import Cells
 from choicebounds.inference.verdicts import Verdicts
-from choicebounds.models.base import PredictionSets
+from choicebounds.models.base import PredictionSets, many_distances
 
 # A bootstrap statistic this close to the statistic ties with it, and a tie does not reject.
 TIE = 1e-9
@@ -30,9 +30,8 @@ def measured_alternatives(cells: Cells) -> Bools:
 def cell_distances(prediction_sets: PredictionSets, cells: Cells, theta: Floats, chosen: Iterable[int]) -> Floats:
     """d_x for the chosen cells."""
     measured, frequencies = measured_alternatives(cells), cells.frequencies
-    return np.array(
-        [prediction_sets(theta, cells.covariates[x]).distances(frequencies[x : x + 1], measured)[0] for x in chosen]
-    )
+    pairs = ((prediction_sets(theta, cells.covariates[x]), frequencies[x : x + 1]) for x in chosen)
+    return many_distances(pairs, measured)
 
 
 def sum_of_squares(cells: Cells, terms: Floats) -> Floats:

@@ -4,25 +4,32 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from choicebounds.models.base import Model, PredictionSets, Resolution
-from choicebounds.models.custom import CustomModel
-from choicebounds.models.insurance.model import InsuranceModel
-from choicebounds.models.linear.model import LinearModel
-from choicebounds.models.nested_logit.model import NestedLogitModel
 from choicebounds.models.partly_informed import partly_informed
 from choicebounds.solvers.routes import Solver
 
-MODELS: dict[str, Callable[..., Model]] = {
-    model.kind: model for model in (LinearModel, NestedLogitModel, InsuranceModel, CustomModel)
-}
+BUILT_IN = ["linear", "nested_logit", "insurance"]
+
+
+def _model_class(kind: str) -> Callable[..., Model]:
+    """The linear model imports Numba, which other jobs should not wait for."""
+    if kind == "linear":
+        from choicebounds.models.linear.model import LinearModel
+
+        return LinearModel
+    from choicebounds.models.custom import CustomModel
+    from choicebounds.models.insurance.model import InsuranceModel
+    from choicebounds.models.nested_logit.model import NestedLogitModel
+
+    return {model.kind: model for model in (NestedLogitModel, InsuranceModel, CustomModel)}[kind]
 
 
 def build_model(description: Mapping[str, Any]) -> Model:
     """Rebuild a model from what its `describe` returned."""
     arguments = dict(description)
-    return MODELS[arguments.pop("model")](**arguments)
+    return _model_class(arguments.pop("model"))(**arguments)
 
 
-def open_solver(settings: Mapping[str, Any], name: str) -> tuple[PredictionSets, Solver]:
+def open_solver(settings: Mapping[str, Any], name: str, threads: int = 1) -> tuple[PredictionSets, Solver]:
     """The study's prediction sets at a job's informed share, and the solver that counts their programs."""
-    model, solver = build_model(settings["model"]), Solver(name, lends_cones=True)
+    model, solver = build_model(settings["model"]), Solver(name, lends_cones=True, threads=threads)
     return partly_informed(model, Resolution(**settings["resolution"]), solver, settings.get("share", 0.0)), solver

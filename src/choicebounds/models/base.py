@@ -1,9 +1,10 @@
 """What tests, searches and reports may ask of a model."""
 
+import itertools
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass
-from typing import Any, ClassVar, NamedTuple, Protocol, cast
+from typing import Any, ClassVar, NamedTuple, Protocol, Self, cast
 
 import numpy as np
 
@@ -43,8 +44,18 @@ class PredictionSet(Protocol):
     def distances(self, targets: Floats, measured: Bools) -> Floats:
         """The distance from each row of `targets` to Q, over the measured alternatives."""
 
+    def joined_distances(self, pairs: Iterable[tuple[Self, Floats]], measured: Bools) -> Floats:
+        """The same for several of the model's sets, each with its targets, end to end. They are solved in batches."""
+
     def audit_distance(self, target: Floats, measured: Bools, sign: int) -> float:
         """The distance from the target to sign·Q, from one whole program with no shortcut."""
+
+
+def many_distances(pairs: Iterable[tuple[PredictionSet, Floats]], measured: Bools) -> Floats:
+    """From each set to its targets, end to end. Sets are built only as they are needed, for they may be large."""
+    pairs = iter(pairs)
+    first = next(pairs, None)
+    return np.empty(0) if first is None else first[0].joined_distances(itertools.chain([first], pairs), measured)
 
 
 class SetCaps(NamedTuple):

@@ -1,12 +1,14 @@
 """The prediction set of a model with finitely many types and states."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from choicebounds.arrays import Bools, Floats
 from choicebounds.solvers.polytopes import Polytopes, extreme_point
-from choicebounds.solvers.routes import Primitives, Solver
+from choicebounds.solvers.routes import Case, Primitives, Solver
 from choicebounds.solvers.tolerances import MEMBERSHIP, TIE
 
 PAYOFF_STEP = 2.0**-30
@@ -39,17 +41,29 @@ class EquilibriumSet:
         return self.solver.distance(self.primitives, target, measured, sign)
 
     def distances(self, targets: Floats, measured: Bools) -> Floats:
-        distances = np.zeros(len(targets))
-        open_rows = np.flatnonzero(~self.unanimous_when_uninformed(targets))
-        if len(open_rows) and len(measured) == 2 and measured.sum() == 1:
-            # With one coordinate Q is an interval, which two programs give for all targets.
-            unit, shares = measured.astype(float), targets[:, measured].ravel()
-            distances = np.maximum(shares - self.support(unit), -self.support(-unit) - shares)
-        else:
-            for row in open_rows:
-                distances[row] = self.solver.distance(self.primitives, targets[row], measured)
+        return self.joined_distances([(self, targets)], measured)
+
+    def joined_distances(self, pairs: Iterable[tuple[Self, Floats]], measured: Bools) -> Floats:
+        settled = []
+
+        def programs() -> Iterator[Case]:
+            for allowed, targets in pairs:
+                settled.append(allowed._shortcuts(targets, measured))
+                yield from ((allowed.primitives, target) for target in targets[np.isnan(settled[-1])])
+
+        solved, distances = self.solver.distances(programs(), measured), np.concatenate(settled)
+        distances[np.isnan(distances)] = solved
         # Solver noise must not make a statistic positive, for its critical value may be zero.
         return np.where(distances > MEMBERSHIP, distances, 0.0)
+
+    def _shortcuts(self, targets: Floats, measured: Bools) -> Floats:
+        """The distances that need no program of their own, and NaN for the others."""
+        inside = self.unanimous_when_uninformed(targets)
+        if len(measured) == 2 and measured.sum() == 1 and not inside.all():
+            # With one coordinate Q is an interval, which two programs give for all targets.
+            unit, shares = measured.astype(float), targets[:, measured].ravel()
+            return np.maximum(shares - self.support(unit), -self.support(-unit) - shares)
+        return np.where(inside, 0.0, np.nan)
 
     def unanimous_when_uninformed(self, targets: Floats) -> Bools:
         """Which targets put all mass on an alternative that every type likes best under her prior."""

@@ -7,7 +7,7 @@ maximum-likelihood estimate, and the θ whose probabilities are nearest in least
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy import optimize
+import scipy
 from scipy.special import rel_entr, xlogy
 
 from choicebounds.arrays import Floats
@@ -30,7 +30,7 @@ def _descend(loss: Loss, start: Floats) -> tuple[Floats, float, bool]:
     for attempt in range(RESTARTS):
         steps = 0.1 / (1 + 3 * attempt) * np.diag(np.where(point > 0.5, -1, 1))
         simplex = np.vstack([point, point + steps])
-        found = optimize.minimize(
+        found = scipy.optimize.minimize(
             loss,
             point,
             method="Nelder-Mead",

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from choicebounds.arrays import Floats
 from choicebounds.cells import Cells
@@ -49,7 +49,7 @@ def advantages(cells: Cells, among: Sequence[int]) -> Floats:
 
 def separating_direction(rows: Floats) -> Floats | None:
     """A β with rows·β ≥ 0 that is positive somewhere. Along it the likelihood rises for ever."""
-    found = optimize.linprog(-rows.sum(axis=0), A_ub=-rows, b_ub=np.zeros(len(rows)), bounds=(-1, 1))
+    found = scipy.optimize.linprog(-rows.sum(axis=0), A_ub=-rows, b_ub=np.zeros(len(rows)), bounds=(-1, 1))
     return found.x if found.x is not None and (rows @ found.x).max() > 1e-5 else None
 
 
@@ -57,5 +57,5 @@ def strictly_ranking_direction(rows: Floats) -> Floats | None:
     """A β with rows·β > 0 throughout."""
     size = rows.shape[1]
     margins = np.column_stack([-rows / np.linalg.norm(rows, axis=1, keepdims=True), np.ones(len(rows))])
-    found = optimize.linprog(-np.eye(size + 1)[-1], A_ub=margins, b_ub=np.zeros(len(rows)), bounds=(-1, 1))
+    found = scipy.optimize.linprog(-np.eye(size + 1)[-1], A_ub=margins, b_ub=np.zeros(len(rows)), bounds=(-1, 1))
     return found.x[:-1] if found.x is not None and found.x[-1] > 1e-7 else None

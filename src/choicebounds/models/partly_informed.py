@@ -3,7 +3,9 @@
 p holds the choice probabilities under complete information. It lies in Q, so the sets shrink as α grows.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -34,10 +36,15 @@ class PartlyInformed:
         return not self.distances(target[None], np.ones(len(target), bool))[0]
 
     def distances(self, targets: Floats, measured: Bools) -> Floats:
+        return self.joined_distances([(self, targets)], measured)
+
+    def joined_distances(self, pairs: Iterable[tuple[Self, Floats]], measured: Bools) -> Floats:
         if self.share < 1:
-            distances = (1 - self.share) * self.rest.distances(self._of_the_rest(targets), measured)
+            rests = ((allowed.rest, allowed._of_the_rest(targets)) for allowed, targets in pairs)
+            distances = (1 - self.share) * self.rest.joined_distances(rests, measured)
         else:
-            distances = np.linalg.norm((targets - self.informed)[:, measured], axis=1)
+            gaps = np.concatenate([targets - allowed.informed for allowed, targets in pairs])
+            distances = np.linalg.norm(gaps[:, measured], axis=1)
         return np.where(distances > MEMBERSHIP, distances, 0.0)
 
     def audit_distance(self, target: Floats, measured: Bools, sign: int) -> float:

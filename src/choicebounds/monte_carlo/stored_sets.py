@@ -1,6 +1,8 @@
 """All that the `paper` test asks of a design's prediction sets at one θ, solved once for all samples."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -30,6 +32,9 @@ class Polygon:
 
     def support(self, direction: Floats) -> float:
         return float((self.corners @ direction).max())
+
+    def joined_distances(self, pairs: Iterable[tuple[Self, Floats]], measured: Bools) -> Floats:
+        return np.concatenate([polygon.distances(targets, measured) for polygon, targets in pairs])
 
     def distances(self, targets: Floats, measured: Bools) -> Floats:
         starts, points = (rows[:, measured] @ [1, 1j] for rows in (self.corners, targets))

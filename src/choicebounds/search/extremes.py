@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import optimize
+import scipy
 from scipy.stats import qmc
 
 from choicebounds.arrays import Bools, Floats
@@ -59,7 +59,7 @@ def _find_first_points(region: Region, search: Search) -> None:
                 break
             unit = box.to_unit(theta)
             for method in ("L-BFGS-B", "Nelder-Mead") if search.smooth else ("Nelder-Mead",):
-                unit = optimize.minimize(
+                unit = scipy.optimize.minimize(
                     lambda at: region.soften(box.from_unit(at)), unit, method=method, bounds=[(0, 1)] * len(unit)
                 ).x
             region.admit(box.from_unit(unit), keep_rejected=True)
@@ -114,7 +114,9 @@ def _climb(region: Region, height: RowFunction, start: Floats, shape: Floats) ->
         "jac": lambda step: -slopes(height, step),
     }
     options: Any = {"maxiter": 60, "ftol": 2e-4}
-    found = optimize.minimize(**loss, x0=np.zeros(len(start)), method="SLSQP", constraints=constraints, options=options)
+    found = scipy.optimize.minimize(
+        **loss, x0=np.zeros(len(start)), method="SLSQP", constraints=constraints, options=options
+    )
     return start + shape @ found.x if np.isfinite(found.x).all() else start
 
 

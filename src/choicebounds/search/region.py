@@ -8,7 +8,7 @@ import functools
 from collections.abc import Callable
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from choicebounds.arrays import Floats
 from choicebounds.box import Box
@@ -111,5 +111,5 @@ class Region:
 
         # An optimiser usually stops a hair outside, and `inner` may itself be on the boundary.
         if back := next((back for back in (0.0, 1e-3, 0.1, 1.0) if excess_at(back) <= 0), None):
-            optimize.brentq(excess_at, 0, back, xtol=1e-7)
+            scipy.optimize.brentq(excess_at, 0, back, xtol=1e-7)
         return min(accepted, key=lambda found: found[0])[1]

@@ -6,7 +6,7 @@ With two states, each type's set of choice probabilities is such a polytope, and
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import nnls
+import scipy
 
 from choicebounds.arrays import Bools, Floats
 from choicebounds.solvers.tolerances import TARGET_GAP
@@ -45,7 +45,7 @@ def distance(polytopes: Polytopes, target: Floats, measured: Bools, enough: floa
             return lower if lower > 1e-14 else 0.0
         columns = np.column_stack([columns, np.append(offset, 1.0)])
         try:
-            shares = nnls(columns, goal)[0]
+            shares = scipy.optimize.nnls(columns, goal)[0]
         except RuntimeError:
             return None
         direction[measured] = -(columns[:-1] @ shares) / shares.sum()

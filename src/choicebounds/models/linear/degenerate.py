@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy import optimize
+import scipy
 from scipy.special import log_ndtr
 
 from choicebounds.arrays import Floats
@@ -56,12 +56,12 @@ def fit_degenerate(cells: Cells, outside: int | None, names: Sequence[str]) -> F
         return _missing("the covariates predict some choices perfectly, so the likelihood has no maximum")
     likelihood, note = _likelihood(scaled, outside), ""
     if len(ranked):
-        found = optimize.minimize(
+        found = scipy.optimize.minimize(
             as_loss(likelihood, cells.people),
             start,
             jac=True,
             method="SLSQP",
-            constraints=optimize.LinearConstraint(ranked, 0.0),
+            constraints=scipy.optimize.LinearConstraint(ranked, 0.0),
             options={"ftol": 1e-12, "maxiter": 500},
         )
         point, covariance, converged = found.x, None, bool(found.success)

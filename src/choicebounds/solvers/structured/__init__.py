@@ -5,7 +5,6 @@ Each answer is proved by a bound from each side. NaN means that the two stayed t
 
 import functools
 import itertools
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -13,9 +12,7 @@ from choicebounds.arrays import Bools, Floats, Ints
 from choicebounds.solvers.recommendations import Recommendations
 from choicebounds.solvers.structured.interior_point import solve_all
 
-NO_JOINT, ONE_CASE = np.zeros((0, 0, 0)), np.zeros(1, np.int64)
-# Programs differ in length, so threads share them out in several parts each.
-PARTS_OF_A_THREAD = 16
+NO_JOINT = np.zeros((0, 0, 0))
 
 
 @functools.cache
@@ -44,7 +41,7 @@ def _groups(measured: Bools) -> Ints:
 def best_value(program: Recommendations) -> float:
     """The optimum of a program over recommendations. Any error is upwards."""
     payoffs, mass, values, rows, groups, shares = program
-    found = solve_all(payoffs[None], mass[None], values, rows, groups, ONE_CASE, shares[None], False, np.inf, NO_JOINT)
+    found = solve_all(payoffs[None], mass[None], values, rows, groups, shares[None], False, np.inf, NO_JOINT)
     return float(found[0][0])
 
 
@@ -54,26 +51,15 @@ def support(payoffs: Floats, mass: Floats, direction: Floats) -> float:
     return best_value(Recommendations(payoffs, mass, values, rows, np.full(values.shape[1], -1), np.empty(0)))
 
 
-def distances(
-    payoffs: Floats, mass: Floats, cells: Ints, targets: Floats, measured: Bools, enough: float, threads: int
-) -> Floats:
+def distances(payoffs: Floats, mass: Floats, targets: Floats, measured: Bools, enough: float) -> Floats:
     """The distance from each target to its cell's Q, over the measured alternatives. Any error is downwards.
 
     A point of Q thus gets exactly zero. Once a distance is proved to exceed `enough`, a lower bound above that is
     returned. Payoffs and mass have a first axis of cells.
     """
     count, points = len(measured), np.ascontiguousarray(targets[:, measured])
-    shared = payoffs, mass, np.zeros((1, count, 1)), _all_rows(count), _groups(measured)
-
-    def solve(part: slice) -> Floats:
-        return solve_all(*shared, cells[part], points[part], True, enough, NO_JOINT)[0]
-
-    if threads == 1 or len(cells) < 2:
-        found = solve(slice(None))
-    else:
-        step = -(-len(cells) // (threads * PARTS_OF_A_THREAD))
-        with ThreadPoolExecutor(threads) as pool:
-            found = np.concatenate([*pool.map(solve, (slice(at, at + step) for at in range(0, len(cells), step)))])
+    program = np.zeros((1, count, 1)), _all_rows(count), _groups(measured)
+    found, _ = solve_all(payoffs, mass, *program, points, True, enough, NO_JOINT)
     return np.where(found <= 1e-14, 0.0, found)
 
 
@@ -82,7 +68,7 @@ def joint(payoffs: Floats, mass: Floats, vector: Floats, measured: Bools | None)
     nearest, found = measured is not None, np.zeros(payoffs.shape)
     chosen = np.zeros(len(vector), bool) if measured is None else measured
     program = (vector * (not nearest)).reshape(1, -1, 1), _all_rows(len(vector)), _groups(chosen)
-    answers, _ = solve_all(payoffs[None], mass[None], *program, ONE_CASE, vector[None, chosen], nearest, np.inf, found)
+    answers, _ = solve_all(payoffs[None], mass[None], *program, vector[None, chosen], nearest, np.inf, found)
     if np.isnan(answers[0]):
         return None
     return found if nearest else found * mass.sum(axis=1)[:, None, None]

@@ -163,25 +163,24 @@ def solve_all(
     values: Floats,
     rows: Ints,
     groups: Ints,
-    cells: Ints,
     targets: Floats,
     nearest: bool,
     enough: float,
     joint: Floats,
 ) -> tuple[Floats, Ints]:
-    """The answer and the iterations for each target [case, g], in its cell. An answer that was not proved is NaN.
+    """The answer and the iterations for each case, from its target [case, g]. An answer that was not proved is NaN.
 
-    Payoffs and mass are those of `Recommendations`, with a first axis of cells. A target is the point whose distance is
+    Payoffs and mass are those of `Recommendations`, with a first axis of cases. A target is the point whose distance is
     wanted, or else the shares to match. If `joint` [e, a, v] has any types, each case adds its x to it.
     """
-    answers, iterations = np.zeros(len(cells)), np.zeros(len(cells), np.int64)
+    answers, iterations = np.zeros(len(targets)), np.zeros(len(targets), np.int64)
     linked, (_, types, width) = targets.shape[1] > 0, mass.shape
     # Types that nothing links are solved one by one, each with a mass of 1.
     together = types if linked else 1
     scaled = np.empty((together, width))
-    for case in range(len(cells)):
+    for case in range(len(targets)):
         for first in range(0, types, together):
-            own, weight = mass[cells[case], first : first + together], 0.0
+            own, weight = mass[case, first : first + together], 0.0
             for v in range(width):
                 weight += own[0, v]
             if (weight := 1.0 if linked else weight) == 0:
@@ -190,7 +189,7 @@ def solve_all(
                 for v in range(width):
                     scaled[e, v] = own[e, v] / weight
             kept = values[min(first, len(values) - 1) :]
-            program = build_program(payoffs[cells[case], first : first + together], scaled, kept, rows, linked)
+            program = build_program(payoffs[case, first : first + together], scaled, kept, rows, linked)
             bound, error, taken = _solve(
                 program, groups, targets[case], nearest, enough, joint[first : first + together]
             )
