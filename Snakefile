@@ -17,6 +17,7 @@ report: "workflow/report/workflow.rst"
 
 
 include: "workflow/rules/common.smk"
+include: "workflow/rules/requests.smk"
 include: "workflow/rules/data.smk"
 include: "workflow/rules/paper.smk"
 include: "workflow/rules/searches.smk"
@@ -44,6 +45,10 @@ for name in CONFIG.studies:
             name
         input:
             targets_of([name]),
+
+
+onstart:
+    claim_studies()
 
 
 onsuccess:

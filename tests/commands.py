@@ -17,3 +17,10 @@ def choicebounds(folder, *arguments, fails=False):
 def pending_rules(folder):
     output = choicebounds(folder, "run", "--", "--dry-run")
     return set(re.findall(r"^(\w+) +\d+$", output, re.MULTILINE)) - {"total", "all"}
+
+
+def result_files(folder):
+    """The content of each result of the study `trial`."""
+    results = folder / "results" / "trial"
+    paths = (path.relative_to(results) for path in results.rglob("*") if path.is_file())
+    return {path: (results / path).read_bytes() for path in paths if path.parts[0] not in ("logs", "work")}

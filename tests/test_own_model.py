@@ -38,6 +38,14 @@ def test_an_edit_changes_the_settings_that_trigger_a_rerun(tmp_path):
     )
 
 
+def test_so_does_an_edit_to_a_module_that_it_imports(tmp_path):
+    digests = set()
+    for text in ("STAKE = 1", "STAKE = 2"):
+        (tmp_path / "my_stakes.py").write_text(text)
+        digests.add(run_of(tmp_path, "from my_stakes import STAKE" + GOOD).settings["model"]["sha256"])
+    assert len(digests) == 2
+
+
 def test_hidden_columns_become_a_prior_within_each_cell():
     rows = np.array([[1, 5], [2, 7], [1, 6], [1, 5], [1, 5.0]])
     covariates, members = group(rows[:, None], np.ones(5), hidden=1)

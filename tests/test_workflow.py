@@ -169,8 +169,8 @@ def test_a_whole_study_on_a_general_solver(finished, tmp_path, general_solver):
     [
         ({"choise": "pick"}, "Did you mean 'choice'?"),
         ({"data": "survy.csv"}, "'survy.csv' was not found. Did you mean 'survey.csv'?"),
-        ({"choice": "Pick"}, "no column 'Pick'. Did you mean 'pick'?"),
-        ({"alternatives": {"a": "a", "b": "b", "c": "C"}}, "which is no alternative. Did you mean 'C'?"),
+        ({"choice": "pik"}, "no column 'pik'. Did you mean 'pick'?"),
+        ({"alternatives": {"a": "a", "b": "b", "c": "cc"}}, "which is no alternative. Did you mean 'cc'?"),
         pytest.param(
             {"solver": "mosek"},
             "need no licence",

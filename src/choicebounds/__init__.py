@@ -5,6 +5,7 @@ The names exported here are the public library. Submodules serve the workflow an
 
 from choicebounds._version import __version__
 from choicebounds.errors import ChoiceBoundsError, InputError, SolverError
+from choicebounds.notebook import Results, load_results, run_study
 from choicebounds.problem import ChoiceProblem, Equilibrium
 from choicebounds.unknown_prior import PriorBounds, prior_bounds
 
@@ -14,7 +15,10 @@ __all__ = [
     "Equilibrium",
     "InputError",
     "PriorBounds",
+    "Results",
     "SolverError",
     "__version__",
+    "load_results",
     "prior_bounds",
+    "run_study",
 ]

@@ -12,6 +12,16 @@ from choicebounds.arrays import Floats, Ints
 from choicebounds.randomness import keyed_generator
 
 
+def _distinct_rows(rows: Floats) -> tuple[Floats, Ints]:
+    """As `np.unique` along the first axis, but ranking one column at a time, which is many times as fast."""
+    ranks = np.zeros(len(rows), np.int64)
+    for column in rows.reshape(len(rows), -1).T:
+        if ranks.max() + 1 == len(rows):
+            break
+        ranks = np.unique(ranks * len(rows) + np.unique(column, return_inverse=True)[1], return_inverse=True)[1]
+    return rows[np.unique(ranks, return_index=True)[1]], ranks
+
+
 def group(covariates: Floats, weights: Floats, hidden: int = 0) -> tuple[Floats, Ints]:
     """The distinct covariates, in sorted order, and each row's place among them.
 
@@ -20,8 +30,7 @@ def group(covariates: Floats, weights: Floats, hidden: int = 0) -> tuple[Floats,
     """
     covariates = covariates + 0.0  # This turns -0.0 into 0.0.
     if not hidden:
-        distinct, members = np.unique(covariates, axis=0, return_inverse=True)
-        return distinct, members.ravel()
+        return _distinct_rows(covariates)
     known, members = group(covariates[:, 0, :-hidden], weights)
     pairs, pair_of = group(np.column_stack([members, covariates[:, 0, -hidden:]]), weights)
     owners = pairs[:, 0].astype(np.int64)

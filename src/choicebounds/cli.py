@@ -1,6 +1,7 @@
-"""The `choicebounds` command, which starts a study folder or launches the packaged workflow."""
+"""The `choicebounds` command, which starts a study folder, checks it, or launches the packaged workflow."""
 
 import argparse
+import contextlib
 import os
 import subprocess
 import sys
@@ -8,8 +9,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from choicebounds import __version__
-from choicebounds.config.loading import load_config, workflow_root
+from choicebounds.config.loading import Config, load_config, workflow_root
 from choicebounds.errors import ChoiceBoundsError, InputError, suggest
+from choicebounds.launching import workflow_command
+from choicebounds.solvers.licence import apply_licence
+from choicebounds.storage import write_text
 from choicebounds.targets import COLLECTIONS, summaries
 
 
@@ -26,49 +30,76 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"choicebounds {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
     init = commands.add_parser("init", help="make a study folder with a commented config")
-    init.add_argument("folder", type=Path, metavar="DIR")
+    init.add_argument("folder", type=Path, nargs="?", default=Path(), metavar="DIR", help="default: here")
+    init.add_argument("--data", type=Path, metavar="FILE", help="draft the config from this file's columns")
+    check = commands.add_parser("check", help="show what is understood of the config and data, and the work ahead")
     run = commands.add_parser(
         "run", help="run studies", epilog="Arguments after -- go to Snakemake, as in: -- --dry-run"
     )
-    run.add_argument("studies", nargs="*", metavar="STUDY", help="default: your config's studies, or else anes96")
-    run.add_argument(
-        "--config", type=Path, metavar="FILE", help="default: config.yaml in the directory, if it is there"
-    )
-    run.add_argument("--directory", type=Path, default=Path(), metavar="DIR", help="where results go; default: here")
-    run.add_argument("--cores", type=_cores, default="all", metavar="N", help="default: all")
+    for command in (check, run):
+        command.add_argument("studies", nargs="*", metavar="STUDY", help="default: your config's, or else anes96")
+        command.add_argument("--config", type=Path, metavar="FILE", help="default: config.yaml in the directory")
+        command.add_argument(
+            "--directory", type=Path, default=Path(), metavar="DIR", help="where results go; default: here"
+        )
+    run.add_argument("--cores", type=_cores, metavar="N", help="default: all")
+    run.add_argument("--slurm", action="store_true", help="submit the jobs to a SLURM cluster")
     return parser
 
 
-def _init(folder: Path) -> int:
+def _init(folder: Path, data: Path | None) -> int:
     config = folder / "config.yaml"
     if config.exists():
         raise InputError(f"{config} exists, and was left as it is. Edit it, or choose another folder.")
+    if data is None:
+        text = (workflow_root() / "config" / "template.yaml").read_text(encoding="utf-8")
+        advice = f"which runs as it stands. Put your data in {folder / 'resources' / 'data'} and edit it."
+    else:
+        from choicebounds.config.draft import draft_config
+
+        text, complete = draft_config(data)
+        advice = "a draft from the columns' names. " + ("Read it." if complete else "Add the attributes to it.")
     (folder / "resources" / "data").mkdir(parents=True, exist_ok=True)
-    config.write_bytes((workflow_root() / "config" / "template.yaml").read_bytes())
-    print(f"Wrote {config}, which runs as it stands. Put your data in {folder / 'resources' / 'data'} and edit it.")
-    print(f"Then, from {folder}: choicebounds run")
+    write_text(config, text)
+    print(f"Wrote {config}, {advice}\nThen, from {folder.resolve()}: choicebounds check, and choicebounds run")
     return 0
 
 
-def _run(studies: list[str], config: Path | None, directory: Path, cores: str, extra: Sequence[str]) -> int:
-    if config is None and (directory / "config.yaml").is_file():
-        config = directory / "config.yaml"
-    files = [config.resolve()] if config else []
-    # Snakemake would report a YAML mistake without its line.
-    loaded = load_config(files)
-    for name in studies:
-        if name not in (*loaded.studies, *COLLECTIONS):
-            raise InputError(f"There is no study '{name}'. {suggest(name, [*loaded.studies, *COLLECTIONS])}")
+def _load(options: argparse.Namespace) -> tuple[list[Path], Config]:
+    """Snakemake would report a YAML mistake without its line."""
+    beside = options.directory / "config.yaml"
+    files = [options.config.resolve()] if options.config else [beside.resolve()] * beside.is_file()
+    config = load_config(files)
+    for name in options.studies:
+        if name not in (*config.studies, *COLLECTIONS):
+            raise InputError(f"There is no study '{name}'. {suggest(name, [*config.studies, *COLLECTIONS])}")
+    return files, config
+
+
+def _check(options: argparse.Namespace) -> int:
+    from choicebounds.checking import describe
+    from choicebounds.runs import Run
+
+    files, config = _load(options)
+    apply_licence(config.mosek_licence)
+    with contextlib.chdir(options.directory):
+        for name in options.studies or config.default_studies:
+            if name in COLLECTIONS:
+                print(f"'{name}' gathers built-in studies. For its work, see: choicebounds run {name} -- --dry-run\n")
+            else:
+                print(describe(Run(name, config, [path.parent for path in files])), end="\n\n")
+    return 0
+
+
+def _run(options: argparse.Namespace, extra: Sequence[str]) -> int:
+    (files, config), directory = _load(options), options.directory
+    command = [*workflow_command(options.studies, files, options.cores, options.slurm), *extra]
     directory.mkdir(parents=True, exist_ok=True)
-    root = workflow_root()
-    command = [sys.executable, "-m", "snakemake", *studies, "--snakefile", str(root / "Snakefile")]
-    command += [f"--configfile={path}" for path in files]
-    command += ["--workflow-profile", str(root / "workflow" / "profiles" / "default"), "--cores", cores, *extra]
     # Snakemake's own handler is silent when there is nothing to do, so a plain run prints the summaries here.
     environment = os.environ | ({} if extra else {"CHOICEBOUNDS_NO_SUMMARY": "1"})
     status = subprocess.run(command, cwd=directory, env=environment, check=False).returncode
     if status == 0 and not extra:
-        print(summaries(directory, studies or loaded.default_studies), end="")
+        print(summaries(directory, options.studies or config.default_studies), end="")
         if directory.resolve() != Path.cwd():
             print(f"These paths start at {directory}.")
     return status
@@ -80,8 +111,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(given[:cut])
     try:
         if options.command == "init":
-            return _init(options.folder)
-        return _run(options.studies, options.config, options.directory, options.cores, given[cut + 1 :])
+            return _init(options.folder, options.data)
+        return _check(options) if options.command == "check" else _run(options, given[cut + 1 :])
     except (ChoiceBoundsError, OSError) as error:
         print(f"Error: {error}", file=sys.stderr)
         return 1

@@ -3,6 +3,7 @@
 import functools
 import hashlib
 import inspect
+import secrets
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -31,7 +32,12 @@ def _compile(function: Function, **options: Any) -> Function:
 
 def entry_kernel(function: Function) -> Function:
     """Compile a function that Python calls. It may call only kernels of its own folder."""
-    return _compile(function, cache=True, nogil=True, fastmath=False, _nrt=True)
+    compiled = _compile(function, cache=True, nogil=True, fastmath=False, _nrt=True)
+    # Numba numbers its cache files, so two jobs on different processors that compile at once could both take the
+    # first name, and one then load the other's code. With unique names a race costs at worst a second compilation.
+    if files := getattr(getattr(compiled, "_cache", None), "_cache_file", None):
+        files._data_name = lambda _: files._data_name_pattern.replace("{number:d}", secrets.token_hex(8))
+    return compiled
 
 
 def allocating_kernel(function: Function) -> Function:

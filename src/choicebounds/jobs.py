@@ -1,6 +1,7 @@
 """What every workflow script needs: a log, its settings and its model."""
 
 import contextlib
+import errno
 import gc
 import json
 import logging
@@ -32,7 +33,9 @@ def running(log: Location, settings: str = "{}") -> Iterator[Settings]:
     except ChoiceBoundsError as error:
         logger.error("Error: %s", error)
         sys.exit(f"Error: {error}")
-    except Exception:
+    except Exception as error:
+        if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+            sys.exit("Error: The disk or your quota is full. Free some space, and run the same command to go on.")
         logger.exception("Failed")
         raise
     logger.info("Finished")

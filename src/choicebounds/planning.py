@@ -14,6 +14,7 @@ from choicebounds.cells import Cells
 from choicebounds.config.settings import GridSettings, RunSettings
 from choicebounds.errors import InputError
 from choicebounds.inference.selection import selecting_cells, unit_directions
+from choicebounds.limits import LARGEST_GRID, LARGEST_PROGRAM
 
 # Core-seconds on a laptop: for a whole default grid, and for one job.
 GRID_SECONDS, JOB_SECONDS = 120, 25
@@ -26,8 +27,8 @@ UNSETTLED_SHARE = 0.1
 # The share of a grid that is taken to be in the identified set.
 FEASIBLE_SHARE = 0.3
 FEWEST_EVALUATIONS = 400
-# For one search of an Andrews–Shi region: its core-seconds, its replicates, and the θ that it hands on.
-SEARCH_SECONDS, PILOT_REPLICATES, RETESTED = 60, 500, 800
+# For one search of an Andrews–Shi region: its core-seconds, and the θ that it hands on.
+SEARCH_SECONDS, RETESTED = 60, 800
 # A product grid is followed by this many rows for the box's anchors.
 ANCHOR_ROWS = 3
 MOST_DEFAULT_POINTS = {1: 201, 2: 41, 3: 17}
@@ -35,7 +36,9 @@ MOST_DEFAULT_THETAS = 7000
 FEWEST_PRODUCT_POINTS = 4
 MOST_JOBS = 4000
 # Limits that keep one job under 2 GB.
-LARGEST_PROGRAM, LARGEST_BOOTSTRAP, LARGEST_CHUNK, LARGEST_GRID = (50_000_000, 10_000_000, 20_000_000, 5_000_000)
+LARGEST_BOOTSTRAP, LARGEST_CHUNK = 10_000_000, 20_000_000
+# Replicates in a chunk. No chunk or grid depends on the number asked for, so that more replicates reuse the old ones.
+REPLICATE_BLOCK = 200
 
 
 def _spans(total: int, size: int) -> list[str]:
@@ -119,11 +122,11 @@ def plan_andrews_shi(settings: RunSettings, cells: Cells, named: int, program: f
         return 5e-4 + cells.counts.size * (2e-7 + 2 * program) + units * moments * (5e-9 + 8e-11 * replicates)
 
     most = max(50, int(10 * LARGEST_BOOTSTRAP / units))
-    pilot = min(settings.replicates, PILOT_REPLICATES, most)
+    pilot = min(settings.replicates, settings.andrews_shi.pilot, most)
     budget = max(FEWEST_EVALUATIONS, int(SEARCH_SECONDS / seconds(pilot)))
     retested = int(np.clip(budget / 8, 100, RETESTED))
-    thetas, replicate_chunk = named + retested * len(settings.levels), _even(settings.replicates, min(most, 1000))
-    replicate_chunk = settings.chunks.replicates or replicate_chunk
+    thetas = named + retested * len(settings.levels)
+    replicate_chunk = settings.chunks.replicates or min(most, REPLICATE_BLOCK)
     theta_chunk = settings.chunks.theta or _even(thetas, JOB_SECONDS / seconds(replicate_chunk))
     parts = [f"thetas_{span}" for span in _spans(thetas, theta_chunk)]
     grid = {"method": "optimisation", "budget": budget, "pilot": pilot, "retested": retested}
@@ -178,7 +181,7 @@ def plan_paper_test(
         for_statistic, for_bootstrap = 2.0 * len(cells), 2.0 * len(mixed)
     else:
         for_statistic = len(cells)
-        for_bootstrap = UNSETTLED_SHARE * float(np.minimum(settings.replicates, 3.0 * mixed**2).sum())
+        for_bootstrap = UNSETTLED_SHARE * float(np.minimum(REPLICATE_BLOCK, 3.0 * mixed**2).sum())
     if selecting.any():
         for_bootstrap += selecting.sum() * len(unit_directions(count - 1))
     # The grid never depends on the solver, so that solvers can be compared.
@@ -188,20 +191,19 @@ def plan_paper_test(
     thetas = grid["starts"] * grid["iterations"] if anneals else math.prod(grid["points"].values()) + ANCHOR_ROWS
     _refuse_large(thetas)
 
-    total = thetas * seconds * (for_statistic + for_bootstrap)
-    job = max(JOB_SECONDS, 4 * total / MOST_JOBS)
+    job = max(JOB_SECONDS, 4 * thetas * seconds * (for_statistic + for_bootstrap) / MOST_JOBS)
     # An annealing chain needs every cell at each step.
     cell_chunk = len(cells) if anneals else settings.chunks.cells or _even(len(cells), 500)
-    most_replicates = min(500, LARGEST_BOOTSTRAP / cells.counts.size)
-    replicate_chunk = settings.chunks.replicates or _even(settings.replicates, most_replicates)
+    replicate_chunk = settings.chunks.replicates or _even(REPLICATE_BLOCK, LARGEST_BOOTSTRAP / cells.counts.size)
     # With two alternatives, each job of the bootstrap solves the same two programs in a cell.
-    share = 1.0 if count == 2 else min(1.0, replicate_chunk / settings.replicates)
+    share = 1.0 if count == 2 else replicate_chunk / REPLICATE_BLOCK
     each = seconds * max(for_statistic * min(1.0, cell_chunk / len(cells)), for_bootstrap * share)
-    most_thetas = min(job / each, LARGEST_CHUNK / max(len(cells), settings.replicates))
+    most_thetas = min(job / each, LARGEST_CHUNK / max(len(cells), 10 * REPLICATE_BLOCK))
     theta_chunk = settings.chunks.theta or _even(thetas, most_thetas)
     if anneals:
         parts = [f"chains_{span}" for span in _spans(grid["starts"], max(1, theta_chunk // grid["iterations"]))]
     else:
         parts = [f"grid_{span}" for span in _spans(thetas, theta_chunk)]
     spans = _spans(len(cells), cell_chunk), _spans(settings.replicates, replicate_chunk)
-    return Plan(grid, thetas, parts, *spans, total, total / seconds)
+    programs = thetas * (for_statistic + for_bootstrap * share * len(spans[1]))
+    return Plan(grid, thetas, parts, *spans, programs * seconds, programs)

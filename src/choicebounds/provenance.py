@@ -1,6 +1,7 @@
 """Digests of data and code, which tell the workflow when a result is stale."""
 
 import ast
+import contextlib
 import functools
 import hashlib
 from pathlib import Path
@@ -13,15 +14,21 @@ def file_digest(path: Path) -> str:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
-@functools.cache
-def _imported_files(source: Path) -> frozenset[Path]:
+def _modules(source: Path) -> list[str]:
+    """The names that a file may import as modules."""
     modules = []
     for node in ast.walk(ast.parse(source.read_bytes())):
         if isinstance(node, ast.Import):
             modules += [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom) and node.module:
             modules += [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
-    stems = [PACKAGE.parent.joinpath(*name.split(".")) for name in modules if name.startswith(PACKAGE.name + ".")]
+    return modules
+
+
+@functools.cache
+def _imported_files(source: Path) -> frozenset[Path]:
+    names = [name for name in _modules(source) if name.startswith(PACKAGE.name + ".")]
+    stems = [PACKAGE.parent.joinpath(*name.split(".")) for name in names]
     return frozenset(
         path for stem in stems for path in (stem.with_suffix(".py"), stem / "__init__.py") if path.is_file()
     )
@@ -35,6 +42,18 @@ def library_files(script: Path) -> set[Path]:
         found.add(source := waiting.pop())
         waiting |= _imported_files(source) - found
     return found
+
+
+def model_digest(model: Path) -> str:
+    """Of a user's model, and of the modules and packages beside it that it imports."""
+    found, waiting = set(), {model}
+    while waiting:
+        found.add(source := waiting.pop())
+        # Loading the model reports a mistake in it.
+        with contextlib.suppress(SyntaxError, ValueError):
+            for stem in {model.parent / name.partition(".")[0] for name in _modules(source)}:
+                waiting |= {path for path in (stem.with_suffix(".py"), *stem.glob("**/*.py")) if path.is_file()} - found
+    return hashlib.sha256("".join(sorted(map(file_digest, found))).encode()).hexdigest()
 
 
 @functools.cache

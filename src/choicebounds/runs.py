@@ -45,6 +45,10 @@ class Run(Sources):
     def _recipe(self) -> dict[str, Any]:
         return self.declared.model_dump(include={"missing_codes", "steps"})
 
+    @property
+    def _file(self) -> dict[str, Any]:
+        return self.declared.file.model_dump()
+
     @functools.cached_property
     def _synthesis(self) -> dict[str, Any] | None:
         """Everything on which a synthetic file depends."""
@@ -59,8 +63,8 @@ class Run(Sources):
         """A synthetic file is made in memory, because plans are needed before any job has run."""
         if self.declared.simulation is not None or self.source is None:
             return None
-        table = synthetic_election(self._synthesis) if self._synthesis else read_table(self.source)
-        return prepare(table, **self._recipe)
+        table = synthetic_election(self._synthesis) if self._synthesis else read_table(self.source, self._file)
+        return prepare(table, **self._recipe, layout=self.declared.layout())
 
     @functools.cached_property
     def _fitted(self) -> tuple[Study, list[str]]:
@@ -94,7 +98,8 @@ class Run(Sources):
     @functools.cached_property
     def _origin(self) -> dict[str, Any]:
         """Everything on which the cells depend."""
-        origin = {"source": self.source, "layout": self.study.layout(), "simulation": None} | self._recipe
+        origin = {"source": self.source, "layout": self.study.layout(), "simulation": None, "file": self._file}
+        origin |= self._recipe
         if self.study.simulation is None:
             stored = self.data_files and not self._synthesis
             return origin | {"sha256": file_digest(Path(self.data_files[0])) if stored else None}
@@ -108,7 +113,7 @@ class Run(Sources):
         return sample
 
     @functools.cached_property
-    def _shape(self) -> tuple[int, int, int]:
+    def shape(self) -> tuple[int, int, int]:
         return self.model.program_shape(self.resolution, self.sample.cells)
 
     @functools.cached_property
@@ -117,11 +122,11 @@ class Run(Sources):
         plans, cells, parameters = {}, self.sample.cells, self.model.parameters
         if "identified_set" in self.study.tests:
             distinct = len(self.model.distinct_cells(cells))
-            plans["identified_set"] = plan_identified_set(self.study, parameters, self._shape, distinct)
+            plans["identified_set"] = plan_identified_set(self.study, parameters, self.shape, distinct)
         if "paper" in self.study.tests:
-            plans["paper"] = plan_paper_test(self.study, parameters, self._shape, cells)
+            plans["paper"] = plan_paper_test(self.study, parameters, self.shape, cells)
         if "andrews_shi" in self.study.tests:
-            program = program_seconds(self._shape) if self.model.caps_need_programs else 0.0
+            program = program_seconds(self.shape) if self.model.caps_need_programs else 0.0
             plans["andrews_shi"] = plan_andrews_shi(self.study, cells, len(self.study.named_thetas), program)
         return plans
 
@@ -132,7 +137,7 @@ class Run(Sources):
     def _searches(self) -> dict[str, dict[str, Any]]:
         """What the search of each test reads."""
         study, cells = self.study, self.sample.cells
-        budget = search_budget(self._shape, cells, study.splits) if solves_programs(self.model, cells) else None
+        budget = search_budget(self.shape, cells, study.splits) if solves_programs(self.model, cells) else None
         blocks: dict[str, dict[str, Any]] = {"likelihood_ratio": {"splits": study.splits, "budget": budget}}
         if "andrews_shi" in self.plans:
             blocks["andrews_shi"] = study.andrews_shi.model_dump() | self.plans["andrews_shi"].grid
@@ -185,6 +190,7 @@ class Run(Sources):
 
     def warnings(self) -> list[str]:
         cells, warnings = self.sample.cells, [*(self._prepared.warnings if self._prepared else ()), *self._fitted[1]]
+        warnings += self.sample.warnings
         unchosen = [
             name for name, total in zip(self.study.alternatives, cells.counts.sum(axis=0), strict=True) if not total
         ]
@@ -218,7 +224,7 @@ class Run(Sources):
         model, plans, resolution = self.model, self._grids, asdict(self.resolution)
         resolved = self.study.model_dump(mode="json") | {"discretisation": resolution}
         if plans and self.study.audit_programs is None:
-            resolved["audit_programs"] = audit_size(self._shape)
+            resolved["audit_programs"] = audit_size(self.shape)
         # Two tests may choose different grids, which no one block could state.
         resolved |= {"grid": next(iter(plans.values())).grid} if len(plans) == 1 else {}
         resolved |= {"data": self.source} if self.study.data and not self._synthesis else {}
@@ -259,11 +265,11 @@ def _work_line(name: str, plans: list[Plan]) -> str:
     )
     return (
         f"  '{name}' takes {thetas:,} values of θ: about {float(f'{programs:.2g}'):,.0f} programs in {jobs:,} "
-        f"job{'s' * (jobs != 1)}, and roughly {_duration(seconds)}."
+        f"job{'s' * (jobs != 1)}, and roughly {duration(seconds)}."
     )
 
 
-def _duration(seconds: float) -> str:
+def duration(seconds: float) -> str:
     if seconds > 7200:
         return f"{seconds / 3600:,.0f} core-hours"
-    return f"{seconds / 60:.0f} core-minutes" if seconds > 90 else "a core-minute or less"
+    return f"{seconds / 60:.0f} core-minutes" if seconds > 90 else f"{max(5, 5 * round(seconds / 5))} core-seconds"

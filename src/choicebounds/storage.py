@@ -3,7 +3,9 @@
 import contextlib
 import json
 import os
+import secrets
 import zipfile
+import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -13,6 +15,7 @@ import numpy as np
 from choicebounds.errors import InputError
 
 FORMAT_VERSION = 1
+PARTIAL = ".partial-"
 Location = str | os.PathLike[str]
 
 
@@ -21,9 +24,12 @@ def atomically(path: Location) -> Iterator[Path]:
     """Give a temporary path with the same suffix, and move it into place if all goes well."""
     final = Path(path)
     final.parent.mkdir(parents=True, exist_ok=True)
-    partial = final.with_name(f".partial-{os.getpid()}-{final.name}")
+    partial = final.with_name(f"{PARTIAL}{secrets.token_hex(4)}-{final.name}")
     try:
         yield partial
+        # A network disk may say only now that it is full.
+        with partial.open("rb+") as stream:
+            os.fsync(stream.fileno())
         partial.replace(final)
     finally:
         partial.unlink(missing_ok=True)
@@ -51,7 +57,7 @@ def read_arrays(path: Location) -> dict[str, Any]:
     try:
         with Path(path).open("rb") as stream:
             arrays = dict(np.load(stream))
-    except (OSError, EOFError, ValueError, zipfile.BadZipFile) as error:
+    except (OSError, EOFError, ValueError, zipfile.BadZipFile, zlib.error) as error:
         raise InputError(f"{path} cannot be read ({error}). Delete it and run again.") from error
     if arrays.pop("format_version", None) != FORMAT_VERSION:
         raise InputError(f"{path} is in a format that this version cannot read. Upgrade choicebounds, or delete it.")

@@ -5,13 +5,16 @@ import re
 import sys
 from pathlib import Path
 
+from choicebounds import __version__
 from choicebounds.config.loading import load_config
 from choicebounds.config.settings import SEARCHED
 from choicebounds.data.locate import DEFAULT_FOLDER
 from choicebounds.errors import ChoiceBoundsError
+from choicebounds.folders import claim, records_began
 from choicebounds.monte_carlo.designs import MULTIPLES, POPULATIONS, SAMPLES_IN_A_JOB
-from choicebounds.provenance import code_digest
+from choicebounds.provenance import PACKAGE, code_digest, file_digest
 from choicebounds.runs import Run
+from choicebounds.solvers.licence import apply_licence
 from choicebounds.sources import SYNTHETIC_FILE
 from choicebounds.targets import COLLECTIONS, summaries
 
@@ -24,8 +27,9 @@ try:
 except ChoiceBoundsError as error:
     sys.exit(f"Error: {error}")
 
+apply_licence(CONFIG.mosek_licence)
 RUNS = {name: Run(name, CONFIG, [path.parent for path in CONFIG_FILES]) for name in CONFIG.studies}
-ANNOUNCED, REQUESTED = set(), {}
+ANNOUNCED, PLANNED, REQUESTED = set(), set(), {}
 DESIGNS = [f"dgp{number}" for number in range(1, 8)]
 SET_DESIGNS = ["dgp2", "dgp3", "dgp4", "dgp6", "dgp7"]
 REGION_KEYS = ["model", "functions", "levels", "informed_share", "hypotheses", "label"]
@@ -72,6 +76,7 @@ def targets_of(names, collection=None):
 @functools.cache
 def ready(name):
     check(RUNS[name])
+    PLANNED.add(name)
     if RUNS[name].source is None:
         sys.exit(f"Error: Ask first for the target '{name}' or '{RUNS[name].data_files[0]}', which fetches the data.")
     return RUNS[name]
@@ -123,12 +128,21 @@ def study_files(name):
         files += [f"figures/counterfactual_{scenario}.{kind}" for kind in ("pdf", "png")]
     files += [f"tables/{table}.{kind}" for table in tables for kind in ("csv", "tex")]
     files += ["counterfactuals.csv", "counterfactual_audit.csv"] * bool(CONFIG.studies[name].counterfactuals)
-    return [f"results/{name}/{file}" for file in [*files, "config.yaml", "run.json", "summary.txt"]]
+    return [f"results/{name}/{file}" for file in [*files, "config.yaml", "run.json", "summary.txt", "report.html"]]
 
 
 def check_study_names():
     for name in CONFIG.studies.keys() & {step.name for step in workflow.rules}:
         sys.exit(f"Error: The study name '{name}' is also the name of a rule. Choose another.")
+
+
+def claim_studies():
+    """Every study that has been planned is one that this run may write to."""
+    try:
+        for name in {*REQUESTED, *PLANNED}:
+            claim(name)
+    except ChoiceBoundsError as error:
+        sys.exit(f"Error: {error}")
 
 
 def print_summaries():
@@ -217,7 +231,7 @@ def region_files(wildcards):
 
 
 def informed_summary(wildcards):
-    return [f"results/{wildcards.study}/work/informed_share.txt"] * any(shares_of(wildcards))
+    return [f"results/{wildcards.study}/work/informed_share.json"] * any(shares_of(wildcards))
 
 
 def earlier_cells(wildcards):
@@ -344,6 +358,10 @@ def trial_files(wildcards):
         for population in POPULATIONS
         for start in range(0, total, size)
     ]
+
+
+def reported_files(wildcards):
+    return study_files(wildcards.study)[:-1]
 
 
 def listed_files(wildcards):

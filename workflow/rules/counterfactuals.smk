@@ -11,6 +11,8 @@ rule counterfactual_thetas:
         "results/{study}/logs/counterfactuals/{scenario}/{source}/share_{share}/thetas.log",
     conda:
         ENVIRONMENT
+    resources:
+        **requests("counterfactual {scenario}"),
     params:
         settings=scenario_settings(
             "counterfactual_thetas", "origin", "model", "solver", "seed", "scenario", "slots", "hypotheses"
@@ -32,6 +34,8 @@ rule counterfactual_bounds:
         "results/{study}/logs/counterfactuals/{scenario}/{source}/share_{share}/thetas_{rows}/cells_{span}.log",
     conda:
         ENVIRONMENT
+    resources:
+        **requests("counterfactual {scenario}"),
     params:
         settings=scenario_settings("counterfactual_bounds", "model", "solver", "scenario"),
     script:
@@ -54,6 +58,8 @@ rule counterfactual_intervals:
         "results/{study}/logs/counterfactuals/{scenario}/{source}/share_{share}/intervals.log",
     conda:
         ENVIRONMENT
+    resources:
+        **requests("counterfactual {scenario}"),
     params:
         settings=scenario_settings(
             "counterfactual_intervals",
@@ -80,6 +86,7 @@ rule collect_counterfactuals:
         audit="results/{study}/counterfactual_audit.csv",
     log:
         "results/{study}/logs/collect_counterfactuals.log",
+    localrule: True
     conda:
         ENVIRONMENT
     params:
@@ -109,9 +116,10 @@ rule report_counterfactual:
             subcategory="Figures",
         ),
         pdf="results/{study}/figures/counterfactual_{scenario}.pdf",
-        summary="results/{study}/work/counterfactuals/{scenario}/summary.txt",
+        summary="results/{study}/work/counterfactuals/{scenario}/summary.json",
     log:
         "results/{study}/logs/counterfactuals/{scenario}/report.log",
+    localrule: True
     conda:
         ENVIRONMENT
     params:

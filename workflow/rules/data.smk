@@ -6,6 +6,7 @@ checkpoint download_data:
         "results/.work/download_{file}.log",
     wildcard_constraints:
         file="|".join(map(re.escape, CONFIG.downloads)) or "(?!)",
+    localrule: True
     conda:
         ENVIRONMENT
     params:
@@ -16,12 +17,16 @@ checkpoint download_data:
 
 rule generate_data:
     """Write the synthetic stand-in for the British Election Study."""
+    input:
+        records_began(),
     output:
         SYNTHETIC_FILE,
     log:
         "results/{study}/logs/generate_data.log",
     conda:
         ENVIRONMENT
+    resources:
+        **requests("data"),
     params:
         settings=job_settings("generate_data", "synthesis"),
     script:
@@ -32,6 +37,7 @@ rule describe_sample:
     """Write the rows left after each step, or a table like Table 3 or Table 4."""
     input:
         data_files,
+        records_began(),
     output:
         csv=report(
             "results/{study}/tables/{table}.csv",
@@ -46,6 +52,8 @@ rule describe_sample:
         table="steps|positions|people",
     conda:
         ENVIRONMENT
+    resources:
+        **requests("data"),
     params:
         settings=job_settings("describe_sample", "origin", "model", "described", "label"),
     script:
@@ -56,6 +64,7 @@ rule prepare_cells:
     """Read or simulate the data, and group people with equal covariates."""
     input:
         data_files,
+        records_began(),
     output:
         cells="results/{study}/work/cells.npz",
         sample="results/{study}/work/sample.json",
@@ -63,6 +72,8 @@ rule prepare_cells:
         "results/{study}/logs/prepare_cells.log",
     conda:
         ENVIRONMENT
+    resources:
+        **requests("data"),
     params:
         settings=job_settings("prepare_cells", "origin"),
     script:
@@ -80,6 +91,8 @@ rule estimate_parameters:
         "results/{study}/logs/estimate_parameters.log",
     conda:
         ENVIRONMENT
+    resources:
+        **requests("estimates"),
     params:
         settings=job_settings("estimate_parameters", "model", "box"),
     script:
@@ -95,6 +108,8 @@ rule compile_solver:
     priority: 10
     conda:
         ENVIRONMENT
+    resources:
+        **requests("compile"),
     script:
         "../scripts/compile_solver.py"
 
@@ -107,6 +122,7 @@ rule write_estimates:
         "results/{study}/estimates.csv",
     log:
         "results/{study}/logs/write_estimates.log",
+    localrule: True
     conda:
         ENVIRONMENT
     params:

@@ -11,6 +11,8 @@ rule identified_set_feasibility:
         "results/{study}/logs/identified_set/share_{share}/{part}/cells_{span}.log",
     conda:
         ENVIRONMENT
+    resources:
+        **requests("identified_set"),
     params:
         settings=job_settings("identified_set_feasibility", "model", "resolution", "solver", "set_grid"),
     script:
@@ -33,6 +35,8 @@ rule identified_set_region:
         "results/{study}/logs/identified_set_region.log",
     conda:
         ENVIRONMENT
+    resources:
+        **requests("identified_set_region"),
     params:
         settings=job_settings(
             "identified_set_region",
@@ -68,6 +72,8 @@ rule draw_set:
         "results/{study}/logs/draw_set{variant}.log",
     conda:
         ENVIRONMENT
+    resources:
+        **requests("figures"),
     params:
         settings=job_settings("draw_set", "share", "label", "truth"),
     script:
@@ -86,6 +92,8 @@ rule outline_prediction_set:
         "results/{study}/logs/outline_prediction_set.log",
     conda:
         ENVIRONMENT
+    resources:
+        **requests("trials"),
     params:
         settings=job_settings("outline_prediction_set", "model", "resolution", "solver", "truth"),
     script:
@@ -106,6 +114,7 @@ rule draw_simplex:
         pdf="results/{study}/figures/simplex.pdf",
     log:
         "results/{study}/logs/draw_simplex.log",
+    localrule: True
     conda:
         ENVIRONMENT
     params:
@@ -129,6 +138,8 @@ rule refine_discretisation:
         points=r"\d+",
     conda:
         ENVIRONMENT
+    resources:
+        **requests("trials"),
     params:
         settings=job_settings("refine_discretisation", "share", "model", "resolution", "solver", "set_grid"),
     script:
@@ -150,6 +161,7 @@ rule draw_refinement:
         pdf="results/{study}/figures/refinement.pdf",
     log:
         "results/{study}/logs/draw_refinement.log",
+    localrule: True
     conda:
         ENVIRONMENT
     params:

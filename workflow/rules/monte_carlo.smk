@@ -14,6 +14,8 @@ rule monte_carlo_sets:
         "results/monte_carlo/logs/{design}/share_{share}/times_{multiple}.log",
     conda:
         ENVIRONMENT
+    resources:
+        **requests("trials"),
     params:
         settings=trial_settings("monte_carlo_sets"),
     script:
@@ -31,6 +33,8 @@ rule monte_carlo_trials:
         "results/monte_carlo/logs/{design}/{population}/samples_{span}.log",
     conda:
         ENVIRONMENT
+    resources:
+        **requests("trials"),
     params:
         settings=trial_settings("monte_carlo_trials", "seed", "replicates", "splits"),
     script:
@@ -49,6 +53,7 @@ rule report_monte_carlo:
         summary="results/monte_carlo/summary.txt",
     log:
         "results/monte_carlo/logs/report_monte_carlo.log",
+    localrule: True
     conda:
         ENVIRONMENT
     params:

@@ -8,6 +8,8 @@ rule paper_grid:
         "results/{study}/logs/paper_grid.log",
     conda:
         ENVIRONMENT
+    resources:
+        **requests("figures"),
     params:
         settings=job_settings("paper_grid", "grid", "grid_size", "seed"),
     script:
@@ -26,6 +28,9 @@ rule paper_statistic:
         "results/{study}/logs/paper/share_{share}/{part}/cells_{span}.log",
     conda:
         ENVIRONMENT
+    threads: solver_threads("paper_statistic")
+    resources:
+        **requests("paper_statistic"),
     params:
         settings=part_settings,
     script:
@@ -45,6 +50,9 @@ rule paper_annealing:
         "results/{study}/logs/paper/share_{share}/{part}/annealed.log",
     conda:
         ENVIRONMENT
+    threads: solver_threads("paper_statistic")
+    resources:
+        **requests("paper_statistic"),
     params:
         settings=job_settings("paper_annealing", "model", "resolution", "solver", "grid", "seed"),
     script:
@@ -62,6 +70,9 @@ rule paper_bootstrap:
         "results/{study}/logs/paper/share_{share}/{part}/replicates_{span}.log",
     conda:
         ENVIRONMENT
+    threads: solver_threads("paper_bootstrap")
+    resources:
+        **requests("paper_bootstrap"),
     params:
         settings=job_settings("paper_bootstrap", "model", "resolution", "solver", "seed", "paper"),
     script:
@@ -81,6 +92,8 @@ rule paper_audit:
         "results/{study}/logs/paper_audit.log",
     conda:
         ENVIRONMENT
+    resources:
+        **requests("paper_region"),
     params:
         settings=job_settings(
             "paper_audit",
@@ -113,6 +126,8 @@ rule paper_region:
         "results/{study}/logs/paper_region.log",
     conda:
         ENVIRONMENT
+    resources:
+        **requests("paper_region"),
     params:
         settings=job_settings("paper_region", *REGION_KEYS, "replicates", "grid"),
     script:

@@ -16,6 +16,7 @@ rule write_election_replication:
         latex="results/uk2017/tables/replication.tex",
     log:
         "results/uk2017/logs/write_replication.log",
+    localrule: True
     conda:
         ENVIRONMENT
     params:
@@ -34,6 +35,7 @@ rule join_replications:
         summary="results/replication/replication.txt",
     log:
         "results/replication/logs/join_replications.log",
+    localrule: True
     conda:
         ENVIRONMENT
     params:

@@ -8,6 +8,7 @@ rule collect_results:
         hypotheses="results/{study}/hypotheses.csv",
     log:
         "results/{study}/logs/collect_results.log",
+    localrule: True
     conda:
         ENVIRONMENT
     params:
@@ -31,6 +32,7 @@ rule write_table:
         latex="results/{study}/tables/parameters.tex",
     log:
         "results/{study}/logs/write_table.log",
+    localrule: True
     conda:
         ENVIRONMENT
     params:
@@ -57,6 +59,8 @@ rule draw_region:
         "results/{study}/logs/draw_region_{test}{variant}.log",
     conda:
         ENVIRONMENT
+    resources:
+        **requests("figures"),
     params:
         settings=job_settings("draw_region", "share", "model", "levels", "truth", "label"),
     script:
@@ -74,22 +78,43 @@ rule write_summary:
         box="results/{study}/work/box.npz",
         work=from_each_test("work.json", "paper", "identified_set"),
         informed=informed_summary,
-        scenarios=from_each_scenario("summary.txt"),
+        scenarios=from_each_scenario("summary.json"),
     output:
         summary="results/{study}/summary.txt",
         record="results/{study}/run.json",
         config="results/{study}/config.yaml",
     log:
         "results/{study}/logs/write_summary.log",
+    localrule: True
     conda:
         ENVIRONMENT
     params:
         settings=job_settings(
             "write_summary", "name", "model", "resolved", "origin", "truth", "label", "warnings", "design_notes"
         ),
+        version=__version__,
         files=listed_files,
     script:
         "../scripts/write_summary.py"
+
+
+rule write_report:
+    """Gather the summary, tables, figures and provenance in one page."""
+    input:
+        reported_files,
+    output:
+        report("results/{study}/report.html", caption="../report/page.rst", category="{study}", subcategory="Summary"),
+    log:
+        "results/{study}/logs/write_report.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        settings=job_settings("write_report"),
+        template=file_digest(PACKAGE / "reporting" / "page.html"),
+        files=listed_files,
+    script:
+        "../scripts/write_report.py"
 
 
 rule report_informed_share:
@@ -101,7 +126,7 @@ rule report_informed_share:
         searches=from_each_test("breakdown.npz", *SEARCHED),
     output:
         breakdown="results/{study}/breakdown.csv",
-        summary="results/{study}/work/informed_share.txt",
+        summary="results/{study}/work/informed_share.json",
         png=report(
             "results/{study}/figures/informed_share.png",
             caption="../report/informed_share.rst",
@@ -113,6 +138,8 @@ rule report_informed_share:
         "results/{study}/logs/report_informed_share.log",
     conda:
         ENVIRONMENT
+    resources:
+        **requests("figures"),
     params:
         settings=job_settings(
             "report_informed_share", "model", "tests", "searched", "informed_share", "top_level", "label"

@@ -10,6 +10,8 @@ rule search_region:
     priority: 5
     conda:
         ENVIRONMENT
+    resources:
+        **requests("{test}"),
     params:
         settings=job_settings("search_region", "model", "search", "functions"),
     script:
@@ -28,6 +30,8 @@ rule search_breakdown:
     priority: 6
     conda:
         ENVIRONMENT
+    resources:
+        **requests("{test}"),
     params:
         settings=job_settings("search_breakdown", "model", "search", "top_level"),
     script:
@@ -48,6 +52,8 @@ rule likelihood_ratio_region:
         "results/{study}/logs/likelihood_ratio_region.log",
     conda:
         ENVIRONMENT
+    resources:
+        **requests("likelihood_ratio"),
     params:
         settings=job_settings("likelihood_ratio_region", *REGION_KEYS, "seed", "splits"),
     script:
@@ -65,6 +71,8 @@ rule andrews_shi_bootstrap:
         "results/{study}/logs/andrews_shi/share_{share}/thetas_{rows}/replicates_{span}.log",
     conda:
         ENVIRONMENT
+    resources:
+        **requests("andrews_shi_bootstrap"),
     params:
         settings=job_settings(
             "andrews_shi_bootstrap", "model", "andrews_shi", "seed", "functions", "hypotheses", "retested"
@@ -87,6 +95,8 @@ rule andrews_shi_region:
         "results/{study}/logs/andrews_shi_region.log",
     conda:
         ENVIRONMENT
+    resources:
+        **requests("figures"),
     params:
         settings=job_settings("andrews_shi_region", *REGION_KEYS, "replicates"),
     script:

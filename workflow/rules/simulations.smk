@@ -9,6 +9,8 @@ rule draw_paper_figures:
         "results/simulations/logs/draw_paper_figures.log",
     conda:
         ENVIRONMENT
+    resources:
+        **requests("collection"),
     params:
         settings=design_settings("draw_paper_figures"),
     script:
@@ -26,6 +28,8 @@ rule write_paper_tables:
         "results/simulations/logs/write_paper_tables.log",
     conda:
         ENVIRONMENT
+    resources:
+        **requests("collection"),
     params:
         settings=design_settings("write_paper_tables"),
     script:
@@ -53,6 +57,7 @@ rule write_replication:
         summary="results/simulations/replication.txt",
     log:
         "results/simulations/logs/write_replication.log",
+    localrule: True
     conda:
         ENVIRONMENT
     params:

@@ -9,7 +9,7 @@ from choicebounds.reporting.results import read_csv
 from choicebounds.reporting.style import save_figure, titled
 from choicebounds.reporting.summary import bullets, solver_note
 from choicebounds.reporting.tables import as_text, write_table
-from choicebounds.storage import read_json, write_text
+from choicebounds.storage import read_json, write_json
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
@@ -25,4 +25,5 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
     for path in (snakemake.output.png, snakemake.output.pdf):
         save_figure(figure, path)
     notes += [solver_note(read_json(path)) for path in snakemake.input.work]
-    write_text(snakemake.output.summary, f"Counterfactual {name} of {title}\n{as_text(table)}\n{bullets(notes)}\n")
+    text = f"Counterfactual {name} of {title}\n{as_text(table)}\n{bullets(notes)}\n"
+    write_json(snakemake.output.summary, {"name": f"counterfactual_{name}", "text": text, "remarks": notes})

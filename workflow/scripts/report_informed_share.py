@@ -12,7 +12,7 @@ from choicebounds.reporting.results import accepted_thetas, read_csv, write_csv
 from choicebounds.reporting.style import save_figure, titled
 from choicebounds.reporting.summary import bullets
 from choicebounds.search.breakdown import breakdown_table
-from choicebounds.storage import read_arrays, write_text
+from choicebounds.storage import read_arrays, write_json
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
@@ -36,7 +36,8 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
     breakdowns = pd.concat(tables)
     write_csv(snakemake.output.breakdown, breakdowns, settings["label"])
     heading, sentences = plain_words(breakdowns)
-    write_text(snakemake.output.summary, f"{heading}\n{bullets(sentences)}\n")
+    text = f"{heading}\n{bullets(sentences)}\n"
+    write_json(snakemake.output.summary, {"name": "breakdown", "text": text, "remarks": sentences})
     title = titled(snakemake.wildcards.study, settings["label"], "intervals by the informed share")
     figure = share_figure(title, projections, breakdowns)
     for path in (snakemake.output.png, snakemake.output.pdf):

@@ -1,6 +1,5 @@
 """The summary, the record of the run and the resolved config."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import yaml
@@ -21,11 +20,15 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
         read_csv(snakemake.input[kind]) for kind in ("estimates", "projections", "hypotheses")
     )
     work = [read_json(path) for path in snakemake.input.work]
+    sections = [read_json(path) for path in (*snakemake.input.informed, *snakemake.input.scenarios)]
+    limits = {name: [float(box.lower[k]), float(box.upper[k])] for k, name in enumerate(model.parameters)}
+    study = settings["resolved"] | {"box": limits}
     record = {
         "study": settings["name"],
         "version": __version__,
         "format_version": FORMAT_VERSION,
         "data": {key: settings["origin"][key] for key in ("source", "sha256")},
+        "solver": study["solver"],
         "data_kind": settings["label"],
         "truth": settings["truth"],
         "sample": read_json(snakemake.input.sample),
@@ -38,18 +41,16 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
             *projection_notes(projections),
             *map(solver_note, work),
         ],
+        "remarks": {section["name"]: section["remarks"] for section in sections},
+        "config": study,
     }
-    sections = [
-        Path(path).read_text(encoding="utf-8") for path in (*snakemake.input.informed, *snakemake.input.scenarios)
-    ]
     write_json(snakemake.output.record, record)
     write_text(
         snakemake.output.summary,
-        summary_text(record, estimates, projections, hypotheses, sections, snakemake.params.files),
+        summary_text(
+            record, estimates, projections, hypotheses, [part["text"] for part in sections], snakemake.params.files
+        ),
     )
-
-    limits = {name: [float(box.lower[k]), float(box.upper[k])] for k, name in enumerate(model.parameters)}
-    study = settings["resolved"] | {"box": limits}
     write_text(
         snakemake.output.config,
         yaml.safe_dump({"studies": {settings["name"]: study}}, sort_keys=False, allow_unicode=True),

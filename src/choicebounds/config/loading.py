@@ -25,12 +25,19 @@ COMBINED = (
     "downloads",
     "paper",
     "andrews_shi",
+    "file",
+    "slurm",
 )
 
 
 class Download(Strict):
     url: str = Field(description="Where the file is published.")
     sha256: str = Field(pattern="^[0-9a-fA-F]{64}$", description="Its checksum.")
+
+
+class Slurm(Strict):
+    account: str | None = Field(None, pattern=r"^[\w.@,-]+$", description="The account to charge. SLURM's default.")
+    partition: str | None = Field(None, pattern=r"^[\w.,-]+$", description="Where jobs run. SLURM's default.")
 
 
 class Config(RunSettings):
@@ -43,6 +50,10 @@ class Config(RunSettings):
     )
     data_dirs: Annotated[list[str], BeforeValidator(as_list)] = Field(
         [], description="Folders that are searched for data, in order, before `resources/data`."
+    )
+    slurm: Slurm = Slurm()
+    mosek_licence: str | None = Field(
+        None, description="The path of MOSEK's licence file, or `port@host` of its server."
     )
     monte_carlo_samples: Count = Field(500, description="Samples of each design in the target `monte_carlo`.")
     downloads: dict[str, Download] = Field({}, description="For a file name, how to fetch it if no folder has it.")

@@ -15,7 +15,7 @@ from choicebounds.models.custom import SHARES, CustomModel
 from choicebounds.models.insurance.model import InsuranceModel
 from choicebounds.models.linear.model import LinearModel
 from choicebounds.models.nested_logit.model import NestedLogitModel
-from choicebounds.provenance import file_digest
+from choicebounds.provenance import model_digest
 
 PLACEHOLDER = "{alternative}"
 Term = dict[str, Any]
@@ -33,14 +33,17 @@ def _as_attribute(value: Any) -> Any:
     return value if whole else {"columns": value}
 
 
-def _columns(name: str, given: str | dict[str, Any], alternatives: list[str]) -> dict[str, Any]:
-    """A template or a mapping, as one entry for each alternative."""
+def _columns(name: str, given: str | dict[str, Any], alternatives: list[str], long: object) -> dict[str, Any]:
+    """A template or a mapping, as one entry for each alternative. A long file's column needs no placeholder."""
+    if long and isinstance(given, str) and PLACEHOLDER not in given:
+        given += "_" + PLACEHOLDER
     if isinstance(given, dict):
         match_names(given, alternatives, "alternative with attributes", f"'{name}'", True)
         return given
     if PLACEHOLDER not in given and len(alternatives) > 1:
         raise ValueError(
-            f"'{name}' needs {PLACEHOLDER} in '{given}'. A column on the person belongs under 'covariates'."
+            f"'{name}' needs {PLACEHOLDER} in '{given}'. A column on the person belongs under 'covariates'. "
+            "If the file has a row for each person and alternative, set 'long'."
         )
     return {y: given.replace(PLACEHOLDER, y) for y in alternatives}
 
@@ -71,7 +74,7 @@ class LinearStudy(BuiltInStudy):
         terms: list[tuple[str, Term]] = []
         for name, attribute in self.attributes.items():
             more = attribute.model_dump(include={"distance_from", "times"}, exclude_none=True)
-            columns = _columns(name, attribute.columns, inside)
+            columns = _columns(name, attribute.columns, inside, self.long)
             terms.append((name, {y: {"column": column} | more for y, column in columns.items()}))
         # The reference is the outside option, or else the first alternative.
         others = inside[self.outside_option is None :]
@@ -80,6 +83,13 @@ class LinearStudy(BuiltInStudy):
 
     def terms(self) -> list[Term]:
         return [term for _, term in self._named_terms()]
+
+    def term_names(self) -> list[str]:
+        return [name for name, _ in self._named_terms()]
+
+    def layout(self) -> dict[str, Any]:
+        outside = None if self.outside_option is None else list(self.alternatives).index(self.outside_option)
+        return super().layout() | {"outside": outside}
 
     def described(self) -> dict[str, Any]:
         terms = dict(self._named_terms())
@@ -138,16 +148,21 @@ class InsuranceStudy(BuiltInStudy):
 
     def terms(self) -> list[Term]:
         plans = list(self.alternatives)
-        costs = [_columns("premium", self.premium, plans), _columns("deductible", self.deductible, plans)]
+        costs = [
+            _columns("premium", self.premium, plans, self.long),
+            _columns("deductible", self.deductible, plans, self.long),
+        ]
         risks = [dict.fromkeys(plans, source) for source in (*self.covariates.values(), *[1.0] * self.constants)]
         return [
             {y: {"column": source} if isinstance(source, str) else source for y, source in term.items()}
             for term in costs + risks
         ]
 
+    def term_names(self) -> list[str]:
+        return ["premium", "deductible", *self.covariates, *["constant"] * self.constants]
+
     def build_model(self, find: Finder = Path) -> Model:
-        coefficients = [*self.covariates, *["constant"] * self.constants]
-        return InsuranceModel(list(self.alternatives), coefficients, self.largest_aversion)
+        return InsuranceModel(list(self.alternatives), self.term_names()[2:], self.largest_aversion)
 
 
 class CustomStudy(Study):
@@ -166,6 +181,9 @@ class CustomStudy(Study):
     def terms(self) -> list[Term]:
         return []
 
+    def term_names(self) -> list[str]:
+        return [*self.covariates, *self.hidden]
+
     def layout(self) -> dict[str, Any]:
         # Columns belong to the person, so one row serves all alternatives.
         terms = [[{"column": column}] for column in (*self.covariates.values(), *self.hidden.values())]
@@ -174,7 +192,7 @@ class CustomStudy(Study):
     def build_model(self, find: Finder = Path) -> Model:
         path = find(self.model)
         return CustomModel(
-            list(self.alternatives), str(path), file_digest(path), list(self.covariates), list(self.hidden)
+            list(self.alternatives), str(path), model_digest(path), list(self.covariates), list(self.hidden)
         )
 
 

@@ -7,6 +7,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from choicebounds.config.counterfactuals import Scenario
+from choicebounds.config.files import Long
 from choicebounds.config.loading import Config, Download, workflow_root
 from choicebounds.config.models import Attribute, CustomStudy, InsuranceStudy, LinearStudy
 from choicebounds.config.settings import RunSettings
@@ -47,7 +48,7 @@ def tables_text() -> str:
     shared, common = RunSettings.model_fields, Study.model_fields
     sections = {
         "Keys at the top": [*_rows(Config, skip=shared), *_rows(Download, "downloads.<file>.")],
-        "Keys of every study": list(_rows(Study, skip=shared)),
+        "Keys of every study": [*_rows(Study, skip=shared), *_rows(Long, "long.")],
         "Keys of a step": list(_rows(Step, "steps[].")),
         "Keys of a counterfactual": list(_rows(Scenario, "counterfactuals.<name>.")),
         "Keys of `linear` and `nested_logit`": [

@@ -7,6 +7,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_valida
 from choicebounds.errors import suggest
 from choicebounds.inference.andrews_shi import Form
 from choicebounds.inference.instruments import InstrumentKind
+from choicebounds.limits import MOST_POINTS, MOST_REPLICATES
 from choicebounds.priors import Discretisation
 from choicebounds.solvers.routes import SolverName
 
@@ -48,8 +49,10 @@ class Strict(BaseModel):
 
 class DiscretisationSettings(Strict):
     method: Discretisation = Field("outer", description="How continuous variables are made finite.")
-    points: Points | None = Field(None, description="Points for each coordinate of V. Fewer with more alternatives.")
-    types: Count | None = Field(None, description="Points for ε, or bins of risk aversion.")
+    points: Points | None = Field(
+        None, le=MOST_POINTS, description="Points for each coordinate of V. Fewer with more alternatives."
+    )
+    types: Count | None = Field(None, le=MOST_POINTS, description="Points for ε, or bins of risk aversion.")
     states: Literal[32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384] | None = Field(
         None, description="For `scattered`: states of each type. 128 to 512, with more where types are few."
     )
@@ -111,6 +114,9 @@ class AndrewsShiSettings(Strict):
     instruments: InstrumentKind = Field(
         "groups", description="Similar limits or attributes, or cubes of all covariates."
     )
+    pilot: Count = Field(
+        200, description="The most replicates that guide its search. All test the points that it finds."
+    )
 
 
 class RunSettings(Strict):
@@ -131,8 +137,8 @@ class RunSettings(Strict):
         "structured", description="`highs` passes conic programs to Clarabel. `mosek` needs a licence."
     )
     seed: int = Field(0, ge=0, description="Seeds every random number.")
-    replicates: Count = Field(200, description="Bootstrap replicates of `paper` and `andrews_shi`.")
-    splits: Count = Field(10, description="Random splits of the sample that `likelihood_ratio` averages over.")
+    replicates: Count = Field(200, le=MOST_REPLICATES, description="Bootstrap replicates of `paper` and `andrews_shi`.")
+    splits: Count = Field(10, le=1000, description="Random splits of the sample that `likelihood_ratio` averages over.")
     audit_programs: int | None = Field(
         None, ge=0, description="Programs that the audit solves again: 40, or as few as 2 if they are large."
     )

@@ -9,12 +9,14 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from choicebounds.config.counterfactuals import Scenario
+from choicebounds.config.files import FileForm, Long
 from choicebounds.config.settings import Number, Points, RunSettings, as_list
 from choicebounds.config.simulation import Population, Simulation
 from choicebounds.config.steps import Step
 from choicebounds.data.locate import SYNTHETIC
 from choicebounds.errors import InputError, suggest
 from choicebounds.functions import Function
+from choicebounds.limits import MOST_ALTERNATIVES
 from choicebounds.models.base import Model
 
 # Columns of regions/<test>.csv.
@@ -59,8 +61,10 @@ def match_names(given: Iterable[str], known: Sequence[str], kind: str, where: st
 class Study(RunSettings):
     model: str = Field(description="`linear`, `nested_logit`, `insurance`, or your own Python file.")
     data: str | None = Field(
-        None, description="A CSV, TSV, Stata, SPSS or R file in a data folder, with a row a person. It may hold a `*`."
+        None, description="A CSV, TSV, Excel, Stata, SPSS, R or Parquet file in a data folder. It may hold a `*`."
     )
+    file: FileForm = FileForm()
+    long: Long | None = Field(None, description="For a file with a row for each person and alternative.")
     obtain: str | None = Field(None, description="What to tell someone who lacks that file.")
     missing_codes: list[Number] | dict[str, list[Number]] = Field(
         [], description="Numbers that mean a missing value: in every column, or for each column that is named."
@@ -98,8 +102,15 @@ class Study(RunSettings):
             raise ValueError("A study needs 'data' and 'choice', or else a 'simulation'.")
         if self.simulation is not None and self.data is not None:
             raise ValueError("A study has 'data' or a 'simulation', and not both.")
-        if self.simulation is not None and (self.steps or self.missing_codes):
-            raise ValueError("'steps' and 'missing_codes' apply to a file, and a 'simulation' has none. Remove them.")
+        if len(self.alternatives) > MOST_ALTERNATIVES:
+            raise ValueError(
+                f"There are {len(self.alternatives):,} alternatives, and the limit is {MOST_ALTERNATIVES}. "
+                "Merge the rare ones with a recode in 'steps'."
+            )
+        if self.simulation is not None and (self.steps or self.missing_codes or self.long):
+            raise ValueError(
+                "'steps', 'long' and 'missing_codes' apply to a file, and a 'simulation' has none. Remove them."
+            )
         if self.simulation is not None and (self.weight or self.cluster):
             raise ValueError("'weight' and 'cluster' name columns of a file, and a 'simulation' has none. Remove them.")
         if "likelihood_ratio" in self.tests and (self.weight or self.cluster):
@@ -193,6 +204,9 @@ class Study(RunSettings):
         """Each covariate, for the alternatives where it is not zero: a number, or the columns that give it."""
         raise NotImplementedError
 
+    def term_names(self) -> list[str]:
+        raise NotImplementedError
+
     def fitted_to(self, columns: Container[str]) -> tuple["Study", list[str]]:
         """The study without the optional parts whose columns are absent, and a note on each."""
         return self, []
@@ -203,6 +217,9 @@ class Study(RunSettings):
             "choice": self.choice,
             "weight": self.weight,
             "cluster": self.cluster,
+            "long": self.long and self.long.model_dump(),
+            "names": list(self.alternatives),
+            "outside": None,
             "values": [value.strip() for value in self.alternatives.values()],
             "terms": [[term.get(y, 0.0) for y in self.alternatives] for term in self.terms()],
         }

@@ -14,7 +14,19 @@ DEFAULT_FOLDER = Path("resources/data")
 PACKAGED = "statsmodels:"
 # The one file that can be generated.
 SYNTHETIC = "synthetic:bes2017"
-READABLE = {".csv": "text", ".tsv": "text", ".txt": "text", ".rda": "r", ".rdata": "r", ".dta": "stata", ".sav": "spss"}
+ENDINGS = {
+    "text": ".csv .tsv .tab .txt .csv.gz .tsv.gz .tab.gz .txt.gz",
+    "excel": ".xlsx .xlsm .xls .ods",
+    "stata": ".dta",
+    "spss": ".sav .zsav",
+    "r": ".rda .rdata .rds",
+    "parquet": ".parquet .pq",
+}
+READABLE = {ending: kind for kind, endings in ENDINGS.items() for ending in endings.split()}
+
+
+def kind_of(path: Path) -> str | None:
+    return next((kind for ending, kind in READABLE.items() if path.name.lower().endswith(ending)), None)
 
 
 def _matches(pattern: Path) -> list[Path]:
@@ -23,7 +35,7 @@ def _matches(pattern: Path) -> list[Path]:
         return [pattern] if pattern.is_file() else []
     fits = re.compile(".*".join(map(re.escape, pattern.name.split("*"))), re.IGNORECASE).fullmatch
     paths = sorted(pattern.parent.iterdir())
-    return [path for path in paths if fits(path.name) and path.suffix.lower() in READABLE and path.is_file()]
+    return [path for path in paths if fits(path.name) and kind_of(path) and path.is_file()]
 
 
 def find_file(name: str, folders: Sequence[Path]) -> Path | None:

@@ -15,6 +15,5 @@ SIMULATED = "simulation"
 def load_sample(origin: Mapping[str, Any]) -> Sample:
     if origin["simulation"]:
         return simulate(origin)
-    return build_sample(
-        prepare(read_table(origin["source"]), origin["missing_codes"], origin["steps"]), origin["layout"]
-    )
+    table, layout = read_table(origin["source"], origin["file"]), origin["layout"]
+    return build_sample(prepare(table, origin["missing_codes"], origin["steps"], layout), layout)

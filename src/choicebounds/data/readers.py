@@ -1,80 +1,93 @@
 """Read a table from a file. Text stays text, so that nothing is guessed before the config is consulted."""
 
-import codecs
-import csv
 import functools
 import importlib
-import io
-import unicodedata
 import warnings
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from choicebounds.data.locate import PACKAGED, READABLE
+from choicebounds.data.locate import PACKAGED, READABLE, kind_of
+from choicebounds.data.numbers import Decimal
+from choicebounds.data.sheets import choose_table, read_excel, read_text
 from choicebounds.data.table import Table
 from choicebounds.errors import InputError
+from choicebounds.limits import MOST_BYTES, check_size
 
-
-def _decode(content: bytes) -> str:
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1252")
-
-
-def _read_text(path: Path) -> Table:
-    """The index holds line numbers."""
-    # macOS saves an accented letter as two characters, where a config has one.
-    text = unicodedata.normalize("NFC", _decode(path.read_bytes())).rstrip("\x1a")
-    if "\0" in text:
-        raise ValueError("it is not plain text")
-    first_line = text.lstrip().partition("\n")[0]
-    delimiter = max(",;\t", key=lambda mark: len(next(csv.reader(first_line.splitlines() or [""], delimiter=mark))))
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True)
-    rows = {line: row for line, row in enumerate(reader, 1) if any(field.strip() for field in row)}
-    if not rows:
-        raise ValueError("it is empty")
-    header = rows.pop(min(rows))
-    for line, row in rows.items():
-        if len(row) != len(header):
-            raise ValueError(f"line {line} has {len(row)} fields, and the header has {len(header)}")
-    return Table(pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="line"), header, dtype=object))
+Options = Mapping[str, Any]
 
 
 def _numbered(frame: pd.DataFrame) -> pd.DataFrame:
+    check_size(*frame.shape)
     return frame.set_axis(pd.RangeIndex(1, len(frame) + 1, name="row"))
 
 
-def _read_r(path: Path) -> Table:
+def _read_r(path: Path, options: Options) -> Table:
+    """The package haven keeps a survey's labels and missing codes as attributes of each column."""
     import rdata
 
+    if path.stat().st_size > MOST_BYTES / 4:
+        raise InputError(f"It is an R file of over {MOST_BYTES / 4e6:g} MB. Save only the columns that you use.")
+    attributes: dict[int, tuple[Any, Options]] = {}
+    about: dict[int, tuple[Any, dict[str, Options]]] = {}
+
+    def labelled(values: Any, given: Options) -> Any:
+        attributes[id(values)] = values, given
+        return values
+
+    def data_frame(columns: Any, given: Options) -> pd.DataFrame:
+        plain = {name: column for name, column in columns.items() if np.ndim(column) == 1}
+        frame: pd.DataFrame = rdata.conversion.dataframe_constructor(plain, given)
+        about[id(frame)] = frame, {name: attributes.get(id(column), (0, {}))[1] for name, column in plain.items()}
+        return frame
+
+    classes = {**rdata.conversion.DEFAULT_CLASS_MAP, "data.frame": data_frame, "haven_labelled": labelled}
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Unknown encoding|Unknown file type|Wrong extension")
-        frames = [item for item in rdata.read_rda(path).values() if isinstance(item, pd.DataFrame)]
-    if len(frames) != 1:
-        raise ValueError(f"it holds {len(frames)} data frames, not one")
-    return Table(_numbered(frames[0]))
+        warnings.simplefilter("ignore")
+        content = rdata.read_rda(path, constructor_dict=classes)
+    items = content if isinstance(content, dict) else {path.stem: content}
+    frames = {str(name): item for name, item in items.items() if isinstance(item, pd.DataFrame)}
+    frame = frames[choose_table(list(frames), options.get("table"), "data frame")]
+    labels, missing = {}, {}
+    for name, given in about[id(frame)][1].items():
+        if (codes := given.get("labels")) is not None:
+            labels[name] = dict(zip(codes.values.tolist(), codes[codes.dims[0]].values.tolist(), strict=True))
+        missing[name] = [(code, code) for code in given.get("na_values", ())]
+        missing[name] += [tuple(given["na_range"])] if "na_range" in given else []
+    return Table(_numbered(frame), labels, missing)
 
 
-def _read_labelled(path: Path) -> Table:
+def _read_labelled(path: Path, _: Options) -> Table:
     """Stata and SPSS files keep their codes, so that a recode can tell one kind of missing value from another."""
     import pyreadstat
 
-    stata = READABLE[path.suffix.lower()] == "stata"
+    stata = kind_of(path) == "stata"
     read = pyreadstat.read_dta if stata else functools.partial(pyreadstat.read_sav, user_missing=True)
+    about = read(path, metadataonly=True, encoding="latin1")[1]
+    check_size(about.number_rows or 0, about.number_columns or 0)
     try:
         frame, about = read(path)
     except (UnicodeDecodeError, pyreadstat.ReadstatError):
         # Some files, such as version 1.3 of the 2017 British Election Study, misstate their encoding.
         frame, about = read(path, encoding="latin1")
+    singles = [name for name, kind in about.readstat_variable_types.items() if kind == "float"]
+    frame = frame.astype({name: np.float32 for name in singles if frame[name].dtype == float})
     declared: dict[str, Any] = about.missing_ranges
     missing = {name: [(span["lo"], span["hi"]) for span in spans] for name, spans in declared.items()}
     return Table(_numbered(frame), about.variable_value_labels, missing, about.file_label or "")
+
+
+def _read_parquet(path: Path, _: Options) -> Table:
+    from pyarrow import parquet
+
+    with parquet.ParquetFile(path) as file:
+        check_size(file.metadata.num_rows, file.metadata.num_columns)
+        # Without the metadata of pandas, an index is a column like any other.
+        return Table(_numbered(file.read().to_pandas(ignore_metadata=True)))
 
 
 def _read_packaged(name: str) -> Table:
@@ -85,17 +98,28 @@ def _read_packaged(name: str) -> Table:
     return Table(_numbered(frame))
 
 
-def read_table(source: str) -> Table:
+READERS = {
+    "text": read_text,
+    "excel": read_excel,
+    "r": _read_r,
+    "stata": _read_labelled,
+    "spss": _read_labelled,
+    "parquet": _read_parquet,
+}
+
+
+def read_table(source: str, options: Options | None = None) -> Table:
+    """`options` is the config's block `file`."""
     if source.startswith(PACKAGED):
         return _read_packaged(source.removeprefix(PACKAGED))
-    path = Path(source)
-    if (kind := READABLE.get(path.suffix.lower())) is None:
+    path, options = Path(source), options or {}
+    if (kind := kind_of(path)) is None:
         raise InputError(f"{path} is not a kind of file that can be read ({', '.join(READABLE)}). Save it as CSV.")
     try:
-        table = {"text": _read_text, "r": _read_r}.get(kind, _read_labelled)(path)
-    except Exception as error:  # rdata raises many kinds on a damaged file.
-        remedy = "Save it" if kind == "text" else "Fetch it again, or save it"
-        raise InputError(
-            f"{path} cannot be read: {error}. {remedy} as UTF-8 CSV, with one header line and one line a person."
-        ) from error
-    return replace(table, frame=table.frame.rename(columns=lambda name: str(name).strip()))
+        table = READERS[kind](path, options)
+    except InputError as error:
+        raise InputError(f"{path} cannot be read. {error}") from error
+    except Exception as error:  # The libraries raise many kinds on a damaged file.
+        raise InputError(f"{path} cannot be read: {error}. Fetch it again, or save it as UTF-8 CSV.") from error
+    decimal = table.decimal if table.reading else Decimal(options.get("decimal"))
+    return replace(table, frame=table.frame.rename(columns=lambda name: str(name).strip()), decimal=decimal)

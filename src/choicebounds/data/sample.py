@@ -1,5 +1,6 @@
 """Turn a table into cells, as a study's layout says."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,9 +9,13 @@ import numpy as np
 
 from choicebounds.arrays import Bools, Floats, Ints
 from choicebounds.cells import Cells, group
+from choicebounds.data.long import alternatives_in
+from choicebounds.data.numbers import key_of
 from choicebounds.data.steps import Prepared
-from choicebounds.data.table import Table, key_of
-from choicebounds.errors import InputError, suggest
+from choicebounds.data.suspects import suspect_codes
+from choicebounds.data.table import Table
+from choicebounds.errors import InputError
+from choicebounds.limits import MOST_VALUES
 
 FEWEST_PEOPLE = 4
 
@@ -24,6 +29,7 @@ class Sample:
     rows_read: int = 0
     missing: dict[str, int] = field(default_factory=dict)  # rows without a value after the steps, by column
     steps: list[dict[str, Any]] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     def report(self) -> dict[str, Any]:
         if self.cells.exact:
@@ -43,15 +49,7 @@ def _choices(table: Table, name: str, values: list[str]) -> Ints:
     """Each person's alternative, or -1 where it is missing."""
     if len(set(map(key_of, values))) < len(values):
         raise InputError(f"Two alternatives have the same value in the file: {', '.join(values)}. Give each its own.")
-    column = table.column(name)
-    choices = column.positions(values)
-    if (wrong := (choices < 0) & ~column.missing).any():
-        stray = column.places[wrong][0]
-        raise InputError(
-            f"Column '{name}' holds the choice {column.first(column.places == stray)}, which is no alternative. "
-            f"{suggest(column.texts[stray], values)} Correct or extend 'alternatives', or drop those rows in 'steps'."
-        )
-    return choices
+    return alternatives_in(table, name, values)
 
 
 def columns_of(terms: Any) -> list[str]:
@@ -65,8 +63,13 @@ def read_covariates(table: Table, layout: Mapping[str, Any]) -> tuple[Floats, di
 
     layout["terms"][k][y] is a number, or names a `column`, and perhaps two more: |column − distance_from|·times.
     """
-    columns = {name: table.column(name).numbers() for name in columns_of(layout["terms"])}
-    covariates = np.empty((len(table), layout.get("rows", len(layout["values"])), len(layout["terms"])))
+    shape = len(table), layout.get("rows", len(layout["values"])), len(layout["terms"])
+    if math.prod(shape) > MOST_VALUES:
+        raise InputError(
+            f"People × alternatives × coefficients is {' × '.join(f'{size:,}' for size in shape)}, and the limit is "
+            f"{MOST_VALUES:,}. Use fewer 'covariates', or a random sample of the people."
+        )
+    columns, covariates = {name: table.column(name).numbers() for name in columns_of(layout["terms"])}, np.empty(shape)
     for k, term in enumerate(layout["terms"]):
         for y, source in enumerate(term):
             if not isinstance(source, Mapping):
@@ -94,10 +97,7 @@ def _weights(table: Table, name: str | None) -> Floats:
 
 def _clusters(table: Table, name: str, kept: Bools) -> Ints:
     """Each kept row's cluster, numbered in the order of their names."""
-    column = table.column(name)
-    names, clusters = np.unique(
-        np.array([str(key_of(text)) for text in column.texts])[column.places[kept]], return_inverse=True
-    )
+    names, clusters = np.unique(table.column(name).groups()[kept], return_inverse=True)
     if len(names) < FEWEST_PEOPLE:
         raise InputError(
             f"Column '{name}' has {len(names)} clusters, and a study needs {FEWEST_PEOPLE}. Name a finer 'cluster'."
@@ -129,7 +129,8 @@ def build_sample(prepared: Prepared, layout: Mapping[str, Any]) -> Sample:
     if weight or cluster:
         entries = members * len(layout["values"]) + choices[kept]
         cells = cells.with_design(entries, weights, _clusters(table, cluster, kept) if cluster else None)
-    return Sample(cells, table.rows(kept), members, weights, prepared.rows_read, missing, prepared.steps)
+    warnings = [note for name, values in columns.items() for note in suspect_codes(table, name, values[kept])]
+    return Sample(cells, table.rows(kept), members, weights, prepared.rows_read, missing, prepared.steps, warnings)
 
 
 def sample_line(report: Mapping[str, Any], label: str | None) -> str:

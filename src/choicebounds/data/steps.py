@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from choicebounds.arrays import Bools
+from choicebounds.data.long import widen
+from choicebounds.data.numbers import key_of
 from choicebounds.data.table import Table
 from choicebounds.errors import InputError
 
@@ -30,7 +32,7 @@ def _recode(table: Table, name: str, sources: Mapping[str, Mapping[str, Any]], r
     for column in columns:
         for value, condition in sources[column.name].items():
             rows = column.meets(condition) & ~settled
-            values[rows], settled = value, settled | rows
+            values[rows], settled = key_of(value), settled | rows
     # The last source has the last word: a code there that no rule lists is a mistake, unless it means missing.
     if refuses and (stray := ~settled & ~columns[-1].missing).any():
         raise InputError(
@@ -73,9 +75,13 @@ def _absent_values(table: Table, step: Mapping[str, Any]) -> list[str]:
     ]
 
 
-def prepare(table: Table, missing_codes: Any, steps: Sequence[Mapping[str, Any]]) -> Prepared:
-    rows_read, table = len(table), table.with_missing_codes(missing_codes)
-    done, warnings = [], []
+def prepare(
+    table: Table, missing_codes: Any, steps: Sequence[Mapping[str, Any]], layout: Mapping[str, Any] | None = None
+) -> Prepared:
+    """A long file is widened first, so steps and counts apply to people."""
+    table = table.with_missing_codes(missing_codes)
+    table = widen(table, layout) if layout and layout.get("long") else table
+    rows_read, done, warnings = len(table), [], []
     for step in steps:
         needed, barred = step["if_column"], step["unless_column"]
         if (needed is not None and needed not in table) or (barred is not None and barred in table):

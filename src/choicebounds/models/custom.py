@@ -2,9 +2,11 @@
 
 import functools
 import runpy
+import sys
 import traceback
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -49,6 +51,8 @@ class CustomModel(Model):
 
     @functools.cached_property
     def _contents(self) -> dict[str, Any]:
+        if (folder := str(Path(self.path).resolve().parent)) not in sys.path:
+            sys.path.append(folder)
         try:
             contents = runpy.run_path(self.path)
         except Exception as error:

@@ -53,6 +53,12 @@ def separating_direction(rows: Floats) -> Floats | None:
     return found.x if found.x is not None and (rows @ found.x).max() > 1e-5 else None
 
 
+def separating_names(cells: Cells, names: Sequence[str]) -> list[str]:
+    """The coefficients that predict some choices perfectly, if any do."""
+    direction = separating_direction(advantages(cells, range(cells.counts.shape[1])) / covariate_scales(cells))
+    return [] if direction is None else [names[place] for place in np.flatnonzero(np.abs(direction) > 1e-6).tolist()]
+
+
 def strictly_ranking_direction(rows: Floats) -> Floats | None:
     """A β with rows·β > 0 throughout."""
     size = rows.shape[1]

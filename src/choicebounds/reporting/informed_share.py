@@ -11,11 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from choicebounds.reporting.results import SHARE_COLUMN, title_of
+from choicebounds.reporting.results import ADVISED, SHARE_COLUMN, title_of
 from choicebounds.reporting.style import BOX_LINE, STYLE, TEST_STYLES
 
-# The words rest on the first of these that was run. docs/tests.md gives the evidence.
-ADVISED = ("likelihood_ratio", "andrews_shi", "identified_set", "paper")
 UNTESTABLE = (
     "The informed share is an assumption. Data can show that it is too high, but never that anyone was informed: "
     "whatever fits at one share fits at every lower one."

@@ -1,7 +1,8 @@
 """The CSV files of a study. Their columns are public: add to them, and never rename one."""
 
 import math
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -14,21 +15,49 @@ from choicebounds.inference.verdicts import Verdicts
 from choicebounds.storage import Location, write_text
 
 LABEL_COLUMN, SHARE_COLUMN = "data_kind", "informed_share"
+# Words rest on the first of these that was run. docs/tests.md gives the evidence.
+ADVISED = ("likelihood_ratio", "andrews_shi", "identified_set", "paper")
+# Text that a spreadsheet would run as a formula. An estimate such as -0.8 (0.1) can do no harm.
+FORMULA = re.compile(r"'*(?:[=@\t\r]|[+-](?![\d.e+\-() ]*$|inf$))")
 # From version 3.1, pandas reads every digit unasked, and warns about this option.
 EXACT_FLOATS: dict[str, Any] = {"float_precision": "round_trip"} if Version(pd.__version__) < Version("3.1") else {}
+
+
+def _as_text(value: Any) -> Any:
+    return f"'{value}" if isinstance(value, str) and FORMULA.match(value) else value
+
+
+def _as_given(value: Any) -> Any:
+    return value[1:] if isinstance(value, str) and value.startswith("'") and FORMULA.match(value) else value
+
+
+def _in_texts(table: pd.DataFrame, change: Callable[[Any], Any]) -> pd.DataFrame:
+    """Change the header, and the few cells that need it."""
+    table = table.rename(columns=change)
+    for place, (_, column) in enumerate(table.items()):
+        texts = {value for value in column.tolist() if isinstance(value, str)} if column.dtype.kind == "O" else set()
+        if any(change(text) != text for text in texts):
+            table.isetitem(place, column.map(change).array)
+    return table
 
 
 def write_csv(path: Location, table: pd.DataFrame, label: str | None = None) -> None:
     """Synthetic data look like real ones, so each row from them says what it is."""
     if label == "synthetic":
         table = table.assign(**{LABEL_COLUMN: label})
-    write_text(path, table.to_csv(index=False, lineterminator="\n"))
+    write_text(path, _in_texts(table, _as_text).to_csv(index=False, lineterminator="\n"))
 
 
 def read_csv(path: Location, names: Sequence[str] = ("parameter", "name", "scenario", "alternative")) -> pd.DataFrame:
     """The columns `names` stay text even if they look like numbers or like NA."""
     types = dict.fromkeys(names, str)
-    return pd.DataFrame(pd.read_csv(path, dtype=types, keep_default_na=False, na_values=[""], **EXACT_FLOATS))
+    return _in_texts(pd.read_csv(path, dtype=types, keep_default_na=False, na_values=[""], **EXACT_FLOATS), _as_given)
+
+
+def read_text_table(path: Location) -> pd.DataFrame:
+    """A file in tables/, as it is shown."""
+    table = _in_texts(pd.read_csv(path, dtype=str, keep_default_na=False), _as_given)
+    return table.drop(columns=[LABEL_COLUMN, "meaning"], errors="ignore")
 
 
 def by_share(tables: Mapping[float, pd.DataFrame]) -> pd.DataFrame:

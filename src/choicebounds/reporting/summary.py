@@ -37,14 +37,14 @@ def bullets(remarks: Sequence[str]) -> str:
     return "\n".join(textwrap.fill(remark, WIDTH, initial_indent="- ", subsequent_indent="  ") for remark in remarks)
 
 
-def _hypotheses_text(hypotheses: pd.DataFrame) -> str:
+def hypotheses_in_words(hypotheses: pd.DataFrame) -> pd.DataFrame:
     named = hypotheses[["name", SHARE_COLUMN]].drop_duplicates()
     columns: dict[str, list[str]] = {"hypothesis": [name + share_words(share) for name, share in named.to_numpy()]}
     for row in hypotheses.to_dict("records"):
         columns.setdefault(title_of(row["test"], row["level"]), []).append(
             "rejected" if row["rejected"] else "not rejected"
         )
-    return as_text(pd.DataFrame(columns))
+    return pd.DataFrame(columns)
 
 
 def solver_note(work: Mapping[str, Any]) -> str:
@@ -74,7 +74,7 @@ def summary_text(
     blocks = [
         textwrap.fill(f"Study {record['study']}: {sample_line(record['sample'], record['data_kind'])}", WIDTH),
         as_text(table) + "\n" + "\n".join(footnotes(table)),
-        *([_hypotheses_text(hypotheses)] if len(hypotheses) else []),
+        *([as_text(hypotheses_in_words(hypotheses))] if len(hypotheses) else []),
         bullets(remarks),
         *(section.rstrip() for section in sections),
         textwrap.fill(f"Files in results/{record['study']}: {', '.join(files)}", WIDTH, subsequent_indent="  "),

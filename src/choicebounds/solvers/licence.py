@@ -1,8 +1,15 @@
 """Whether MOSEK can be used on this machine."""
 
 import functools
+import os
 
 from choicebounds.errors import SolverError
+
+
+def apply_licence(path: str | None) -> None:
+    """Name the config's licence to MOSEK, here and in every job that starts from here."""
+    if path:
+        os.environ["MOSEKLM_LICENSE_FILE"] = os.path.expanduser(path)  # noqa: PTH111  It may be a server's address.
 
 
 @functools.cache
@@ -19,7 +26,7 @@ def mosek_obstacle() -> str | None:
         return (
             f"MOSEK has no usable licence ({error.errno}). Academics get one free at "
             "https://www.mosek.com/products/academic-licenses/. Save it as mosek/mosek.lic in your home "
-            "folder, or set MOSEKLM_LICENSE_FILE to its path."
+            "folder, or give its path as 'mosek_licence' in the config."
         )
     return None
 

@@ -1,4 +1,5 @@
-# For one machine. `choicebounds run` uses this profile.
-cores: all
+# `choicebounds run` uses this profile. Snakemake itself finds it through the link `profiles` beside the Snakefile.
 rerun-incomplete: true
+# The workflow takes a lock of its own, which a killed run does not leave behind.
+nolock: true
 quiet: rules

@@ -8,7 +8,7 @@ import numpy as np
 from choicebounds.arrays import Floats
 from choicebounds.cells import Cells
 from choicebounds.estimation import Fit, Likelihood, climb, design_covariance, jacobian, polish
-from choicebounds.models.identification import advantages, covariate_scales, separating_direction
+from choicebounds.models.identification import covariate_scales, separating_names
 from choicebounds.models.linear.probit import log_likelihood, log_probabilities
 
 # log σ² stands in for σ = 0 and σ = ∞ at these values, where one shock has under 0.3% of the variance.
@@ -27,9 +27,7 @@ def fit_complete(cells: Cells, outside: int | None, names: Sequence[str], quanti
     """Estimate the coefficients `names`. With an outside option, `quantities` names β, log σ² and β/σ."""
     scales = covariate_scales(cells)
     scaled = replace(cells, covariates=cells.covariates / scales)
-    direction = separating_direction(advantages(scaled, range(cells.counts.shape[1])))
-    if direction is not None:
-        involved = ", ".join(name for name, weight in zip(names, direction, strict=True) if abs(weight) > 1e-6)
+    if involved := ", ".join(separating_names(cells, names)):
         note = (
             f"The complete-information estimate does not exist: its likelihood rises without end along {involved}. "
             "These predict some choices perfectly, as the constant of an alternative that no one chose does."

@@ -1,0 +1,39 @@
+"""The keys that say how a data file is laid out."""
+
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field, field_validator
+
+from choicebounds.config.settings import Count, Strict, as_list
+
+
+class FileForm(Strict):
+    encoding: str | None = Field(None, description="Of a text file, as `cp1250`. Else UTF-8, UTF-16 or Windows-1252.")
+    delimiter: str | None = Field(None, description="The character between its fields, or `tab`. Detected.")
+    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark, in quotes. Detected.")
+    header_line: Count | None = Field(None, description="The line of the column names, counted from 1. Detected.")
+    table: str | None = Field(None, description="The sheet of a workbook, or the data frame of an R file.")
+
+    @field_validator("encoding")
+    @classmethod
+    def _known(cls, encoding: str | None) -> str | None:
+        try:
+            "a".encode(encoding or "utf-8")
+        except LookupError as error:
+            raise ValueError(f"There is no encoding '{encoding}'. Give one such as cp1250 or shift_jis.") from error
+        return encoding
+
+    @field_validator("delimiter")
+    @classmethod
+    def _one_character(cls, delimiter: str | None) -> str | None:
+        delimiter = "\t" if delimiter in ("tab", r"\t") else delimiter
+        if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n'):
+            raise ValueError("Give one character in quotes, as ';', or the word tab.")
+        return delimiter
+
+
+class Long(Strict):
+    person: Annotated[list[str], BeforeValidator(as_list, json_schema_input_type=list[str] | str)] = Field(
+        min_length=1, description="The column that tells choosers apart, or several that do so together."
+    )
+    alternative: str = Field(description="The column that names each row's alternative.")

@@ -1,0 +1,119 @@
+"""Turn a file with a row for each person and alternative into one with a row for each person."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from choicebounds.arrays import Bools, Ints
+from choicebounds.data.numbers import key_of
+from choicebounds.data.table import Column, Table
+from choicebounds.errors import InputError, suggest
+
+CHOSEN, PASSED_OVER = ["1", "yes", "y", "t", "x"], ["0", "no", "n", "f"]
+
+
+def alternatives_in(table: Table, name: str, values: Sequence[str], where: str = "in 'steps'") -> Ints:
+    """Each row's alternative, or -1 where it is missing."""
+    column = table.column(name)
+    places = column.positions(values)
+    if (wrong := (places < 0) & ~column.missing).any():
+        stray = column.places[wrong][0]
+        hint = "" if f"{column.text(stray)}{values}".isascii() else table.hint
+        raise InputError(
+            f"Column '{name}' holds the choice {column.first(column.places == stray)}, which is no alternative. "
+            f"{suggest(column.text(stray), values)} Correct or extend 'alternatives', or drop those rows {where}."
+            + hint
+        )
+    return places
+
+
+def _people(columns: Sequence[Column]) -> Ints:
+    people = np.zeros(len(columns[0].places), np.int64)
+    for column in columns:
+        if column.missing.any():
+            raise InputError(f"Column '{column.name}' holds {column.first(column.missing)}. Give each row its person.")
+        people = pd.factorize(people * (len(column.values) + 1) + column.groups())[0]
+    return people
+
+
+def _repeated(places: Ints, among: Bools) -> Bools:
+    return np.asarray(among & (np.bincount(places, among)[places] > 1))
+
+
+def _choices(table: Table, layout: Mapping[str, Any], people: Ints, alternatives: Ints, who: Column) -> Ints:
+    """From a column that marks the chosen row. It is -1 for a person with no row marked."""
+    column = table.column(layout["choice"])
+    marks = column.positions([*CHOSEN, *PASSED_OVER])
+    if (wrong := (marks < 0) & ~column.missing).any():
+        raise InputError(
+            f"Column '{column.name}' holds {column.first(wrong)}. In a long file, mark the chosen row with 1, yes or "
+            "true and the others with 0, no or false, or else name the choice in all of a person's rows."
+        )
+    marked = (marks >= 0) & (marks < len(CHOSEN))
+    if (twice := _repeated(people, marked)).any():
+        raise InputError(
+            f"The person {who.first(twice)} has two rows marked in '{column.name}'. Mark one. If people choose "
+            "several times, add the column that numbers the choices to 'long.person'."
+        )
+    choices = np.full(people.max() + 1, -1)
+    # If the outside option has no rows at all, then it is what someone with only unmarked rows chose.
+    if (outside := layout["outside"]) is not None and outside not in alternatives:
+        choices[np.bincount(people, marks < 0) == 0] = outside
+    choices[people[marked]] = alternatives[marked]
+    return choices
+
+
+def _stated_once(table: Table, name: str, people: Ints, firsts: Ints) -> Ints | None:
+    """A row of each person that holds her value, or None if someone has two. It may be blank in her other rows."""
+    column, rows = table.column(name), firsts.copy()
+    filled = np.flatnonzero(~column.missing)
+    rows[people[filled]], keys = filled, pd.factorize(np.array(column.keys, object))[0][column.places]
+    return rows if (keys[filled] == keys[rows[people[filled]]]).all() else None
+
+
+def widen(table: Table, layout: Mapping[str, Any]) -> Table:
+    """Each column c gives c_<alternative>. If no person has two values in it, it also stays as c."""
+    names, values, block = layout["names"], layout["values"], layout["long"]
+    if not len(table):
+        raise InputError("The file has a header and no rows. Save it again, with the data.")
+    identifiers, offered = [table.column(name) for name in block["person"]], table.column(block["alternative"])
+    people, alternatives = _people(identifiers), alternatives_in(table, offered.name, values, "from the file")
+    if (alternatives < 0).any():
+        raise InputError(
+            f"Column '{offered.name}' holds {offered.first(alternatives < 0)}. Give each row its alternative."
+        )
+    if (twice := _repeated(people * len(names) + alternatives, np.ones(len(table), bool))).any():
+        raise InputError(
+            f"The person {identifiers[0].first(twice)} has two rows for one alternative. Remove one. If people choose "
+            "several times, add the column that numbers the choices to 'long.person'."
+        )
+    rows = np.full((people.max() + 1, len(names)), -1)
+    rows[people, alternatives] = np.arange(len(table))
+    firsts, columns, sources, varying = np.unique(people, return_index=True)[1], {}, {}, set()
+    for name in table.frame.columns.drop_duplicates(keep=False):
+        series = table.frame[name].array
+        for y, alternative in enumerate(names):
+            columns[f"{name}_{alternative}"], sources[f"{name}_{alternative}"] = (
+                series.take(rows[:, y], allow_fill=True),
+                name,
+            )
+        if (stated := _stated_once(table, name, people, firsts)) is None:
+            varying.add(name)
+        else:
+            columns[name], sources[name] = series.take(stated), name
+    wide = replace(
+        table,
+        frame=pd.DataFrame(columns, table.frame.index[firsts]),
+        labels={name: table.labels[source] for name, source in sources.items() if source in table.labels},
+        missing_ranges={name: table.missing_ranges.get(source, ()) for name, source in sources.items()},
+        varying=frozenset(varying),
+    )
+    # A column with one value a person names her choice, unless that value is always a mark.
+    choice = table.column(layout["choice"])
+    if layout["choice"] in wide and (choice.positions(CHOSEN) < 0)[~choice.missing].any():
+        return wide
+    choices = _choices(table, layout, people, alternatives, identifiers[0])
+    return wide.with_columns({layout["choice"]: np.array([*map(key_of, values), ""], object)[choices]})

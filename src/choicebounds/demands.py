@@ -1,0 +1,114 @@
+"""The time and memory that each stage of a study is expected to take. They size a cluster's requests, and no result."""
+
+import math
+from typing import NamedTuple
+
+from choicebounds.planning import SEARCH_SECONDS, program_seconds
+from choicebounds.runs import Run
+
+# Python with its libraries, and with the solver as it compiles.
+BASE_MEGABYTES = 700
+# Requests allow for a slower machine, and for a queue's delays in starting a job.
+TIME_MARGIN, MEMORY_MARGIN, SPARE_MINUTES = 3, 1.5, 10
+# A job that can use threads gets one for each such span of work.
+SECONDS_OF_A_THREAD, MOST_THREADS = 3600, 8
+
+
+class Demand(NamedTuple):
+    jobs: int = 1
+    seconds: float = 5.0  # of one job, on one core
+    size: float = 0.0  # bytes, beyond the base
+
+    @property
+    def megabytes(self) -> float:
+        return BASE_MEGABYTES + self.size / 1e6
+
+    @property
+    def threads(self) -> int:
+        return min(math.ceil(self.seconds / SECONDS_OF_A_THREAD), MOST_THREADS) or 1
+
+    def memory_request(self, attempt: int) -> int:
+        """In megabytes. Each retry doubles it."""
+        return math.ceil(MEMORY_MARGIN * self.megabytes * 2.0 ** (attempt - 1))
+
+    def time_request(self, attempt: int, threads: int) -> int:
+        """In minutes, likewise."""
+        return math.ceil((SPARE_MINUTES + TIME_MARGIN * self.seconds / 60 / threads) * 2.0 ** (attempt - 1))
+
+
+def _widest(spans: list[str]) -> int:
+    return max(int(stop) - int(start) for start, stop in (span.rpartition("_")[2].split("-") for span in spans))
+
+
+def _program_bytes(shape: tuple[int, int, int], solver: str) -> float:
+    """A general solver stores every obedience row, several times."""
+    return math.prod(shape) * (250 if solver == "structured" else 400 * shape[1])
+
+
+def _paper(run: Run) -> dict[str, Demand]:
+    plan, study, cells = run.plans["paper"], run.study, run.sample.cells
+    thetas = _widest(plan.parts) * (plan.grid.get("iterations") or 1)
+    each, program = program_seconds(run.shape, study.solver), _program_bytes(run.shape, study.solver)
+    jobs = len(plan.parts) * len(plan.cell_spans), len(plan.parts) * len(plan.replicate_spans)
+    for_statistic = thetas * _widest(plan.cell_spans) * each * (2 if run.shape[1] == 2 else 1)
+    draws = _widest(plan.replicate_spans) * len(cells)
+    for_bootstrap = max(plan.seconds - jobs[0] * for_statistic, 0) / jobs[1] + 3e-8 * thetas * draws
+    stored = 40 * thetas * (len(cells) + study.replicates)
+    audited = run.settings["resolved"]["audit_programs"]
+    return {
+        "paper_statistic": Demand(jobs[0], for_statistic, stored + program),
+        "paper_bootstrap": Demand(jobs[1], for_bootstrap, stored + program + 100 * draws),
+        "paper_region": Demand(
+            2,
+            audited * program_seconds(run.shape, "clarabel") + 2e-8 * stored * len(plan.parts),
+            stored
+            + 150 * plan.thetas * len(run.model.parameters)
+            + _program_bytes(run.shape, "clarabel") * bool(audited),
+        ),
+    }
+
+
+def _searches(run: Run) -> dict[str, Demand]:
+    study, cells, count = run.study, run.sample.cells, len(run.model.parameters)
+    jobs, entries, demands = len(study.levels) + any(study.informed_share) * count, cells.counts.size, {}
+    if "likelihood_ratio" in study.tests:
+        # Averaging over a type, as an outside option needs, makes the limits costlier.
+        evaluation = 2e-4 + entries * (1.2e-6 if run.shape[0] > 1 else 4e-7)
+        evaluations = 3000 + 1500 * count
+        if budget := run.settings["searches"]["likelihood_ratio"]["budget"]:
+            evaluation, evaluations = (entries + len(cells) * study.splits) * program_seconds(run.shape), budget
+        size = study.splits * (50 * entries + 16 * min(cells.people, 2 * entries) * (4 + run.shape[1]))
+        demands["likelihood_ratio"] = Demand(jobs, evaluations * evaluation, size + 5 * cells.covariates.nbytes)
+    if "andrews_shi" in study.tests:
+        plan = run.plans["andrews_shi"]
+        chunks = len(plan.parts) * len(plan.replicate_spans)
+        size = 16 * len(cells.units.copies) * max(plan.grid["pilot"], _widest(plan.replicate_spans)) + 400 * entries
+        search = plan.grid["budget"] * plan.seconds / plan.thetas * plan.grid["pilot"] / study.replicates
+        demands["andrews_shi"] = Demand(jobs, min(search, SEARCH_SECONDS * count), size)
+        demands["andrews_shi_bootstrap"] = Demand(chunks, plan.seconds / chunks, size)
+    return demands
+
+
+def demands_of(run: Run) -> dict[str, Demand]:
+    """By stage, at one informed share."""
+    study, cells, rows = run.study, run.sample.cells, len(run.sample.members)
+    values = max(run.sample.rows_read, rows) * run.sample.table.frame.shape[1]
+    reading = Demand(3, 2 + 1e-6 * values, 100 * values + 40 * rows * cells.covariates[0].size)
+    estimation = Demand(1, 3 + 2e-4 * cells.covariates.size, 600 * cells.covariates.size)
+    largest = max([2000, *(plan.thetas for plan in run.plans.values())])
+    demands = {"data": reading, "estimates": estimation}
+    demands["figures"] = Demand(
+        len(study.tests) + 1, 2 + 5e-6 * largest * len(run.model.parameters) ** 2, 600 * largest
+    )
+    demands |= _searches(run) | (_paper(run) if "paper" in run.plans else {})
+    if plan := run.plans.get("identified_set"):
+        demands["identified_set"] = Demand(plan.jobs, plan.seconds / plan.jobs, _program_bytes(run.shape, study.solver))
+        audited = run.settings["resolved"]["audit_programs"]
+        size = 600 * plan.thetas + _program_bytes(run.shape, "clarabel") * bool(audited)
+        demands["identified_set_region"] = Demand(1, audited * program_seconds(run.shape, "clarabel"), size)
+    for name, scenario in run.scenarios.items():
+        jobs, seconds = (sum(getattr(plan, key) for plan in scenario.plans.values()) for key in ("jobs", "seconds"))
+        stored = max(50 * plan.thetas * len(cells) * run.shape[1] * 10 for plan in scenario.plans.values())
+        demands[f"counterfactual {name}"] = Demand(jobs, seconds / jobs, stored + reading.size + 3e8)
+    # On a cluster each job reads the data again, to plan.
+    return {name: demand._replace(size=max(demand.size, reading.size)) for name, demand in demands.items()}

@@ -1,0 +1,18 @@
+"""The largest inputs that are accepted. docs/own-data.md lists them."""
+
+from choicebounds.errors import InputError
+
+MOST_ALTERNATIVES, MOST_REPLICATES, MOST_POINTS = 50, 100_000, 10_000
+MOST_ROWS, MOST_VALUES, MOST_BYTES = 5_000_000, 100_000_000, 1_000_000_000
+# Types × states × alternatives², and the values of θ on a grid.
+LARGEST_PROGRAM, LARGEST_GRID = 50_000_000, 5_000_000
+
+
+def check_size(rows: int, columns: int) -> None:
+    if rows > MOST_ROWS:
+        raise InputError(f"It has {rows:,} rows, and the limit is {MOST_ROWS:,}. Save a random sample of the people.")
+    if rows * columns > MOST_VALUES:
+        raise InputError(
+            f"It has {rows:,} rows of {columns:,} columns, and the limit is {MOST_VALUES:,} values. "
+            "Save only the columns that the study uses."
+        )

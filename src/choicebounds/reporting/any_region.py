@@ -1,0 +1,38 @@
+"""The figure of any test's region, from a study's record."""
+
+import io
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from choicebounds.box import Box
+from choicebounds.reporting.figures import region_figure
+from choicebounds.reporting.results import of_share, share_words
+from choicebounds.reporting.set_figures import pair_panels, set_figure
+from choicebounds.reporting.style import marked_points, titled
+
+
+def region_of(
+    record: Mapping[str, Any], test: str, share: float, region: pd.DataFrame, estimates: pd.DataFrame
+) -> Figure:
+    """`record` is the content of run.json."""
+    config, points, region = record["config"], marked_points(estimates, record["truth"]), of_share(region, share)
+    subject = "the identified set" if test == "identified_set" else f"confidence regions of the {test} test"
+    title = titled(record["study"], record["data_kind"], subject + share_words(share))
+    if test == "identified_set":
+        figure = set_figure(title, pair_panels(region, points))
+    else:
+        lower, upper = np.transpose(list(config["box"].values()))
+        box = Box(lower, upper, lower[None])
+        figure = region_figure(title, list(config["box"]), region, points, config["levels"], box)
+
+    def as_png() -> bytes:
+        figure.savefig(stream := io.BytesIO(), format="png", dpi=110)
+        return stream.getvalue()
+
+    # A notebook draws a bare figure only once pyplot is loaded.
+    setattr(figure, "_repr_png_", as_png)  # noqa: B010
+    return figure

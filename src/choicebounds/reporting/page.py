@@ -1,0 +1,91 @@
+"""A study as one HTML page that needs no other file."""
+
+import base64
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import pandas as pd
+
+from choicebounds.data.sample import sample_line
+from choicebounds.reporting.results import ADVISED, SHARE_COLUMN, read_csv, read_text_table
+from choicebounds.reporting.summary import hypotheses_in_words
+from choicebounds.reporting.tables import footnotes, projection_text
+from choicebounds.storage import read_json
+
+TITLES = {
+    "parameters": "Estimates and intervals",
+    "steps": "Rows left after each step",
+    "positions": "Positions",
+    "people": "The people",
+    "replication": "Beside the printed tables",
+    "informed_share": "Intervals by informed share",
+    "simplex": "The prediction set",
+    "refinement": "Refining the discretisation",
+}
+
+
+def findings(projections: pd.DataFrame) -> Iterator[str]:
+    """A sentence for each informed share, by the advised test at its highest level."""
+    test = next(test for test in ADVISED if test in set(projections["test"]))
+    rows = projections[projections["test"] == test]
+    level = rows["level"].max()
+    for share, part in rows[rows["level"].isna() | (rows["level"] == level)].groupby(SHARE_COLUMN):
+        condition = (
+            f"If at least {100 * part[SHARE_COLUMN].iloc[0]:g}% were fully informed"
+            if share
+            else "Whatever people knew"
+        )
+        source = "the identified set" if math.isnan(level) else f"the {100 * level:g}% region of the {test} test"
+        if part["empty"].all():
+            yield f"{condition}, no θ that was tried fits: {source} is empty."
+        else:
+            pieces = part.groupby("parameter", sort=False)
+            ranges = (f"{name} in {' or '.join(map(projection_text, own.to_dict('records')))}" for name, own in pieces)
+            yield f"{condition}, {source} puts {'; '.join(ranges)}."
+
+
+def _title(name: str) -> str:
+    for prefix, words in (("counterfactual_", "Counterfactual: "), ("region_", "Region: ")):
+        if name.startswith(prefix):
+            return words + name.removeprefix(prefix).replace("_share_", ", informed share ")
+    return TITLES.get(name, name)
+
+
+def _provenance(record: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        "choicebounds": record["version"],
+        "Format of the files": record["format_version"],
+        "Data": Path(record["data"]["source"]).name,
+        "Its SHA-256": record["data"]["sha256"] or "none, for it is no file",
+        "Solver": record["solver"],
+    }
+
+
+def page(folder: Path, files: Sequence[str]) -> str:
+    """From a finished study's folder, and the names of its files."""
+    record, projections = read_json(folder / "run.json"), read_csv(folder / "projections.csv")
+    tables = {Path(name).stem: read_text_table(folder / name) for name in files if Path(name).match("tables/*.csv")}
+    figures = {
+        Path(name).stem: base64.b64encode((folder / name).read_bytes()).decode()
+        for name in files
+        if name.endswith(".png")
+    }
+    remarks = record["remarks"] | {"parameters": footnotes(tables["parameters"])}
+    sections = [
+        {"title": _title(name), "table": tables.get(name), "figure": figures.get(name), "notes": remarks.get(name, [])}
+        for name in dict.fromkeys(["parameters", *figures, *tables])
+    ]
+    if len(hypotheses := read_csv(folder / "hypotheses.csv")):
+        sections.insert(1, {"title": "Hypotheses", "table": hypotheses_in_words(hypotheses), "notes": []})
+    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    return environment.from_string(Path(__file__).with_name("page.html").read_text(encoding="utf-8")).render(
+        record=record,
+        sample=sample_line(record["sample"], record["data_kind"]),
+        findings=[*findings(projections), *remarks.get("breakdown", [])],
+        sections=sections,
+        provenance=_provenance(record),
+        config=(folder / "config.yaml").read_text(encoding="utf-8"),
+    )

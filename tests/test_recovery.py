@@ -1,0 +1,140 @@
+"""Nothing is lost when a run is stopped, and nothing stays stale after a change."""
+
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+from commands import choicebounds, pending_rules, result_files
+from surveys import write_config, write_survey
+
+from choicebounds.config.loading import workflow_root
+from choicebounds.solvers.structured.interior_point import solve_all
+
+STUDY = {
+    "tests": ["paper", "andrews_shi"],
+    "levels": 0.9,
+    "grid": {"points": 4},
+    "discretisation": {"points": 3},
+    "replicates": 10,
+    "andrews_shi": {"pilot": 10},
+    "audit_programs": 2,
+    "chunks": {"replicates": 10},
+}
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("whole")
+    study = write_survey(folder, STUDY)
+    choicebounds(folder, "run")
+    return folder, study
+
+
+@pytest.fixture
+def copied(finished, tmp_path):
+    return shutil.copytree(finished[0], tmp_path / "copy"), finished[1]
+
+
+def chunk_times(folder):
+    return {path: path.stat().st_mtime_ns for path in folder.glob("results/trial/work/*/share_*/**/[!.]*.npz")}
+
+
+@pytest.mark.skipif(not hasattr(os, "killpg"), reason="needs process groups")
+def test_a_killed_run_resumes_and_a_live_one_is_not_disturbed(finished, tmp_path):
+    write_survey(tmp_path, STUDY)
+    run = subprocess.Popen(
+        [sys.executable, "-m", "choicebounds", "run", "--cores=1"], cwd=tmp_path, start_new_session=True
+    )
+    try:
+        while len(kept := chunk_times(tmp_path)) < 2:
+            assert run.poll() is None
+            time.sleep(0.02)
+        os.killpg(run.pid, signal.SIGSTOP)
+        assert "Another run in this folder" in choicebounds(tmp_path, "run", fails=True)
+    finally:
+        os.killpg(run.pid, signal.SIGKILL)
+        run.wait()
+    (leftover := tmp_path / "results" / "trial" / "work" / ".partial-1-box.npz").write_text("half")
+    choicebounds(tmp_path, "run")
+    assert result_files(tmp_path) == result_files(finished[0])
+    first = min(kept, key=kept.get)
+    assert chunk_times(tmp_path)[first] == kept[first]
+    assert not leftover.exists()
+
+
+def test_a_run_goes_on_after_writes_have_failed(finished, copied):
+    """A limit on the size of files stands in for a full disk."""
+    resource, (folder, _) = pytest.importorskip("resource"), copied
+    kept = chunk_times(folder)
+    shutil.rmtree(folder / "results" / "trial" / "figures")
+    failed = subprocess.run(
+        [sys.executable, "-m", "choicebounds", "run"],
+        cwd=folder,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (30_000, 30_000)),
+        check=False,
+    )
+    assert failed.returncode
+    assert not list(folder.glob("results/trial/figures/*.png"))
+    choicebounds(folder, "run")
+    assert (result_files(folder), chunk_times(folder)) == (result_files(finished[0]), kept)
+
+
+def test_a_truncated_chunk_is_never_assembled(finished, copied):
+    folder, _ = copied
+    chunk = next(folder.glob("results/trial/work/paper/*/grid*/replicates*.npz"))
+    chunk.write_bytes(chunk.read_bytes()[:-40])
+    assert f"{chunk.name} cannot be read" in choicebounds(folder, "run", fails=True)
+    chunk.unlink()
+    choicebounds(folder, "run")
+    assert result_files(folder) == result_files(finished[0])
+
+
+def test_more_replicates_reuse_the_old_ones(copied):
+    folder, study = copied
+    kept = chunk_times(folder)
+    write_config(folder, {"studies": {"trial": study | {"replicates": 20}}})
+    choicebounds(folder, "run")
+    assert kept.items() < chunk_times(folder).items()
+    assert {path.name for path in chunk_times(folder).keys() - kept} == {"replicates_10-20.npz"}
+
+
+def test_a_dropped_test_leaves_no_file_among_the_results(copied):
+    folder, study = copied
+    write_config(folder, {"studies": {"trial": study | {"tests": "andrews_shi"}}})
+    choicebounds(folder, "run")
+    results = folder / "results" / "trial"
+    assert not list(results.glob("[fr]*/*paper*"))
+    assert (results / "outdated" / "regions" / "paper.csv").is_file()
+
+
+def test_results_without_their_records_are_not_trusted(copied):
+    shutil.rmtree(copied[0] / ".snakemake")
+    assert {"prepare_cells", "paper_statistic"} <= pending_rules(copied[0])
+
+
+@pytest.mark.parametrize(
+    ("module", "reruns", "stays"),
+    [
+        ("reporting/figures.py", {"draw_region", "write_report"}, None),
+        ("solvers/structured/cone.py", {"paper_statistic", "paper_bootstrap"}, set()),
+        ("inference/bootstrap.py", {"paper_bootstrap"}, {"search_region", "prepare_cells"}),
+    ],
+)
+def test_a_change_to_the_library_reruns_what_depends_on_it(copied, tmp_path, monkeypatch, module, reruns, stays):
+    for name in ("src", "workflow", "config", "envs"):
+        shutil.copytree(workflow_root() / name, tmp_path / "clone" / name, ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copy(workflow_root() / "Snakefile", tmp_path / "clone")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "clone" / "src"))
+    with (tmp_path / "clone" / "src" / "choicebounds" / module).open("a") as source:
+        source.write("CHANGED = 1\n")
+    pending = pending_rules(copied[0])
+    assert pending == reruns if stays is None else reruns <= pending and not stays & pending
+
+
+def test_jobs_that_compile_at_once_cannot_take_one_cache_file():
+    files = solve_all._cache._cache_file
+    assert files._data_name(1) != files._data_name(1)
