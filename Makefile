@@ -5,7 +5,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 
-.PHONY: run test format bench bench-scaling bench-machine bench-overhead config-reference
+.PHONY: run test format bench bench-scaling bench-machine bench-overhead bench-reading config-reference
 
 run: $(READY)
 	$(BIN)/choicebounds run anes96 simulation_figures uk2017_synthetic --cores $(CORES)
@@ -27,7 +27,7 @@ format: $(READY)
 bench: $(READY)
 	$(BIN)/python benchmarks/ratios.py
 
-bench-scaling bench-machine bench-overhead: $(READY)
+bench-scaling bench-machine bench-overhead bench-reading: $(READY)
 	$(BIN)/python benchmarks/$(@:bench-%=%).py
 
 config-reference: $(READY)

@@ -41,3 +41,8 @@ def test_trials_ignore_chunks_and_are_reported():
     assert table.query("multiple == 0")["rate"].max() == 0
     assert set(rate_table(table).iloc[1, 3:]) == {"100.0 (0.0)"}
     assert len(power_figure(table).axes) == 10
+
+
+def test_no_test_rejects_uninformed_people_whose_choices_are_a_corner_of_q():
+    trials = Trials(THICK, "uninformed", [solve_sets(THICK, k, 0) for k in MULTIPLES], 20, 1)
+    assert not trials.run(0, range(1)).any()

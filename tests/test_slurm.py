@@ -1,7 +1,9 @@
 """A run on a real SLURM cluster."""
 
+import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
 import time
@@ -41,10 +43,10 @@ def test_a_cluster_gives_the_same_bytes_after_a_cancelled_job(tmp_path):
         "run",
         "--slurm",
         "--",
-        "--slurm-init-seconds-before-status-checks=1",
+        "--slurm-init-seconds-before-status-checks=2", "--seconds-between-status-checks=1",
     ]
-    requests = {}
-    with subprocess.Popen(command, cwd=cluster) as run:
+    requests, deadline = {}, time.monotonic() + 900
+    with subprocess.Popen(command, cwd=cluster, start_new_session=True) as run:
         while run.poll() is None:
             for line in slurm("squeue", "--me", "--noheader", "--format=%i|%m|%l|%k|%Z").splitlines():
                 job, memory, minutes, comment, folder = line.split("|")
@@ -53,6 +55,8 @@ def test_a_cluster_gives_the_same_bytes_after_a_cancelled_job(tmp_path):
                         slurm("scancel", job)
                     requests[job] = int(re.match(r"\d+", memory)[0]), int(minutes.partition(":")[0])
             time.sleep(0.3)
+            if time.monotonic() > deadline:
+                os.killpg(run.pid, signal.SIGKILL)
     assert run.returncode == 0
     first, second = requests.values()
     assert second == pytest.approx((2 * first[0], 2 * first[1]), abs=1)

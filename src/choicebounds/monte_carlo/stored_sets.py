@@ -13,6 +13,7 @@ from choicebounds.monte_carlo.designs import Design
 from choicebounds.progress import tracked
 from choicebounds.search.polygon import outline
 from choicebounds.solvers.routes import Solver
+from choicebounds.solvers.tolerances import MEMBERSHIP
 
 
 def solve_sets(design: Design, multiple: float, share: float) -> Floats:
@@ -43,4 +44,6 @@ class Polygon:
         # Each edge becomes the interval [0, 1] of the complex plane.
         places = (points[:, None] - starts) / edges
         inside = (places.imag >= 0).all(axis=1) | (places.imag <= 0).all(axis=1)
-        return np.where(inside, 0.0, np.abs((places - places.real.clip(0, 1)) * edges).min(axis=1))
+        distances = np.abs((places - places.real.clip(0, 1)) * edges).min(axis=1)
+        # As in a real run, a corner's rounding error must not make a statistic positive.
+        return np.where(inside | (distances <= MEMBERSHIP), 0.0, distances)

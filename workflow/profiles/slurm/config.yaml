@@ -9,6 +9,8 @@ keep-going: true
 rerun-incomplete: true
 nolock: true
 latency-wait: 60
+# With sacct the executor waits for ever on a cluster without accounting, and on a job that is "CANCELLED by" someone.
+slurm-status-command: squeue
 slurm-init-seconds-before-status-checks: 10
 # Paths then pass through no shell but the job's own.
 slurm-pass-command-as-script: true
