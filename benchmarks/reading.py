@@ -23,7 +23,9 @@ def write(path: Path, rows: int, long: bool) -> None:
     generator, count = np.random.default_rng(0), len(ALTERNATIVES)
     if long:
         person, place = np.divmod(np.arange(rows), count)
-        frame = pd.DataFrame({"id": person, "option": np.array(ALTERNATIVES)[place], "choice": 1 * (place == person % count)})
+        frame = pd.DataFrame(
+            {"id": person, "option": np.array(ALTERNATIVES)[place], "choice": 1 * (place == person % count)}
+        )
     else:
         frame = pd.DataFrame({"choice": generator.choice(ALTERNATIVES, rows)})
     names = ATTRIBUTES if long else [f"{name}_{y}" for name in ATTRIBUTES for y in ALTERNATIVES]
@@ -39,12 +41,17 @@ def read(path: Path, long: bool) -> tuple[float, float]:
     origin = {"simulation": None, "source": str(path), "file": {}, "missing_codes": [], "steps": [], "layout": layout}
     before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     seconds = timed(lambda: load_sample(origin))[0]
-    return seconds, (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / (1e6 if sys.platform == "darwin" else 1e3)
+    return seconds, (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / (
+        1e6 if sys.platform == "darwin" else 1e3
+    )
 
 
 def main() -> int:
     rows = []
-    with tempfile.TemporaryDirectory() as folder, multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool,
+    ):
         for name in ("wide.csv", "long.csv", "wide.parquet"):
             path, long, found = Path(folder) / name, name.startswith("long"), []
             for size in ROWS:

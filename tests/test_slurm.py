@@ -43,7 +43,8 @@ def test_a_cluster_gives_the_same_bytes_after_a_cancelled_job(tmp_path):
         "run",
         "--slurm",
         "--",
-        "--slurm-init-seconds-before-status-checks=2", "--seconds-between-status-checks=1",
+        "--slurm-init-seconds-before-status-checks=2",
+        "--seconds-between-status-checks=1",
     ]
     requests, deadline = {}, time.monotonic() + 900
     with subprocess.Popen(command, cwd=cluster, start_new_session=True) as run:

@@ -14,7 +14,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Constants from these files are compiled into the kernels too.
 SHARED_SOURCES = [Path(__file__).parent / name for name in ("compiled.py", "lanes.py", "solvers/tolerances.py")]
-VECTOR_FLAGS = {"reassoc", "contract", "nsz", "nnan"}
+VECTOR_FLAGS = {"arcp", "reassoc", "contract", "nsz", "nnan"}
 
 
 @functools.cache

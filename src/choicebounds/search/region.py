@@ -22,6 +22,8 @@ RowFunction = Callable[[Floats], Floats]
 SOFTNESS = 30
 # A point this share of the box's width from a face is put on it.
 ROUNDING = 1e-9
+# Likewise for zero. An optimiser stops a hair from it, where payoffs nearly tie and programs are hard to solve.
+NEAR_ZERO = 1e-8
 
 
 def differences(function: RowFunction, point: Floats, steps: Floats | float = 1e-7) -> Floats:
@@ -57,6 +59,7 @@ class Region:
 
     def theta_of(self, point: Floats) -> Floats:
         theta, box = self.unbounded(point), self.box
+        theta = np.where(np.abs(theta) < NEAR_ZERO * box.width, 0.0, theta)
         theta = np.where(theta < box.lower + ROUNDING * box.width, box.lower, theta)
         return np.where(theta > box.upper - ROUNDING * box.width, box.upper, theta)
 

@@ -43,11 +43,20 @@ def quadrature() -> Floats:
 
 
 @vector_kernel
-def _look_up(squared_distance: float, table: Floats) -> float:
-    # Past the table's end the cap stays at its last value, which is still an upper bound.
-    place = min(math.sqrt(squared_distance) / TABLE_STEP, len(table) - 2.0)
+def _place(squared_distance: float, table: Floats) -> float:
+    """Past the table's end the cap stays at its last value, which is still an upper bound."""
+    return min(math.sqrt(squared_distance) / TABLE_STEP, len(table) - 2.0)
+
+
+@vector_kernel
+def _read(place: float, table: Floats) -> float:
     below = np.uint32(place)
     return float(table[below] + (place - below) * (table[below + np.uint32(1)] - table[below]))
+
+
+@vector_kernel
+def _look_up(squared_distance: float, table: Floats) -> float:
+    return _read(_place(squared_distance, table), table)
 
 
 @vector_kernel
@@ -116,14 +125,20 @@ def _place_nodes(payoffs: Floats, y: int, kink: float, sigma: float, work: Float
 def _average_over_types(payoffs: Floats, y: int, kink: float, sigma: float, table: Floats, work: Floats) -> float:
     """Average the cap over s = −ε/σ. It is constant on one side of the kink, and smooth on the other."""
     side = 1.0 if y >= 0 else -1.0
-    constant = 0.5 * math.erfc(-side * kink * sigma / math.sqrt(2)) * _look_up(_squares_at(payoffs, y, kink), table)
+    highest = _look_up(_squares_at(payoffs, y, kink), table)
+    if side * kink * sigma > REACH:
+        return highest
+    constant = 0.5 * math.erfc(-side * kink * sigma / math.sqrt(2)) * highest
     span = _place_nodes(payoffs, y, kink, sigma, work)
     nodes, weights, levels, squares = work[0], work[1], work[2], work[3]
     for i in range(len(nodes)):
         levels[i] = weights[i] * bell(sigma * levels[i])
+    # Reading the table does not vectorise, so the roots get a loop of their own.
+    for i in range(len(nodes)):
+        squares[i] = _place(squares[i], table)
     total = 0.0
     for i in range(len(nodes)):
-        total += levels[i] * _look_up(squares[i], table)
+        total += levels[i] * _read(squares[i], table)
     return constant + total * span
 
 

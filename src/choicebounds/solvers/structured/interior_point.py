@@ -26,7 +26,8 @@ MOST_ITERATIONS = (50, 150)
 # Weights in the barrier, as shares of the states'. With less, the many x would push the few rows to their limits.
 ROW_WEIGHT, CONE_WEIGHT = 0.01, 0.3
 # Below this gap all states take one step. Steps of their own leave errors in the rows, which must vanish in time.
-LATE = 3e-5
+# Shares that must be matched leave no room for such errors, so there it happens sooner.
+LATE, LATE_IN_A_MATCH = 3e-5, 1e-2
 
 
 @kernel
@@ -79,6 +80,7 @@ def _iterate(
     nearest, types = len(point.ball) > 0, len(program.sizes)
     (degree, gap), bound = _start(program, states, point, system), 0.0 if nearest else np.inf
     gap += gap_after(program, point, point, 0.0, 0.0)
+    late = LATE_IN_A_MATCH if len(target) and not nearest else LATE
     for iteration in range(MOST_ITERATIONS[int(careful)]):
         if not 1e-16 < gap < np.inf:
             break
@@ -96,7 +98,7 @@ def _iterate(
         centre, second, fraction = 0.0, 0.0, 1.0
         for mode in (PREDICT, MOVE):
             primal, dual = newton_step(program, states, point, step, system, target, centre, second)
-            for e in range(types if careful or gap < LATE else 0):
+            for e in range(types if careful or gap < late else 0):
                 _, in_joint, in_regret = respond(program, e, states, step.multipliers[e], 1.0, 1.0, 1.0, MEASURE)
                 primal, dual = max(primal, in_joint), max(dual, in_regret)
             primal, dual = fraction / max(primal, fraction), fraction / max(dual, fraction)
