@@ -185,7 +185,7 @@ def main() -> int:
             "Its route": row.baseline.route,
             "Its programs": f"{row.programs:,}, {SAMPLED} sampled" if row.programs > 1 else "1",
             "Ratio": f"{row.ratio:,.0f}",
-            "Target": f"{row.target or ''} {verdict(row.met)}",
+            "Target": f"{row.target or 'none'}, {verdict(row.met)}",
             "Difference": f"{row.difference:.0e}",
         }
         for row in rows

@@ -5,6 +5,7 @@ import resource
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -36,9 +37,22 @@ def write(path: Path, rows: int, long: bool) -> None:
 def read(path: Path, long: bool) -> tuple[float, float]:
     """Seconds, and the growth of the process in megabytes."""
     terms = [[{"column": f"{name}_{y}"} for y in ALTERNATIVES] for name in ATTRIBUTES]
-    layout = {"choice": "choice", "values": ALTERNATIVES, "names": ALTERNATIVES, "terms": terms, "outside": None}
+    layout: dict[str, Any] = {
+        "choice": "choice",
+        "values": ALTERNATIVES,
+        "names": ALTERNATIVES,
+        "terms": terms,
+        "outside": None,
+    }
     layout |= {"long": {"person": ["id"], "alternative": "option"}} if long else {}
-    origin = {"simulation": None, "source": str(path), "file": {}, "missing_codes": [], "steps": [], "layout": layout}
+    origin: dict[str, Any] = {
+        "simulation": None,
+        "source": str(path),
+        "file": {},
+        "missing_codes": [],
+        "steps": [],
+        "layout": layout,
+    }
     before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     seconds = timed(lambda: load_sample(origin))[0]
     return seconds, (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / (
@@ -57,7 +71,7 @@ def main() -> int:
             for size in ROWS:
                 pool.apply(write, (path, size, long))
                 found.append(pool.apply(read, (path, long)))
-            met = (np.divide(found[1], found[0]) <= LINEAR).all()
+            met = bool((np.divide(found[1], found[0]) <= LINEAR).all())
             rows.append([name, *(f"{seconds:.1f} s, {megabytes:.0f} MB" for seconds, megabytes in found), verdict(met)])
     print(tabulate(rows, ["File", *(f"{size:,} rows" for size in ROWS), f"At most {LINEAR} times"], "github"))
     return 0 if all(row[-1] == verdict(True) for row in rows) else 1

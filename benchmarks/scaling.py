@@ -10,7 +10,6 @@ from typing import NamedTuple
 import matplotlib as mpl
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullLocator
 from tabulate import tabulate
 from threadpoolctl import threadpool_limits
 from timing import timed, verdict
@@ -89,7 +88,8 @@ def draw(found: list[Floats]) -> Figure:
                 axes.loglog(curve.sizes, series[0] * np.divide(curve.sizes, curve.sizes[0]), ":", color="0.4")
                 axes.loglog(curve.sizes, series, "o-", color="#0072B2", markersize=3)
                 axes.set_xticks(ends := [curve.sizes[0], curve.sizes[-1]], [f"{size:,}" for size in ends])
-                axes.xaxis.set_minor_locator(NullLocator())
+                axes.yaxis.set_major_formatter("{x:,g}")
+                axes.minorticks_off()
                 axes.set(xlabel=curve.title, ylabel=unit if curve is CURVES[0] else "")
                 axes.set_ylim(10 ** np.floor(np.log10(series.min())), 10 ** np.ceil(np.log10(axes.get_ylim()[1])))
         figure.suptitle("Time and memory. Dotted lines grow in proportion.")

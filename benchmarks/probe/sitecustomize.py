@@ -10,10 +10,10 @@ from collections import Counter
 from pathlib import Path
 from types import FrameType
 
-# The first of these that any frame's file matches names the sample.
+# The first of these that any frame's file or function matches names the sample.
 PARTS = {
     "imports": "<frozen importlib",
-    "compiling, and loading compiled code": "numba/core",
+    "compiling, and loading compiled code": "_compile_for_args",
     "files": "choicebounds/storage.py",
     "work": ".snakemake/scripts",
 }
@@ -21,7 +21,7 @@ milliseconds = Counter[str]()
 
 
 def sample(_: int, frame: FrameType | None) -> None:
-    files = "".join(caller.f_code.co_filename for caller, _ in traceback.walk_stack(frame))
+    files = "".join(caller.f_code.co_filename + caller.f_code.co_name for caller, _ in traceback.walk_stack(frame))
     part = next((name for name, mark in PARTS.items() if mark in files), "")
     milliseconds[part] += round(1000 * time.process_time()) - milliseconds.total()
 
