@@ -14,7 +14,6 @@ the largest over g, which is otherwise about the same.
 With clusters, m is a cluster's weighted sum, and n the number of clusters.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -26,6 +25,7 @@ from choicebounds.cells import Cells, Units
 from choicebounds.compiled import entry_kernel
 from choicebounds.inference.instruments import Contrasts, InstrumentKind, Instruments, contrasts_of
 from choicebounds.inference.limits import Limits
+from choicebounds.inference.selection import selection_constants
 from choicebounds.inference.verdicts import Verdicts
 from choicebounds.models.base import Model
 
@@ -42,12 +42,6 @@ GRAIN = 2.0**-24
 BLOCK = 4_000_000
 # A search does not bootstrap a statistic above this, which is far beyond any critical value.
 HOPELESS = 60.0
-
-
-def selection_constants(size: int) -> tuple[float, float]:
-    """κ_n and B_n."""
-    log_size = math.log(max(size, 4))
-    return math.sqrt(0.3 * log_size), math.sqrt(0.4 * log_size / math.log(log_size))
 
 
 @entry_kernel

@@ -18,10 +18,15 @@ from scipy.special import ndtri
 
 from choicebounds.arrays import Bools, Floats
 from choicebounds.cells import Cells
-from choicebounds.inference.andrews_shi import selection_constants
 from choicebounds.models.base import PredictionSet
 
 MOST_SETS, STEP = 8, 1e-4
+
+
+def selection_constants(size: int) -> tuple[float, float]:
+    """Andrews and Shi's κ_n and B_n."""
+    log_size = math.log(max(size, 4))
+    return math.sqrt(0.3 * log_size), math.sqrt(0.4 * log_size / math.log(log_size))
 
 
 def selecting_cells(cells: Cells) -> Bools:

@@ -3,16 +3,18 @@
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 from packaging.version import Version
 
 from choicebounds.arrays import Floats
 from choicebounds.estimation import Fit
-from choicebounds.inference.audit import Check
 from choicebounds.inference.verdicts import Verdicts
 from choicebounds.storage import Location, write_text
+
+if TYPE_CHECKING:
+    from choicebounds.inference.audit import Check
 
 LABEL_COLUMN, SHARE_COLUMN = "data_kind", "informed_share"
 # Words rest on the first of these that was run. docs/tests.md gives the evidence.
@@ -96,7 +98,7 @@ def hypotheses_table(test: str, names: Sequence[str], verdicts: Verdicts, levels
     return pd.DataFrame(rows, columns=["name", "test", "level", "statistic", "critical_value", "rejected", "p_value"])
 
 
-def audit_table(checks: Sequence[Check], solver: str) -> pd.DataFrame:
+def audit_table(checks: Sequence["Check"], solver: str) -> pd.DataFrame:
     rows = [(*vars(check).values(), check.difference, solver) for check in checks]
     columns = ["program", "theta", "cell", "replicate", "recorded", "resolved", "difference", "solver"]
     return pd.DataFrame(rows, columns=columns).astype({"replicate": "Int64"})
