@@ -1,4 +1,5 @@
 import os
+import shlex
 import sys
 from pathlib import Path
 
@@ -11,6 +12,9 @@ ROOT = Path(workflow.basedir)
 if (ROOT / "src").is_dir():
     sys.path.insert(0, str(ROOT / "src"))
     os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [sys.path[0], os.getenv("PYTHONPATH")])))
+# Snakemake puts this path into shell commands as it is, so a space in it would break every job.
+if os.name == "posix" and os.path.exists(sys.executable):
+    sys.executable = shlex.quote(sys.executable)
 
 
 report: "workflow/report/workflow.rst"

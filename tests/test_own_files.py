@@ -5,6 +5,8 @@ import html
 import re
 import shutil
 import subprocess
+import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -40,7 +42,9 @@ def awkward(tmp_path_factory):
     return data, settings, run_study(data, "trial", directory=folder, **settings)
 
 
-def test_a_data_frame_gives_what_its_file_gives(awkward, tmp_path):
+def test_a_data_frame_gives_what_its_file_gives_to_a_python_in_an_awkward_folder(awkward, tmp_path, monkeypatch):
+    (tmp_path / "mon env é").symlink_to(sys.prefix)
+    monkeypatch.setattr(sys, "executable", str(tmp_path / "mon env é" / Path(sys.executable).relative_to(sys.prefix)))
     write_survey(tmp_path, QUICK)
     choicebounds(tmp_path, "run")
     from_file, results = load_results(tmp_path / "results" / "trial"), awkward[2]
