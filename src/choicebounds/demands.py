@@ -108,7 +108,7 @@ def demands_of(run: Run) -> dict[str, Demand]:
         demands["identified_set_region"] = Demand(1, audited * program_seconds(run.shape, "clarabel"), size)
     for name, scenario in run.scenarios.items():
         jobs, seconds = (sum(getattr(plan, key) for plan in scenario.plans.values()) for key in ("jobs", "seconds"))
-        stored = max(50 * plan.thetas * len(cells) * run.shape[1] * 10 for plan in scenario.plans.values())
+        stored = max(50 * _widest(plan.parts) * len(cells) * run.shape[1] * 10 for plan in scenario.plans.values())
         demands[f"counterfactual {name}"] = Demand(jobs, seconds / jobs, stored + reading.size + 3e8)
     # On a cluster each job reads the data again, to plan.
     return {name: demand._replace(size=max(demand.size, reading.size)) for name, demand in demands.items()}
