@@ -2,6 +2,8 @@
 
 import shutil
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -48,12 +50,15 @@ def test_every_simulation_from_one_target(tmp_path):
 def test_chunks_change_no_identified_set(tmp_path):
     write_config(tmp_path, {"studies": {"dgp7": PLANS}})
     choicebounds(tmp_path, "run")
-    names = ["projections.csv", "hypotheses.csv", "regions/identified_set.csv", "identified_set_audit.csv", "run.json"]
+    names = ["projections.csv", "hypotheses.csv", "regions/identified_set.csv", "identified_set_audit.csv"]
     whole = [(tmp_path / "results" / "dgp7" / name).read_bytes() for name in names]
     resolved = ["--config", "results/dgp7/config.yaml", "--directory", "again"]
     choicebounds(tmp_path, "run", *resolved, "--", "--config", "studies={dgp7: {chunks: {theta: 50, cells: 30}}}")
     assert len(list(tmp_path.glob("again/results/dgp7/work/identified_set/*/*/*.npz"))) == 4
     assert [(tmp_path / "again" / "results" / "dgp7" / name).read_bytes() for name in names] == whole
+    first, second = (json.loads((tmp_path / at / "results/dgp7/run.json").read_text()) for at in (".", "again"))
+    second["config"]["chunks"] = first["config"]["chunks"]
+    assert first == second
 
 
 def test_the_documented_models(tmp_path):
@@ -112,6 +117,6 @@ def test_insurance_on_a_file(tmp_path):
     hypotheses = {"truth": {"age": 1, "gamma1": 1, "gamma2": 10}, "wrong": {"age": -1, "gamma1": 1, "gamma2": 10}}
     write_config(tmp_path, {"studies": {"plans": study | {"hypotheses": hypotheses}}})
     choicebounds(tmp_path, "run")
-    assert read(tmp_path, "plans/hypotheses.csv")["rejected"].tolist() == [False, True, False, True]
+    assert read(tmp_path, "plans/hypotheses.csv")["rejected"].tolist() == [False, True] * 3
     estimates = read(tmp_path, "plans/estimates.csv").set_index(["assumption", "parameter"])
     assert estimates.loc["degenerate", "age"]["estimate"] == pytest.approx(1, abs=0.1)

@@ -77,13 +77,19 @@ def test_cores_and_chunks_change_no_result(finished, tmp_path):
     shutil.copy(folder / "survey.csv", tmp_path)
     # The resolved config is the starting point, which shows that it reproduces the run.
     shutil.copy(folder / "results" / "trial" / "config.yaml", tmp_path / "resolved.yaml")
-    chunks = "chunks={theta: 17, cells: 4, replicates: 7}"
-    choicebounds(tmp_path, "run", "--config", "resolved.yaml", "--cores", 1, "--", "--config", chunks)
-    assert len(list((tmp_path / "results" / "trial" / "work" / "paper").glob("*/grid_*/*.npz"))) == 8
-    for name in RESULTS:
-        assert (tmp_path / "results" / "trial" / name).read_bytes() == (
-            folder / "results" / "trial" / name
-        ).read_bytes()
+    command, results = ["run", "--config", "resolved.yaml", "--cores", 1, "--", "--config"], tmp_path / "results/trial"
+
+    def differing(names):
+        return [
+            name for name in names if (results / name).read_bytes() != (folder / "results/trial" / name).read_bytes()
+        ]
+
+    choicebounds(tmp_path, *command, "chunks={theta: 17, cells: 4, replicates: 7}", "tests=paper")
+    assert len(list(results.glob("work/paper/*/grid_*/*.npz"))) == 8
+    assert not differing(name for name in RESULTS if "paper" in name or "audit" in name)
+    choicebounds(tmp_path, *command, "chunks={theta: 900, replicates: 7}")
+    assert len(list(results.glob("work/andrews_shi/*/thetas_*/*.npz"))) == 4
+    assert not differing(RESULTS)
 
 
 def test_only_what_depends_on_a_change_reruns(copied):
