@@ -1,4 +1,4 @@
-# A choicebounds config. Run it from this folder with: choicebounds run
+# A choicebounds config. From this folder: choicebounds check, and then choicebounds run
 # As it stands it uses a survey that ships with statsmodels. Replace the names with those of your own file.
 
 # data_dirs: [../surveys]        # searched for data, before resources/data
@@ -8,6 +8,7 @@ studies:
     model: linear                # u = β·attributes + ε + σV
     data: statsmodels:anes96     # or, say, survey.csv, with one row for each person
     choice: vote                 # the column of choices
+    # long: {person: id, alternative: party}   # if the file has a row for each person and alternative
 
     # Each name with its value in that column. If the two are the same, a list will do: [bus, car, train]
     alternatives: {Clinton: 0, Dole: 1}
