@@ -1,14 +1,18 @@
-# `make` builds the environment and runs the main job, the simulations and the synthetic UK study. `make test` runs the tests.
+# `make` builds the environment and runs the main job, the simulations and the synthetic UK study.
+# `make all` adds the companion studies. `make test` runs the tests.
 PYTHON ?= python3
 CORES ?= all
 VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 
-.PHONY: run test format bench bench-scaling bench-machine bench-overhead bench-reading config-reference
+.PHONY: run all test format bench bench-scaling bench-machine bench-overhead bench-reading config-reference
 
 run: $(READY)
 	$(BIN)/choicebounds run anes96 simulation_figures uk2017_synthetic --cores $(CORES)
+
+all: run
+	$(BIN)/choicebounds run deductibles_synthetic germany_choice_sets --cores $(CORES)
 
 $(READY): pyproject.toml envs/requirements.txt
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Python 3.11 or later is needed. Name it, as in: make PYTHON=python3.12")'

@@ -21,10 +21,13 @@ report: "workflow/report/workflow.rst"
 
 
 include: "workflow/rules/common.smk"
+include: "workflow/rules/companion_files.smk"
 include: "workflow/rules/requests.smk"
 include: "workflow/rules/data.smk"
 include: "workflow/rules/paper.smk"
 include: "workflow/rules/searches.smk"
+include: "workflow/rules/variations.smk"
+include: "workflow/rules/choice_sets.smk"
 include: "workflow/rules/identified_set.smk"
 include: "workflow/rules/counterfactuals.smk"
 include: "workflow/rules/reporting.smk"

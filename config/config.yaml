@@ -51,3 +51,13 @@ studies:
     informed_share: [0, 0.25, 0.5, 1]
     functions:
       nuclear_per_left_right: nuclear / left_right
+
+  # The same voters under logit utility, if each considers at least 2, 3, 4 or all 5 of the parties.
+  germany_choice_sets:
+    <<: *germany
+    model: logit
+    smallest_set: [2, 3, 4, 5]
+    compare_with: germany
+    hypotheses: {}
+    tests: [likelihood_ratio]
+    levels: [0.95]

@@ -10,7 +10,7 @@ from choicebounds.config.steps import Step
 from choicebounds.data.changes import cases_of
 from choicebounds.data.readers import read_table
 from choicebounds.data.steps import prepare
-from choicebounds.data.synthetic_election import write_stata
+from choicebounds.data.synthetic import write_stata
 from choicebounds.data.table import Table
 from choicebounds.reporting.descriptives import DESCRIPTIVES
 

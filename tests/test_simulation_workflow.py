@@ -1,8 +1,7 @@
 """Whole runs of the simulations, the other models and the documented examples."""
 
-import shutil
-
 import json
+import shutil
 
 import numpy as np
 import pandas as pd

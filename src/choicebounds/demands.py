@@ -85,7 +85,22 @@ def _searches(run: Run) -> dict[str, Demand]:
         size = 16 * len(cells.units.copies) * max(plan.grid["pilot"], _widest(plan.replicate_spans)) + 400 * entries
         search = plan.grid["budget"] * plan.seconds / plan.thetas * plan.grid["pilot"] / study.replicates
         demands["andrews_shi"] = Demand(jobs, min(search, SEARCH_SECONDS * count), size)
+        if run.grid_step:
+            demands["andrews_shi"] = Demand(1, 2 * plan.thetas * run.evaluation.alone, size + 1e4 * plan.thetas)
+            size += 40 * plan.thetas * study.replicates // len(plan.parts)
         demands["andrews_shi_bootstrap"] = Demand(chunks, plan.seconds / chunks, size)
+    if "calibrated_projection" in run.settings["searches"]:
+        cost, quantities = run.evaluation, len(study.calibrated_projection.of) or count + len(study.functions)
+        end = 200 * count * cost.alone + 20 * count * cost.seconds(study.replicates)
+        size = 9 * cost.units * study.replicates + 400 * entries
+        if "calibrated_projection" in study.tests:
+            demands["calibrated_projection"] = Demand(len(study.levels), (1 + 2 * quantities) * end, size)
+        if run.bounds_set_sizes:
+            demands["set_sizes"] = Demand(1 + len(study.subgroups), 2 * run.shape[1] * end, size)
+    for test in study.variation_tests * bool(study.variations):
+        once = [demands[stage] for stage in (test, f"{test}_bootstrap") if stage in demands]
+        seconds = sum(each.jobs * each.seconds for each in once)
+        demands[f"variations of {test}"] = Demand(len(study.variations), seconds, max(each.size for each in once))
     return demands
 
 
@@ -98,7 +113,7 @@ def demands_of(run: Run) -> dict[str, Demand]:
     largest = max([2000, *(plan.thetas for plan in run.plans.values())])
     demands = {"data": reading, "estimates": estimation}
     demands["figures"] = Demand(
-        len(study.tests) + 1, 2 + 5e-6 * largest * len(run.model.parameters) ** 2, 600 * largest
+        len(study.region_tests) + 1, 2 + 5e-6 * largest * len(run.model.parameters) ** 2, 600 * largest
     )
     demands |= _searches(run) | (_paper(run) if "paper" in run.plans else {})
     if plan := run.plans.get("identified_set"):

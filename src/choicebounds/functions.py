@@ -104,6 +104,12 @@ class Quantities:
     def __call__(self, thetas: Floats) -> dict[str, Floats]:
         return self.model.quantities(thetas) | {name: function(thetas) for name, function in self.functions.items()}
 
+    def height(self, name: str, sign: int) -> Callable[[Floats], Floats]:
+        """One quantity, turned so that the end of this sign is its greatest value."""
+        if name in self.parameters:
+            return lambda thetas: sign * thetas[:, self.parameters.index(name)]
+        return lambda thetas: sign * self(thetas)[name]
+
     def unbounded(self, thetas: Floats) -> set[str]:
         """The functions that have no finite interval over a region that holds these θ."""
         return {name for name, function in self.functions.items() if function.has_pole(thetas)}

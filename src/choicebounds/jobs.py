@@ -41,8 +41,12 @@ def running(log: Location, settings: str = "{}") -> Iterator[Settings]:
     logger.info("Finished")
 
 
-def read_cells(path: Location) -> Cells:
-    return Cells(**read_arrays(path))
+def read_cells(path: Location, variation: str = "") -> Cells:
+    """The file of subgroups has each one's arrays under its name."""
+    prefix = f"{variation} " * variation.startswith("subgroup_")
+    return Cells(
+        **{key.removeprefix(prefix): value for key, value in read_arrays(path).items() if key.startswith(prefix)}
+    )
 
 
 def read_box(path: Location) -> Box:

@@ -16,3 +16,9 @@ def check_size(rows: int, columns: int) -> None:
             f"It has {rows:,} rows of {columns:,} columns, and the limit is {MOST_VALUES:,} values. "
             "Save only the columns that the study uses."
         )
+
+
+# With unobserved choice sets, whose work grows with the number of subsets.
+MOST_SET_ALTERNATIVES = 10
+# Replicates × distinct people, which `calibrated_projection` holds at once.
+LARGEST_CALIBRATION = 500_000_000

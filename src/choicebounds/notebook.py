@@ -57,9 +57,9 @@ class Results:
         from choicebounds.reporting.results import ADVISED
 
         shares = self._record["config"]["informed_share"]
-        test = test or next(name for name in ADVISED if name in self.regions)
+        test = test or next((name for name in ADVISED if name in self.regions), ADVISED[0])
         if test not in self.regions:
-            raise InputError(f"The study has no test '{test}'. {suggest(test, self.regions)}")
+            raise InputError(f"The study has no region of the test '{test}'. {suggest(test, self.regions)}")
         if informed_share is not None and informed_share not in shares:
             raise InputError(f"The study has no informed share {informed_share}. Give one of {shares}.")
         share = shares[0] if informed_share is None else informed_share
@@ -68,7 +68,7 @@ class Results:
 
 def load_results(folder: Location) -> Results:
     """Open a study's folder, such as results/anes96."""
-    from choicebounds.reporting.results import read_csv, read_text_table
+    from choicebounds.reporting.results import ADVISED, read_csv, read_text_table
     from choicebounds.storage import FORMAT_VERSION
 
     folder = Path(folder)
@@ -87,7 +87,11 @@ def load_results(folder: Location) -> Results:
             read_csv(folder / "hypotheses.csv"),
             read_csv(folder / "counterfactuals.csv") if config["counterfactuals"] else None,
             read_csv(folder / "breakdown.csv") if any(config["informed_share"]) else None,
-            {test: read_csv(folder / "regions" / f"{test}.csv", names=()) for test in config["tests"]},
+            {
+                test: read_csv(folder / "regions" / f"{test}.csv", names=())
+                for test in config["tests"]
+                if test in ADVISED
+            },
             record["warnings"],
             (folder / "summary.txt").read_text(encoding="utf-8"),
             record,
@@ -127,6 +131,8 @@ def run_study(
     study = json.loads(json.dumps({"model": "linear"} | settings | source, default=_plain))
     if str(study["model"]).endswith(".py"):
         study["model"] = str(Path(study["model"]).resolve())
+    if isinstance(study.get("claims"), dict) and "data" in study["claims"]:
+        study["claims"]["data"] = str(Path(study["claims"]["data"]).resolve())
     load_config([], {"studies": {name: study}})
     _write_if_changed(folder / "input" / "data.csv", data.to_csv(index=any(data.index.names), lineterminator="\n"))
     write_text(config := folder / "input" / "config.yaml", yaml.safe_dump({"studies": {name: study}}, sort_keys=False))

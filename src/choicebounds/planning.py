@@ -14,7 +14,8 @@ from choicebounds.cells import Cells
 from choicebounds.config.settings import GridSettings, RunSettings
 from choicebounds.errors import InputError
 from choicebounds.inference.selection import selecting_cells, unit_directions
-from choicebounds.limits import LARGEST_GRID, LARGEST_PROGRAM
+from choicebounds.limits import LARGEST_CALIBRATION, LARGEST_GRID, LARGEST_PROGRAM
+from choicebounds.models.base import Model
 
 # Core-seconds on a laptop: for a whole default grid, and for one job.
 GRID_SECONDS, JOB_SECONDS = 120, 25
@@ -29,6 +30,10 @@ FEASIBLE_SHARE = 0.3
 FEWEST_EVALUATIONS = 400
 # For one search of an Andrews–Shi region: its core-seconds, and the θ that it hands on.
 SEARCH_SECONDS, RETESTED = 60, 800
+# The same for one end of a calibrated projection.
+END_SECONDS = 15
+# The share of a grid over risk aversion that is taken to need a bootstrap.
+HOPEFUL_SHARE = 0.015
 # A product grid is followed by this many rows for the box's anchors.
 ANCHOR_ROWS = 3
 MOST_DEFAULT_POINTS = {1: 201, 2: 41, 3: 17}
@@ -113,25 +118,52 @@ def search_budget(shape: tuple[int, int, int], cells: Cells, splits: int) -> int
     return max(FEWEST_EVALUATIONS, int(GRID_SECONDS / 2 / (len(cells) * (shape[1] + splits) * program_seconds(shape))))
 
 
-def plan_andrews_shi(settings: RunSettings, cells: Cells, named: int, program: float) -> Plan:
-    """Its `grid` holds the searches' budget and replicates. `program` is the time of one cap, if that needs an LP."""
-    units = len(cells.units.copies)
-    moments = int(cells.counts.shape[1]) * (35 if settings.andrews_shi.instruments == "groups" else 150)
+@dataclass(frozen=True)
+class Evaluation:
+    """What the moments of `andrews_shi` cost at one θ, in seconds."""
 
-    def seconds(replicates: int) -> float:
-        return 5e-4 + cells.counts.size * (2e-7 + 2 * program) + units * moments * (5e-9 + 8e-11 * replicates)
+    units: int
+    alone: float
+    for_a_replicate: float
 
-    most = max(50, int(10 * LARGEST_BOOTSTRAP / units))
+    @classmethod
+    def of(cls, settings: RunSettings, model: Model, cells: Cells, program: float) -> "Evaluation":
+        """`program` is the time of one cap, if that needs an LP."""
+        units, tested = len(cells.units.copies), model.set_limits(model.any_theta(), cells.covariates, 0.0)
+        sets = len(tested.members) if tested else int(cells.counts.shape[1])
+        terms = units * sets * {"groups": 35, "hypercubes": 150, "quantiles": 2}[settings.andrews_shi.instruments]
+        return cls(units, 5e-4 + cells.counts.size * (2e-7 + 2 * program) + 5e-9 * terms, 8e-11 * terms)
+
+    def seconds(self, replicates: int) -> float:
+        return self.alone + replicates * self.for_a_replicate
+
+
+def plan_andrews_shi(settings: RunSettings, cost: Evaluation, named: int, points: int | None) -> Plan:
+    """Its `grid` holds the searches' budget and replicates. With a grid of so many `points`, nothing is searched."""
+    most = max(50, int(10 * LARGEST_BOOTSTRAP / cost.units))
     pilot = min(settings.replicates, settings.andrews_shi.pilot, most)
-    budget = max(FEWEST_EVALUATIONS, int(SEARCH_SECONDS / seconds(pilot)))
+    budget = max(FEWEST_EVALUATIONS, int(SEARCH_SECONDS / cost.seconds(pilot)))
     retested = int(np.clip(budget / 8, 100, RETESTED))
-    thetas = named + retested * len(settings.levels)
+    thetas = named + (math.ceil(HOPEFUL_SHARE * points) if points else retested * len(settings.levels))
     replicate_chunk = settings.chunks.replicates or min(most, REPLICATE_BLOCK)
-    theta_chunk = settings.chunks.theta or _even(thetas, JOB_SECONDS / seconds(replicate_chunk))
+    theta_chunk = settings.chunks.theta or _even(thetas, JOB_SECONDS / cost.seconds(replicate_chunk))
     parts = [f"thetas_{span}" for span in _spans(thetas, theta_chunk)]
     grid = {"method": "optimisation", "budget": budget, "pilot": pilot, "retested": retested}
-    total = thetas * seconds(settings.replicates)
+    total = thetas * cost.seconds(settings.replicates)
     return Plan(grid, thetas, parts, [], _spans(settings.replicates, replicate_chunk), total, 0)
+
+
+def calibration_budget(cost: Evaluation) -> int:
+    """Evaluations for one end of a calibrated projection."""
+    return max(FEWEST_EVALUATIONS, int(END_SECONDS / cost.alone))
+
+
+def refuse_large_calibration(settings: RunSettings, cost: Evaluation) -> None:
+    if settings.replicates * cost.units > LARGEST_CALIBRATION:
+        raise InputError(
+            f"Calibrated projections hold {settings.replicates:,} replicates of {cost.units:,} distinct people, "
+            f"and the limit is {LARGEST_CALIBRATION:,} in all. Lower 'replicates', or round the covariates."
+        )
 
 
 def plan_identified_set(

@@ -5,28 +5,35 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from choicebounds.cells import Cells
+from choicebounds.config.choice_sets import ChoiceSetStudy, DeductibleStudy
 from choicebounds.config.settings import SEARCHED
 from choicebounds.config.study import Study
+from choicebounds.data.claims import with_claim_probabilities
 from choicebounds.data.origin import load_sample
 from choicebounds.data.readers import read_table
-from choicebounds.data.sample import Sample, build_sample, sample_line
+from choicebounds.data.sample import Sample, build_sample, sample_line, subgroup_cells
 from choicebounds.data.steps import Prepared, prepare
-from choicebounds.data.synthetic_election import synthetic_election
+from choicebounds.data.synthetic import synthetic_tables
 from choicebounds.errors import InputError
 from choicebounds.inference.likelihood_ratio import solves_programs
 from choicebounds.inference.paper import thin_cell_warning
 from choicebounds.models.base import Model, Resolution
 from choicebounds.planning import (
+    Evaluation,
     Plan,
     audit_size,
+    calibration_budget,
     plan_andrews_shi,
     plan_identified_set,
     plan_paper_test,
     program_seconds,
+    refuse_large_calibration,
     search_budget,
 )
 from choicebounds.provenance import file_digest
 from choicebounds.scenario_plans import ScenarioPlan, plan_scenario
+from choicebounds.search.moment_grid import grid_size
 from choicebounds.solvers.licence import require_mosek
 from choicebounds.sources import Sources
 
@@ -56,15 +63,22 @@ class Run(Sources):
         if study.synthetic is None:
             return None
         model = {"model": study.build_model(self.find).describe(), "resolution": asdict(Resolution())}
-        return self._recipe | model | study.model_dump(include={"synthetic", "seed"}) | {"layout": study.layout()}
+        own = study.model_dump(include={"data", "synthetic", "seed"})
+        return self._recipe | model | own | {"layout": study.layout(), "claims": study.claims_block}
 
     @functools.cached_property
     def _prepared(self) -> Prepared | None:
         """A synthetic file is made in memory, because plans are needed before any job has run."""
         if self.declared.simulation is not None or self.source is None:
             return None
-        table = synthetic_election(self._synthesis) if self._synthesis else read_table(self.source, self._file)
-        return prepare(table, **self._recipe, layout=self.declared.layout())
+        made = synthetic_tables(self._synthesis) if self._synthesis else []
+        table = made[0] if made else read_table(self.source, self._file)
+        prepared = prepare(table, **self._recipe, layout=self.declared.layout())
+        if block := self.claims:
+            return with_claim_probabilities(
+                prepared, made[1] if made else read_table(block["data"], block["file"]), block
+            )
+        return prepared
 
     @functools.cached_property
     def _fitted(self) -> tuple[Study, list[str]]:
@@ -87,6 +101,7 @@ class Run(Sources):
         model = self.study.build_model(self.find)
         try:
             self.study.check_against(model)
+            self.study.check_tests(model, self.config.studies)
         except ValueError as error:
             raise InputError(str(error)) from error
         return model
@@ -101,8 +116,8 @@ class Run(Sources):
         origin = {"source": self.source, "layout": self.study.layout(), "simulation": None, "file": self._file}
         origin |= self._recipe
         if self.study.simulation is None:
-            stored = self.data_files and not self._synthesis
-            return origin | {"sha256": file_digest(Path(self.data_files[0])) if stored else None}
+            digests = [None if self._synthesis else file_digest(Path(path)) for path in self.data_files] or [None]
+            return origin | {"sha256": digests[0], "claims": self.claims and self.claims | {"sha256": digests[-1]}}
         simulation = {"simulation": self.study.simulation.model_dump(), "seed": self.study.seed, "sha256": None}
         return origin | simulation | {"model": self.model.describe(), "resolution": asdict(self.resolution)}
 
@@ -113,8 +128,27 @@ class Run(Sources):
         return sample
 
     @functools.cached_property
+    def subgroups(self) -> dict[str, Cells]:
+        named = self.study.model_dump(include={"subgroups"})["subgroups"].items()
+        return {name: subgroup_cells(self.sample, self.study.layout(), name, conditions) for name, conditions in named}
+
+    @property
+    def bounds_set_sizes(self) -> bool:
+        return isinstance(self.study, ChoiceSetStudy) and self.study.set_sizes
+
+    @property
+    def grid_step(self) -> float | None:
+        return self.study.grid_step if isinstance(self.study, DeductibleStudy) else None
+
+    @functools.cached_property
     def shape(self) -> tuple[int, int, int]:
         return self.model.program_shape(self.resolution, self.sample.cells)
+
+    @functools.cached_property
+    def evaluation(self) -> Evaluation:
+        """The cost of the moments of `andrews_shi`, which `calibrated_projection` shares."""
+        program = program_seconds(self.shape) if self.model.caps_need_programs else 0.0
+        return Evaluation.of(self.study, self.model, self.sample.cells, program)
 
     @functools.cached_property
     def plans(self) -> dict[str, Plan]:
@@ -126,14 +160,15 @@ class Run(Sources):
         if "paper" in self.study.tests:
             plans["paper"] = plan_paper_test(self.study, parameters, self.shape, cells)
         if "andrews_shi" in self.study.tests:
-            program = program_seconds(self.shape) if self.model.caps_need_programs else 0.0
-            plans["andrews_shi"] = plan_andrews_shi(self.study, cells, len(self.study.named_thetas), program)
+            grid = grid_size(self.grid_step) if self.grid_step else None
+            plans["andrews_shi"] = plan_andrews_shi(self.study, self.evaluation, len(self.study.named_thetas), grid)
         return plans
 
     @property
     def _grids(self) -> dict[str, Plan]:
         return {test: plan for test, plan in self.plans.items() if test not in SEARCHED}
 
+    @functools.cached_property
     def _searches(self) -> dict[str, dict[str, Any]]:
         """What the search of each test reads."""
         study, cells = self.study, self.sample.cells
@@ -141,6 +176,9 @@ class Run(Sources):
         blocks: dict[str, dict[str, Any]] = {"likelihood_ratio": {"splits": study.splits, "budget": budget}}
         if "andrews_shi" in self.plans:
             blocks["andrews_shi"] = study.andrews_shi.model_dump() | self.plans["andrews_shi"].grid
+        if "calibrated_projection" in study.tests or self.bounds_set_sizes:
+            own = {"replicates": study.replicates, "instruments": study.andrews_shi.instruments}
+            blocks["calibrated_projection"] = own | {"budget": calibration_budget(self.evaluation)}
         return {test: block | {"test": test, "seed": study.seed} for test, block in blocks.items()}
 
     @functools.cached_property
@@ -155,13 +193,16 @@ class Run(Sources):
 
     @property
     def descriptives(self) -> list[str]:
-        """The tables that describe the sample of a study with steps."""
-        return ["steps", "people", *["positions"] * bool(self.study.described()["positions"])] * bool(self.study.steps)
+        """The tables that describe how the sample was made."""
+        tables = ["steps", "people", *["positions"] * bool(self.study.described()["positions"])] * bool(
+            self.study.steps
+        )
+        return tables + ["claims"] * bool(self.claims)
 
     @property
     def has_simplex(self) -> bool:
         """Whether one triangle can show the whole population's prediction set."""
-        return self.study.exact and self.sample.cells.counts.shape == (1, 3)
+        return self.study.exact and self.model.has_states and self.sample.cells.counts.shape == (1, 3)
 
     @property
     def refinement(self) -> list[int]:
@@ -180,6 +221,14 @@ class Run(Sources):
             lines += [
                 _work_line(name, [*scenario.plans.values()] * shares) for name, scenario in self.scenarios.items()
             ]
+            if "calibrated_projection" in self._searches:
+                refuse_large_calibration(self.study, self.evaluation)
+            if self.subgroups:
+                lines.append(
+                    f"  Subgroups: {', '.join(f'{name} {own.people:,}' for name, own in self.subgroups.items())}."
+                )
+            if self.grid_step and "andrews_shi" in self.plans:
+                lines.append(f"  'andrews_shi' takes a grid of {grid_size(self.grid_step):,} values of θ.")
             if self.study.refinement:
                 count: dict[str, Any] = {self.model.refined[0]: self.refinement[-1]}
                 finest = replace(self.resolution, method="outer", **count)
@@ -228,6 +277,7 @@ class Run(Sources):
         # Two tests may choose different grids, which no one block could state.
         resolved |= {"grid": next(iter(plans.values())).grid} if len(plans) == 1 else {}
         resolved |= {"data": self.source} if self.study.data and not self._synthesis else {}
+        resolved |= {"claims": self.claims} if self.claims and not self._synthesis else {}
         resolved |= {"model": model.describe()["path"]} if model.kind == "custom" else {}
         named = {name: [theta[key] for key in model.parameters] for name, theta in self.study.named_thetas.items()}
         resolved |= {"counterfactuals": {name: scenario.block for name, scenario in self.scenarios.items()}}
@@ -242,9 +292,11 @@ class Run(Sources):
             "grid": plans["paper"].grid if "paper" in plans else None,
             "grid_size": plans["paper"].thetas if "paper" in plans else None,
             "set_grid": plans["identified_set"].grid if "identified_set" in plans else None,
-            "searches": self._searches(),
+            "searches": self._searches,
+            "region_tests": self.study.region_tests,
+            "grid_step": self.grid_step,
             "searched": [test for test in self.study.tests if test in SEARCHED],
-            "retested": self._searches().get("andrews_shi", {}).get("retested"),
+            "retested": self._searches.get("andrews_shi", {}).get("retested"),
             "top_level": self.study.levels[-1],
             "exact": self.study.exact,
             "design_notes": self._design_notes(),

@@ -40,7 +40,7 @@ def plan_scenario(
     cells, names, resolution = sample.cells, list(model.alternatives), _resolution(study, scenario, model)
     cases = cases_of(sample, study.layout(), scenario.model_dump())
     block: dict[str, Any] = scenario.model_dump() | {
-        "over": list(dict.fromkeys(scenario.over or study.tests)),
+        "over": list(dict.fromkeys(scenario.over or study.region_tests)),
         "level": scenario.level or (0.5 if 0.5 in study.levels else study.levels[0]),
         "match_from": scenario.match_from or PEOPLE_TO_MATCH * len(names),
         "discretisation": asdict(resolution),

@@ -4,13 +4,13 @@ import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from choicebounds.config.loading import Config
 from choicebounds.data.locate import DEFAULT_FOLDER, PACKAGED, SYNTHETIC, find_file, missing_file
 from choicebounds.data.origin import SIMULATED
 
-# The name must not fit the pattern of the real file.
-SYNTHETIC_FILE = "results/{study}/data/synthetic_bes_2017.dta"
+SYNTHETIC_FILE = "results/{study}/data/{file}"
 
 
 @dataclass(frozen=True)
@@ -48,11 +48,21 @@ class Sources:
         data = self._data
         if data is None or data.startswith(PACKAGED):
             return data or SIMULATED
-        if data == SYNTHETIC:
-            return SYNTHETIC_FILE.format(study=self.name)
-        return None if data in self.config.downloads and not self.at_hand else str(self.find(data))
+        return None if data in self.config.downloads and not self.at_hand else self._path(data)
+
+    def _path(self, name: str) -> str:
+        return (
+            SYNTHETIC_FILE.format(study=self.name, file=SYNTHETIC[name]) if name in SYNTHETIC else str(self.find(name))
+        )
+
+    @property
+    def claims(self) -> dict[str, Any] | None:
+        """A study's block of claims, with the path of its file."""
+        block = self.config.studies[self.name].claims_block
+        return block and block | {"data": self._path(block["data"])}
 
     @property
     def data_files(self) -> list[str]:
         data = self._data
-        return [] if data is None or data.startswith(PACKAGED) else [self.source or str(DEFAULT_FOLDER / data)]
+        files = [] if data is None or data.startswith(PACKAGED) else [self.source or str(DEFAULT_FOLDER / data)]
+        return [*files, self.claims["data"]] if self.claims else files

@@ -8,7 +8,7 @@ from pathlib import Path
 from choicebounds import __version__
 from choicebounds.config.loading import load_config
 from choicebounds.config.settings import SEARCHED
-from choicebounds.data.locate import DEFAULT_FOLDER
+from choicebounds.data.locate import DEFAULT_FOLDER, SYNTHETIC
 from choicebounds.errors import ChoiceBoundsError
 from choicebounds.folders import claim, records_began
 from choicebounds.monte_carlo.designs import MULTIPLES, POPULATIONS, SAMPLES_IN_A_JOB
@@ -63,9 +63,10 @@ def targets_of(names, collection=None):
 
     def files(wildcards):
         REQUESTED.update(dict.fromkeys([collection] if collection else names))
-        for name in names:
+        needed = [*names, *filter(None, map(compared_study, names))]
+        for name in needed:
             check(RUNS[name])
-        for name in names:
+        for name in needed:
             if RUNS[name].source is None:
                 checkpoints.download_data.get(file=RUNS[name].study.data)
         return [file for name in names for file in study_files(name)]
@@ -97,7 +98,11 @@ def job_settings(script, *keys):
     def as_text(wildcards):
         settings = ready(wildcards.study).settings
         share = wildcards.get("variant", "").removeprefix("_share_") or settings["informed_share"][0]
-        own = {"share": float(share), "search": settings["searches"].get(wildcards.get("test"))}
+        own = {
+            "share": float(share),
+            "search": settings["searches"].get(wildcards.get("test") or wildcards.get("method")),
+        }
+        own["calibration"] = settings["searches"].get("calibrated_projection")
         read = {key: (settings | own)[key] for key in keys}
         return json.dumps(read | share_settings(wildcards) | {"code": script_digest(script)})
 
@@ -111,7 +116,7 @@ def replicates(name):
 
 
 def study_files(name):
-    tests, shares = CONFIG.studies[name].tests, CONFIG.studies[name].informed_share
+    tests, shares = CONFIG.studies[name].region_tests, CONFIG.studies[name].informed_share
     variants = ["", *(f"_share_{share}" for share in shares[1:])]
     files = ["estimates.csv", "projections.csv", "hypotheses.csv", "tables/parameters.csv", "tables/parameters.tex"]
     files += ["breakdown.csv", "figures/informed_share.pdf", "figures/informed_share.png"] * any(shares)
@@ -122,7 +127,9 @@ def study_files(name):
         files += ["prediction_set.csv", "probability_bounds.csv", "figures/simplex.pdf", "figures/simplex.png"]
     if CONFIG.studies[name].refinement:
         files += ["refinement.csv", "figures/refinement.pdf", "figures/refinement.png"]
-    tables = RUNS[name].descriptives + ["replication"] * replicates(name)
+    more_files, more_tables = companion_files(name)
+    files += more_files
+    tables = RUNS[name].descriptives + more_tables + ["replication"] * replicates(name)
     for scenario in CONFIG.studies[name].counterfactuals:
         tables.append(f"counterfactual_{scenario}")
         files += [f"figures/counterfactual_{scenario}.{kind}" for kind in ("pdf", "png")]
@@ -207,13 +214,18 @@ def draw_files(wildcards):
 
 def search_files(test):
     def files(wildcards):
-        return [
-            f"results/{wildcards.study}/work/{test}/share_{share}/level_{level}.npz"
-            for share in shares_of(wildcards)
-            for level in RUNS[wildcards.study].study.levels
-        ]
+        run = RUNS[wildcards.study]
+        names = (
+            ["grid"] if test == "andrews_shi" and run.grid_step else [f"level_{level}" for level in run.study.levels]
+        )
+        folders = [f"results/{wildcards.study}/work/{test}/share_{share}" for share in shares_of(wildcards)]
+        return [f"{folder}/{name}.npz" for folder in folders for name in names]
 
     return files
+
+
+def planned_thetas(wildcards):
+    return ready(wildcards.study).plans["andrews_shi"].thetas
 
 
 def andrews_shi_files(wildcards):
@@ -227,7 +239,7 @@ def andrews_shi_files(wildcards):
 
 
 def region_files(wildcards):
-    return [f"results/{wildcards.study}/regions/{test}.csv" for test in RUNS[wildcards.study].study.tests]
+    return [f"results/{wildcards.study}/regions/{test}.csv" for test in RUNS[wildcards.study].study.region_tests]
 
 
 def informed_summary(wildcards):

@@ -16,13 +16,15 @@ checkpoint download_data:
 
 
 rule generate_data:
-    """Write the synthetic stand-in for the British Election Study."""
+    """Write a synthetic stand-in for a file that may not be passed on."""
     input:
         records_began(),
     output:
         SYNTHETIC_FILE,
     log:
-        "results/{study}/logs/generate_data.log",
+        "results/{study}/logs/generate_{file}.log",
+    wildcard_constraints:
+        file="|".join(map(re.escape, SYNTHETIC.values())),
     conda:
         ENVIRONMENT
     resources:
@@ -34,7 +36,7 @@ rule generate_data:
 
 
 rule describe_sample:
-    """Write the rows left after each step, or a table like Table 3 or Table 4."""
+    """Write the rows left after each step, a table like Table 3 or Table 4, or the model of claims."""
     input:
         data_files,
         records_began(),
@@ -49,7 +51,7 @@ rule describe_sample:
     log:
         "results/{study}/logs/describe_{table}.log",
     wildcard_constraints:
-        table="steps|positions|people",
+        table="steps|positions|people|claims",
     conda:
         ENVIRONMENT
     resources:

@@ -79,6 +79,7 @@ rule write_summary:
         work=from_each_test("work.json", "paper", "identified_set"),
         informed=informed_summary,
         scenarios=from_each_scenario("summary.json"),
+        sections=companion_sections,
     output:
         summary="results/{study}/summary.txt",
         record="results/{study}/run.json",
@@ -142,7 +143,7 @@ rule report_informed_share:
         **requests("figures"),
     params:
         settings=job_settings(
-            "report_informed_share", "model", "tests", "searched", "informed_share", "top_level", "label"
+            "report_informed_share", "model", "region_tests", "searched", "informed_share", "top_level", "label"
         ),
     script:
         "../scripts/report_informed_share.py"

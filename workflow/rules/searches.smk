@@ -75,8 +75,9 @@ rule andrews_shi_bootstrap:
         **requests("andrews_shi_bootstrap"),
     params:
         settings=job_settings(
-            "andrews_shi_bootstrap", "model", "andrews_shi", "seed", "functions", "hypotheses", "retested"
+            "andrews_shi_bootstrap", "model", "andrews_shi", "seed", "functions", "hypotheses", "retested", "grid_step"
         ),
+        slots=planned_thetas,
     script:
         "../scripts/andrews_shi_bootstrap.py"
 
@@ -98,6 +99,43 @@ rule andrews_shi_region:
     resources:
         **requests("figures"),
     params:
-        settings=job_settings("andrews_shi_region", *REGION_KEYS, "replicates"),
+        settings=job_settings("andrews_shi_region", *REGION_KEYS, "replicates", "grid_step"),
     script:
         "../scripts/andrews_shi_region.py"
+
+
+rule calibrate_projections:
+    """Find each quantity's calibrated projection at one level and informed share."""
+    input:
+        cells="results/{study}/work/cells.npz",
+        box="results/{study}/work/box.npz",
+    output:
+        "results/{study}/work/calibrated_projection/share_{share}/level_{level}.csv",
+    log:
+        "results/{study}/logs/calibrated_projection/share_{share}/level_{level}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **requests("calibrated_projection"),
+    params:
+        settings=job_settings("calibrate_projections", "model", "calibration", "calibrated_projection", "functions"),
+    script:
+        "../scripts/calibrate_projections.py"
+
+
+rule collect_calibrations:
+    """Join the levels and shares. The test has no verdict on a whole θ."""
+    input:
+        calibration_files,
+    output:
+        projections="results/{study}/work/calibrated_projection/projections.csv",
+        hypotheses="results/{study}/work/calibrated_projection/hypotheses.csv",
+    log:
+        "results/{study}/logs/collect_calibrations.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        settings=job_settings("collect_calibrations"),
+    script:
+        "../scripts/collect_calibrations.py"

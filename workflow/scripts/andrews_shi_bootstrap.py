@@ -21,14 +21,19 @@ if TYPE_CHECKING:
 with running(snakemake.log[0], snakemake.params.settings) as settings:
     model, block, named = build_model(settings["model"]), settings["andrews_shi"], settings["hypotheses"]
     rows, replicates = span(snakemake.wildcards.rows), span(snakemake.wildcards.span)
+    quantities = Quantities(model, settings["functions"])
     found = [
-        worth_testing(Exploration(**read_arrays(path)), Quantities(model, settings["functions"]), settings["retested"])
-        for path in snakemake.input.searches
+        stored["thetas"]
+        if settings["grid_step"]
+        else worth_testing(Exploration(**stored), quantities, settings["retested"])
+        for stored in map(read_arrays, snakemake.input.searches)
     ]
-    # The searches may have found fewer θ than were planned for.
-    thetas = np.vstack([*named.values(), *found])[rows.start : rows.stop]
+    # More or fewer θ may have been found than were planned for, so a chunk takes its share of them.
+    thetas, slots = np.vstack([*named.values(), *found]), snakemake.params.slots
+    rows = range(rows.start * len(thetas) // slots, rows.stop * len(thetas) // slots)
     cells = read_cells(snakemake.input.cells)
     test = AndrewsShi(model, cells, settings["seed"], replicates, block["statistic"], block["instruments"])
-    values = np.array([test.values(theta, settings["share"]) for theta in tracked(thetas, "values of θ")])
-    values = values.reshape(len(thetas), 1 + len(replicates))
+    # Only hypotheses report their critical values.
+    drawn = [test.values(thetas[row], settings["share"], row < len(named)) for row in tracked(rows, "values of θ")]
+    thetas, values = thetas[rows.start : rows.stop], np.reshape(drawn, (len(rows), 1 + len(replicates)))
     write_chunk(snakemake.output[0], thetas, replicates, Solver(), statistics=values[:, :1], draws=values[:, 1:])

@@ -4,11 +4,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from choicebounds.functions import Quantities
 from choicebounds.inference.andrews_shi import decide
 from choicebounds.inference.chunks import join_folders
 from choicebounds.inference.verdicts import Verdicts
 from choicebounds.jobs import at_share, read_box, running
+from choicebounds.models import build_model
 from choicebounds.reporting.regions import Findings, write_findings
+from choicebounds.search.moment_grid import fine_enough
 from choicebounds.storage import read_arrays
 
 if TYPE_CHECKING:
@@ -21,6 +24,11 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
         verdicts = Verdicts.join(
             [decide(part["thetas"], part["statistics"][:, 0], part["draws"], settings["levels"]) for part in parts]
         )
-        converged = np.array([read_arrays(path)["converged"] for path in at_share(snakemake.input.searches, share)])
-        findings[share] = Findings(verdicts.rows(slice(named, None)).distinct(), verdicts.rows(slice(named)), converged)
-    write_findings(snakemake.output, "andrews_shi", "optimisation", findings, read_box(snakemake.input.box), settings)
+        region = verdicts.rows(slice(named, None)).distinct()
+        if settings["grid_step"]:
+            converged = fine_enough(Quantities(build_model(settings["model"]), settings["functions"]), region)
+        else:
+            converged = np.array([read_arrays(path)["converged"] for path in at_share(snakemake.input.searches, share)])
+        findings[share] = Findings(region, verdicts.rows(slice(named)), converged)
+    method = "grid" if settings["grid_step"] else "optimisation"
+    write_findings(snakemake.output, "andrews_shi", method, findings, read_box(snakemake.input.box), settings)

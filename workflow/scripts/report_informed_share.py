@@ -21,7 +21,7 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
     model, box, level = build_model(settings["model"]), read_box(snakemake.input.box), settings["top_level"]
     projections, shares, tables = read_csv(snakemake.input.projections), settings["informed_share"], []
     searches = dict(zip(settings["searched"], map(read_arrays, snakemake.input.searches), strict=True))
-    for test, region in zip(settings["tests"], snakemake.input.regions, strict=True):
+    for test, region in zip(settings["region_tests"], snakemake.input.regions, strict=True):
         rows = [
             np.insert(accepted_thetas(region, model.parameters, level, share), 0, share, axis=1) for share in shares
         ]

@@ -20,7 +20,8 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
         read_csv(snakemake.input[kind]) for kind in ("estimates", "projections", "hypotheses")
     )
     work = [read_json(path) for path in snakemake.input.work]
-    sections = [read_json(path) for path in (*snakemake.input.informed, *snakemake.input.scenarios)]
+    sections = [read_json(path) for kind in ("informed", "scenarios", "sections") for path in snakemake.input[kind]]
+    claims = settings["origin"].get("claims")
     limits = {name: [float(box.lower[k]), float(box.upper[k])] for k, name in enumerate(model.parameters)}
     study = settings["resolved"] | {"box": limits}
     record = {
@@ -28,6 +29,7 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
         "version": __version__,
         "format_version": FORMAT_VERSION,
         "data": {key: settings["origin"][key] for key in ("source", "sha256")},
+        "claims": claims and {"source": claims["data"], "sha256": claims["sha256"]},
         "solver": study["solver"],
         "data_kind": settings["label"],
         "truth": settings["truth"],

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from choicebounds.config.settings import Count, DiscretisationSettings, Number, Strict, TestName, as_list
+from choicebounds.config.settings import Count, DiscretisationSettings, Number, RegionTest, Strict, as_list
 
 
 class Scenario(Strict):
@@ -18,7 +18,7 @@ class Scenario(Strict):
         [], description="For `change`: the alternatives whose shares are bounded. By default, those that change."
     )
     unit: str | None = Field(None, description="For `welfare`: a coefficient, in whose attribute the loss is given.")
-    over: Annotated[list[TestName | Literal["hypotheses"]], BeforeValidator(as_list)] = Field(
+    over: Annotated[list[RegionTest | Literal["hypotheses"]], BeforeValidator(as_list)] = Field(
         [], description="The tests whose regions are used, or `hypotheses` for each named θ. By default, all tests."
     )
     level: Number | None = Field(None, description="The regions' level: 0.5, or else the lowest of `levels`.")

@@ -7,13 +7,14 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, ValidationError, model_validator
 
-from choicebounds.config.models import AnyStudy
+from choicebounds.config.any_study import AnyStudy
 from choicebounds.config.settings import Count, RunSettings, SharedGridSettings, Strict, as_list
 from choicebounds.config.study import FILE_NAME
 from choicebounds.config.yaml_files import read_yaml
 from choicebounds.errors import InputError, suggest
 from choicebounds.targets import COLLECTIONS
 
+BUILT_IN_CONFIGS = ("simulations", "election", "companions", "config")
 # These blocks are combined key by key. Any other value replaces the one below it.
 COMBINED = (
     "discretisation",
@@ -25,6 +26,8 @@ COMBINED = (
     "downloads",
     "paper",
     "andrews_shi",
+    "calibrated_projection",
+    "claims",
     "file",
     "slurm",
 )
@@ -109,8 +112,8 @@ def _with_shared_settings(
     shared, forced = (
         {key: block[key] for key in RunSettings.model_fields if key in block} for block in (config, overrides)
     )
-    if study.get("weight") or study.get("cluster"):
-        shared.setdefault("tests", ["paper", "andrews_shi"])
+    if (study.get("weight") or study.get("cluster")) and study.get("model") != "deductibles":
+        shared.setdefault("tests", ["andrews_shi"] if study.get("model") == "logit" else ["paper", "andrews_shi"])
     if isinstance(study.get("simulation"), dict) and not study["simulation"].get("sample_size"):
         shared["tests"] = ["identified_set"]
         forced.pop("tests", None)
@@ -141,7 +144,7 @@ def load_config(files: Sequence[Path] = (), overrides: Mapping[str, Any] | None 
     """The built-in configs, then each file, then `overrides`, whose settings win even inside a study."""
     combined: dict[str, Any] = {}
     overrides = overrides or {}
-    built_in = [workflow_root() / "config" / name for name in ("simulations.yaml", "election.yaml", "config.yaml")]
+    built_in = [workflow_root() / "config" / f"{name}.yaml" for name in BUILT_IN_CONFIGS]
     for layer in (*map(read_yaml, (*built_in, *files)), overrides):
         combined = _lay_over(combined, layer)
     studies = {name: _with_shared_settings(combined, study, overrides) for name, study in combined["studies"].items()}

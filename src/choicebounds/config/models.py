@@ -4,12 +4,10 @@ from collections.abc import Container
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from choicebounds.config.settings import Number, Strict
 from choicebounds.config.study import Finder, Names, Study, match_names
-from choicebounds.errors import suggest
-from choicebounds.models import BUILT_IN
 from choicebounds.models.base import Model
 from choicebounds.models.custom import SHARES, CustomModel
 from choicebounds.models.insurance.model import InsuranceModel
@@ -33,7 +31,9 @@ def _as_attribute(value: Any) -> Any:
     return value if whole else {"columns": value}
 
 
-def _columns(name: str, given: str | dict[str, Any], alternatives: list[str], long: object) -> dict[str, Any]:
+def columns_by_alternative(
+    name: str, given: str | dict[str, Any], alternatives: list[str], long: object
+) -> dict[str, Any]:
     """A template or a mapping, as one entry for each alternative. A long file's column needs no placeholder."""
     if long and isinstance(given, str) and PLACEHOLDER not in given:
         given += "_" + PLACEHOLDER
@@ -46,6 +46,11 @@ def _columns(name: str, given: str | dict[str, Any], alternatives: list[str], lo
             "If the file has a row for each person and alternative, set 'long'."
         )
     return {y: given.replace(PLACEHOLDER, y) for y in alternatives}
+
+
+def as_term(sources: dict[str, Any]) -> Term:
+    """From a column or a number for each alternative."""
+    return {y: {"column": source} if isinstance(source, str) else source for y, source in sources.items()}
 
 
 class BuiltInStudy(Study):
@@ -74,7 +79,7 @@ class LinearStudy(BuiltInStudy):
         terms: list[tuple[str, Term]] = []
         for name, attribute in self.attributes.items():
             more = attribute.model_dump(include={"distance_from", "times"}, exclude_none=True)
-            columns = _columns(name, attribute.columns, inside, self.long)
+            columns = columns_by_alternative(name, attribute.columns, inside, self.long)
             terms.append((name, {y: {"column": column} | more for y, column in columns.items()}))
         # The reference is the outside option, or else the first alternative.
         others = inside[self.outside_option is None :]
@@ -149,14 +154,11 @@ class InsuranceStudy(BuiltInStudy):
     def terms(self) -> list[Term]:
         plans = list(self.alternatives)
         costs = [
-            _columns("premium", self.premium, plans, self.long),
-            _columns("deductible", self.deductible, plans, self.long),
+            columns_by_alternative("premium", self.premium, plans, self.long),
+            columns_by_alternative("deductible", self.deductible, plans, self.long),
         ]
         risks = [dict.fromkeys(plans, source) for source in (*self.covariates.values(), *[1.0] * self.constants)]
-        return [
-            {y: {"column": source} if isinstance(source, str) else source for y, source in term.items()}
-            for term in costs + risks
-        ]
+        return [as_term(term) for term in costs + risks]
 
     def term_names(self) -> list[str]:
         return ["premium", "deductible", *self.covariates, *["constant"] * self.constants]
@@ -194,28 +196,3 @@ class CustomStudy(Study):
         return CustomModel(
             list(self.alternatives), str(path), model_digest(path), list(self.covariates), list(self.hidden)
         )
-
-
-def _kind(study: Any) -> str:
-    model = study.model if isinstance(study, Study) else study["model"]
-    return {"linear": "<linear>", "nested_logit": "<linear>", "insurance": "<insurance>"}.get(model, "<custom>")
-
-
-def _known_model(study: Any) -> Any:
-    if isinstance(study, dict):
-        model, known = study.get("model"), BUILT_IN
-        if model is None:
-            hint = next((f" Is '{key}' meant to be 'model'?" for key in study if "Did" in suggest(key, ["model"])), "")
-            raise ValueError(f"A study needs a 'model': {', '.join(known)}, or your own Python file.{hint}")
-        if not isinstance(model, str) or not (model in known or model.endswith(".py")):
-            raise ValueError(f"There is no model '{model}'. {suggest(model, known)} Your own is a file ending in .py.")
-    return study
-
-
-AnyStudy = Annotated[
-    Annotated[LinearStudy, Tag("<linear>")]
-    | Annotated[InsuranceStudy, Tag("<insurance>")]
-    | Annotated[CustomStudy, Tag("<custom>")],
-    Discriminator(_kind),
-    BeforeValidator(_known_model),
-]

@@ -6,6 +6,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from choicebounds.config.choice_sets import ChoiceSetStudy, Claims, DeductibleStudy, LogitStudy
 from choicebounds.config.counterfactuals import Scenario
 from choicebounds.config.files import Long
 from choicebounds.config.loading import Config, Download, workflow_root
@@ -22,7 +23,16 @@ MARKER = "<!-- Generated below this line by `make config-reference`. -->\n"
 def schema_text() -> str:
     schema = Config.model_json_schema()
     # A study that adjusts a built-in one needs no key at all.
-    for name in ("LinearStudy", "InsuranceStudy", "CustomStudy", "Simulation", "Population"):
+    for name in (
+        "LinearStudy",
+        "InsuranceStudy",
+        "DeductibleStudy",
+        "LogitStudy",
+        "CustomStudy",
+        "Claims",
+        "Simulation",
+        "Population",
+    ):
         del schema["$defs"][name]["required"]
     study = schema["properties"]["studies"]["additionalProperties"]
     study["anyOf"] = study.pop("oneOf")
@@ -35,7 +45,7 @@ def _rows(block: type[BaseModel], prefix: str = "", skip: Any = ()) -> Iterator[
         if name in skip:
             continue
         if isinstance(field.default, BaseModel):
-            yield from _rows(type(field.default), f"{name}.")
+            yield from _rows(type(field.default), f"{prefix}{name}.")
             continue
         empty = field.default is None or field.default in ({}, [])
         default = "required" if field.is_required() else "" if empty else f"`{json.dumps(field.default)}`"
@@ -45,7 +55,7 @@ def _rows(block: type[BaseModel], prefix: str = "", skip: Any = ()) -> Iterator[
 
 
 def tables_text() -> str:
-    shared, common = RunSettings.model_fields, Study.model_fields
+    shared, common, sets = RunSettings.model_fields, Study.model_fields, ChoiceSetStudy.model_fields
     sections = {
         "Keys at the top": [*_rows(Config, skip=shared), *_rows(Download, "downloads.<file>.")],
         "Keys of every study": [*_rows(Study, skip=shared), *_rows(Long, "long.")],
@@ -56,6 +66,9 @@ def tables_text() -> str:
             *_rows(Attribute, "attributes.<name>."),
         ],
         "Keys of `insurance`": list(_rows(InsuranceStudy, skip=common)),
+        "Keys of `deductibles` and `logit`": list(_rows(ChoiceSetStudy, skip=common)),
+        "Keys of `deductibles`": [*_rows(DeductibleStudy, skip=sets), *_rows(Claims, "claims.", ["file"])],
+        "Keys of `logit`, besides those of `linear`": list(_rows(LogitStudy, skip=sets | LinearStudy.model_fields)),
         "Keys of your own model": list(_rows(CustomStudy, skip=common)),
         "Keys of a simulation": [*_rows(Simulation, "simulation."), *_rows(Block, "simulation.blocks[].")],
         "Keys at the top or in a study": list(_rows(RunSettings)),

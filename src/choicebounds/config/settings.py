@@ -11,7 +11,8 @@ from choicebounds.limits import MOST_POINTS, MOST_REPLICATES
 from choicebounds.priors import Discretisation
 from choicebounds.solvers.routes import SolverName
 
-TestName = Literal["paper", "andrews_shi", "likelihood_ratio", "identified_set"]
+RegionTest = Literal["paper", "andrews_shi", "likelihood_ratio", "identified_set"]
+TestName = Literal[RegionTest, "calibrated_projection"]
 # The tests whose regions are found by optimisation. The others run on a grid.
 SEARCHED = ("andrews_shi", "likelihood_ratio")
 
@@ -112,15 +113,24 @@ class PaperSettings(Strict):
 class AndrewsShiSettings(Strict):
     statistic: Form = Field("kolmogorov_smirnov", description="The maximum over the instruments, or their mean.")
     instruments: InstrumentKind = Field(
-        "groups", description="Similar limits or attributes, or cubes of all covariates."
+        "groups", description="Similar limits or attributes, cubes of all covariates, or 8 by 8 quantiles of two."
     )
     pilot: Count = Field(
         200, description="The most replicates that guide its search. All test the points that it finds."
     )
 
 
+class CalibrationSettings(Strict):
+    of: Annotated[list[str], BeforeValidator(as_list)] = Field(
+        [], description="The parameters and functions that get an interval. By default, all."
+    )
+
+
+Tests = Annotated[list[TestName], BeforeValidator(as_list)]
+
+
 class RunSettings(Strict):
-    tests: Annotated[list[TestName], BeforeValidator(as_list)] = Field(
+    tests: Tests = Field(
         ["paper", "andrews_shi", "likelihood_ratio"],
         min_length=1,
         description="Weights or clusters leave out the last. An exact simulation has `identified_set`.",
@@ -137,7 +147,7 @@ class RunSettings(Strict):
         "structured", description="`highs` passes conic programs to Clarabel. `mosek` needs a licence."
     )
     seed: int = Field(0, ge=0, description="Seeds every random number.")
-    replicates: Count = Field(200, le=MOST_REPLICATES, description="Bootstrap replicates of `paper` and `andrews_shi`.")
+    replicates: Count = Field(200, le=MOST_REPLICATES, description="Replicates of each test that has a bootstrap.")
     splits: Count = Field(10, le=1000, description="Random splits of the sample that `likelihood_ratio` averages over.")
     audit_programs: int | None = Field(
         None, ge=0, description="Programs that the audit solves again: 40, or as few as 2 if they are large."
@@ -147,9 +157,15 @@ class RunSettings(Strict):
     )
     paper: PaperSettings = PaperSettings()
     andrews_shi: AndrewsShiSettings = AndrewsShiSettings()
+    calibrated_projection: CalibrationSettings = CalibrationSettings()
     discretisation: DiscretisationSettings = DiscretisationSettings()
     grid: GridSettings = GridSettings()
     chunks: ChunkSettings = ChunkSettings()
+
+    @property
+    def region_tests(self) -> list[str]:
+        """The tests that give a region for all of θ."""
+        return [test for test in self.tests if test != "calibrated_projection"]
 
     @field_validator("tests")
     @classmethod

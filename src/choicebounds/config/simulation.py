@@ -44,7 +44,7 @@ class Block(Strict):
 class Population(Strict):
     truth: dict[str, Number] = Field(description="The true θ.")
     information: dict[str, Weight] = Field(
-        description="Weights of the people who see each signal: `complete`, `degenerate` or, for `insurance`, `eta`."
+        description="Weights of the people who see each signal: `complete`, `degenerate`, or one of the model's own."
     )
 
     @model_validator(mode="after")

@@ -10,9 +10,9 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from choicebounds.config.counterfactuals import Scenario
 from choicebounds.config.files import FileForm, Long
-from choicebounds.config.settings import Number, Points, RunSettings, as_list
+from choicebounds.config.settings import SEARCHED, Number, Points, RunSettings, as_list
 from choicebounds.config.simulation import Population, Simulation
-from choicebounds.config.steps import Step
+from choicebounds.config.steps import Condition, Step
 from choicebounds.data.locate import SYNTHETIC
 from choicebounds.errors import InputError, suggest
 from choicebounds.functions import Function
@@ -24,6 +24,10 @@ RESERVED_PREFIXES = ("accepted",)
 RESERVED_NAMES = ("statistic", "p_value", "data_kind", "informed_share")
 # Names that become part of a path.
 FILE_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_-]*")
+# The row of the whole sample, beside its subgroups.
+EVERYONE = "all"
+# The tests that a subgroup gets. The others need chunks of their own.
+IN_ONE_JOB = (*SEARCHED, "calibrated_projection")
 # Gives the path of a file that the config names.
 Finder = Callable[[str], Path]
 
@@ -59,7 +63,9 @@ def match_names(given: Iterable[str], known: Sequence[str], kind: str, where: st
 
 
 class Study(RunSettings):
-    model: str = Field(description="`linear`, `nested_logit`, `insurance`, or your own Python file.")
+    model: str = Field(
+        description="`linear`, `nested_logit`, `insurance`, `deductibles`, `logit`, or your Python file."
+    )
     data: str | None = Field(
         None, description="A CSV, TSV, Excel, Stata, SPSS, R or Parquet file in a data folder. It may hold a `*`."
     )
@@ -75,12 +81,15 @@ class Study(RunSettings):
     cluster: str | None = Field(None, description="Its column of clusters, which were sampled as wholes.")
     simulation: Simulation | None = Field(None, description="A simulated population, in place of `data` and `choice`.")
     synthetic: Population | None = Field(
-        None, description=f"With `data: {SYNTHETIC}`: the `truth` and `information` from which its votes are drawn."
+        None, description="With `data: synthetic:…`: the `truth` and `information` from which choices are drawn."
     )
     alternatives: Names = Field(min_length=2, description="A list, or a mapping from names to values in the file.")
     hypotheses: dict[str, dict[str, Number]] = Field({}, description="Named values of θ to test.")
     functions: dict[str, str] = Field({}, description="Named functions of θ that get intervals, as `price / time`.")
     box: dict[str, tuple[Number, Number]] = Field({}, description="Limits of the search. Built around the estimates.")
+    subgroups: dict[str, Annotated[dict[str, Condition], Field(min_length=1)]] = Field(
+        {}, description="Named groups that get intervals of their own. For each column: values, or `{min: 0, max: 10}`."
+    )
     refinement: list[Points] | None = Field(
         None, min_length=2, description="Numbers of points at which to compare inner and outer identified sets."
     )
@@ -118,13 +127,39 @@ class Study(RunSettings):
                 "'likelihood_ratio' is not valid with 'weight' or 'cluster': it multiplies people's probabilities, "
                 "so it needs independent people who count equally. Put 'andrews_shi' in its place in 'tests'."
             )
-        if (self.synthetic is None) == (self.data == SYNTHETIC):
-            raise ValueError(f"'synthetic' and 'data: {SYNTHETIC}' go together. Give both, or neither.")
+        if (self.synthetic is None) == (self.data in SYNTHETIC):
+            raise ValueError("'synthetic' and generated 'data', such as synthetic:bes2017, go together. Give both.")
         if self.exact and self.tests != ["identified_set"]:
             raise ValueError("Exact probabilities have no sampling error to test. Give 'simulation.sample_size'.")
         if self.refinement and ("identified_set" not in self.tests or self.model.endswith(".py")):
             raise ValueError("'refinement' needs a built-in model, and 'identified_set' among the 'tests'.")
         return self
+
+    @model_validator(mode="after")
+    def _sound_subgroups(self) -> "Study":
+        for name in self.subgroups:
+            if not FILE_NAME.fullmatch(name) or name == EVERYONE:
+                raise ValueError(
+                    f"The subgroup '{name}' needs a name other than '{EVERYONE}' that starts with a letter, then has "
+                    "letters, digits, _ and -."
+                )
+        if self.subgroups and self.simulation:
+            raise ValueError("'subgroups' select rows of a file, and a 'simulation' has none. Remove them.")
+        return self
+
+    @property
+    def variations(self) -> list[str]:
+        """The ways in which the study is run again."""
+        return [f"subgroup_{name}" for name in self.subgroups]
+
+    @property
+    def variation_tests(self) -> list[str]:
+        return [test for test in self.tests if test in IN_ONE_JOB]
+
+    @property
+    def claims_block(self) -> dict[str, Any] | None:
+        """The settings of a second file, of insurance claims."""
+        return None
 
     @property
     def exact(self) -> bool:
@@ -168,12 +203,14 @@ class Study(RunSettings):
         for name, theta in self.hypotheses.items():
             match_names(theta, parameters, "parameter", f"Hypothesis '{name}'", True)
         for name, text in self.functions.items():
-            if name in parameters or "/" in name or not name.strip():
+            if name in model.quantities(model.any_theta()[None]) or "/" in name or not name.strip():
                 raise ValueError(f"The function name '{name}' is a parameter's, or holds a slash. Choose another.")
             try:
                 Function.parse(text, parameters)
             except InputError as error:
                 raise ValueError(f"The function '{name}': {error}") from error
+        if (self.counterfactuals or self.refinement) and not model.has_states:
+            raise ValueError("'counterfactuals' and 'refinement' are for models of information. Remove them.")
         for name, scenario in self.counterfactuals.items():
             self._check_scenario(name, scenario, model)
         for name, (lowest, highest) in model.domain.items():
@@ -181,12 +218,27 @@ class Study(RunSettings):
                 if not lowest <= value <= highest:
                     raise ValueError(f"'{name}' cannot be {value:g}. Keep it between {lowest:g} and {highest:g}.")
 
+    def check_tests(self, model: Model, studies: Mapping[str, "Study"]) -> None:
+        """Raise a ValueError unless the tests serve. Shared settings reach every study, so this waits for its run."""
+        if self.variations and not self.variation_tests:
+            raise ValueError(f"Subgroups and further set sizes need one of {', '.join(IN_ONE_JOB)}. Add it to 'tests'.")
+        if (self.counterfactuals or any(self.informed_share)) and not self.region_tests:
+            raise ValueError("Counterfactuals and 'informed_share' need a region for θ. Add 'andrews_shi' to 'tests'.")
+        if "calibrated_projection" in self.tests:
+            if not model.smooth_limits:
+                raise ValueError(
+                    "'calibrated_projection' needs limits that are smooth in θ, and this model's have kinks. Put "
+                    "'andrews_shi' in its place in 'tests'."
+                )
+            reported = [*model.quantities(model.any_theta()[None]), *self.functions]
+            match_names(self.calibrated_projection.of, reported, "quantity", "'calibrated_projection.of'", False)
+
     def _check_scenario(self, name: str, scenario: Scenario, model: Model) -> None:
         where = f"The scenario '{name}'"
         if not FILE_NAME.fullmatch(name):
             raise ValueError(f"{where} needs a name that starts with a letter, then has letters, digits, _ and -.")
         match_names(scenario.report, list(self.alternatives), "alternative", where, False)
-        sources = [*self.tests, *["hypotheses"] * bool(self.named_thetas)]
+        sources = [*self.region_tests, *["hypotheses"] * bool(self.named_thetas)]
         match_names(scenario.over, sources, "test of this study, nor a block that it has", where, False)
         if scenario.level is not None and scenario.level not in self.levels:
             raise ValueError(f"{where} has the level {scenario.level:g}. Add that to 'levels'.")

@@ -12,8 +12,12 @@ from choicebounds.storage import Location
 DEFAULT_FOLDER = Path("resources/data")
 # Data that ships with statsmodels is named, for example, statsmodels:anes96.
 PACKAGED = "statsmodels:"
-# The one file that can be generated.
-SYNTHETIC = "synthetic:bes2017"
+# The files that can be generated, and their names. No name may fit the pattern of a real file.
+SYNTHETIC = {
+    "synthetic:bes2017": "synthetic_bes_2017.dta",
+    "synthetic:deductibles": "synthetic_households.dta",
+    "synthetic:claims": "synthetic_claims.dta",
+}
 ENDINGS = {
     "text": ".csv .tsv .tab .txt .csv.gz .tsv.gz .tab.gz .txt.gz",
     "excel": ".xlsx .xlsm .xls .ods",

@@ -11,7 +11,7 @@ from choicebounds.arrays import Bools, Floats, Ints
 from choicebounds.cells import Cells, group
 from choicebounds.data.long import alternatives_in
 from choicebounds.data.numbers import key_of
-from choicebounds.data.steps import Prepared
+from choicebounds.data.steps import Prepared, meet_all
 from choicebounds.data.suspects import suspect_codes
 from choicebounds.data.table import Table
 from choicebounds.errors import InputError
@@ -30,6 +30,7 @@ class Sample:
     missing: dict[str, int] = field(default_factory=dict)  # rows without a value after the steps, by column
     steps: list[dict[str, Any]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    claims: dict[str, tuple[float, float]] = field(default_factory=dict)
 
     def report(self) -> dict[str, Any]:
         if self.cells.exact:
@@ -130,7 +131,19 @@ def build_sample(prepared: Prepared, layout: Mapping[str, Any]) -> Sample:
         entries = members * len(layout["values"]) + choices[kept]
         cells = cells.with_design(entries, weights, _clusters(table, cluster, kept) if cluster else None)
     warnings = [note for name, values in columns.items() for note in suspect_codes(table, name, values[kept])]
-    return Sample(cells, table.rows(kept), members, weights, prepared.rows_read, missing, prepared.steps, warnings)
+    account = prepared.rows_read, missing, prepared.steps, warnings, prepared.claims
+    return Sample(cells, table.rows(kept), members, weights, *account)
+
+
+def subgroup_cells(sample: Sample, layout: Mapping[str, Any], name: str, conditions: Mapping[str, Any]) -> Cells:
+    """Of the people who meet all the conditions."""
+    try:
+        table = sample.table.rows(meet_all(sample.table, conditions))
+        if len(table) < FEWEST_PEOPLE:
+            raise InputError(f"It holds {len(table)} people, and a study needs {FEWEST_PEOPLE}. Check its values.")
+        return build_sample(Prepared(table, len(table)), layout).cells
+    except InputError as error:
+        raise InputError(f"The subgroup '{name}': {error}") from error
 
 
 def sample_line(report: Mapping[str, Any], label: str | None) -> str:

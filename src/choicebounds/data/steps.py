@@ -19,9 +19,10 @@ class Prepared:
     rows_read: int
     steps: list[dict[str, Any]] = field(default_factory=list)  # the name and rows left of each step that ran
     warnings: list[str] = field(default_factory=list)
+    claims: dict[str, tuple[float, float]] = field(default_factory=dict)  # estimates of their model, with errors
 
 
-def _meet_all(table: Table, conditions: Mapping[str, Any]) -> Bools:
+def meet_all(table: Table, conditions: Mapping[str, Any]) -> Bools:
     return np.asarray(np.all([table.column(name).meets(condition) for name, condition in conditions.items()], axis=0))
 
 
@@ -51,9 +52,9 @@ def _median(table: Table, name: str) -> float:
 
 def _apply(table: Table, step: Mapping[str, Any]) -> Table:
     if step["keep"]:
-        table = table.rows(_meet_all(table, step["keep"]))
+        table = table.rows(meet_all(table, step["keep"]))
     if step["drop"]:
-        table = table.rows(~_meet_all(table, step["drop"]))
+        table = table.rows(~meet_all(table, step["drop"]))
     for name, sources in step["recode"].items():
         table = _recode(table, name, sources, step["unlisted"] == "refuse")
     medians = {

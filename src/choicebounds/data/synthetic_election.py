@@ -4,7 +4,6 @@ It has that file's columns and codes, and no real respondent. Its margins follow
 Sinha, and its rates of exclusion those of the real file. The correlations are invented.
 """
 
-import datetime
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -18,7 +17,6 @@ from choicebounds.data.steps import prepare
 from choicebounds.data.table import Table
 from choicebounds.errors import InputError
 from choicebounds.randomness import keyed_generator
-from choicebounds.storage import Location, atomically
 
 TITLE = "Synthetic data in the layout of the 2017 BES. No real respondents."
 RESPONDENTS = 2194
@@ -108,11 +106,3 @@ def synthetic_election(settings: Mapping[str, Any]) -> Table:
         frame[name] = frame[name].mask(some(rate), generator.choice([-1, -1, -2, -999, np.nan], RESPONDENTS))
     frame.loc[some(NEVER_WORKED), ["y18", "sc"]] = [2, -1]
     return Table(frame, title=TITLE)
-
-
-def write_stata(path: Location, table: Table) -> None:
-    """With a fixed date, equal tables give equal files."""
-    with atomically(path) as partial:
-        table.frame.to_stata(
-            partial, write_index=False, time_stamp=datetime.datetime(2000, 1, 1), data_label=table.title, version=118
-        )

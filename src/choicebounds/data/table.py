@@ -108,13 +108,21 @@ class Column:
         numbers, least, most = self.numbers(), condition["min"], condition["max"]
         return (numbers >= (-math.inf if least is None else least)) & (numbers <= (math.inf if most is None else most))
 
-    def groups(self) -> Ints:
-        """A number for each row's value, in the order of the values. Long identifiers keep all their digits."""
-        names = [
+    @functools.cached_property
+    def _names(self) -> list[str]:
+        """Of each value, however a file spells it. Long identifiers keep all their digits."""
+        return [
             folded(self.text(value)) if isinstance(key, str) or abs(key) > 1e15 else str(key)
             for value, key in enumerate(self.keys)
         ]
-        return np.asarray(np.unique(names, return_inverse=True)[1][self.places])
+
+    def names(self) -> Any:
+        """Each row's value as text, by which rows of two files are matched."""
+        return np.array(self._names, object)[self.places]
+
+    def groups(self) -> Ints:
+        """A number for each row's value, in the order of the values."""
+        return np.asarray(np.unique(self._names, return_inverse=True)[1][self.places])
 
 
 def _values(distinct: Any) -> list[Key]:

@@ -13,8 +13,9 @@ from scipy.special import ndtr
 from choicebounds.arrays import Bools, Floats, Ints
 from choicebounds.cells import Cells
 from choicebounds.inference.limits import Limits
+from choicebounds.models.base import Model, SetLimits
 
-InstrumentKind = Literal["groups", "hypercubes"]
+InstrumentKind = Literal["groups", "hypercubes", "quantiles"]
 # Each side is the number of intervals into which a partition cuts every axis.
 GROUP_SIDES, CUBE_SIDES = (1, 2, 4, 6), (1, 2, 4, 6, 8, 10, 12, 14)
 # Groups also cut each of the first few features into this many intervals.
@@ -23,6 +24,8 @@ FEATURE_SIDE, MOST_FEATURES = 4, 8
 MOST_AXES = 3
 # The mean size of the smallest cubes.
 PEOPLE_IN_A_CUBE = 15
+# Quantiles cut two axes into octiles, or as finely as leaves this many people in a cube.
+OCTILES, PEOPLE_IN_A_QUANTILE_CUBE = 8, 100
 
 
 class Contrasts(NamedTuple):
@@ -33,8 +36,19 @@ class Contrasts(NamedTuple):
     positions: Floats  # [cell, contrast] in [0, 1]. Rare events, which hold most of the evidence, are spread out.
 
 
+def _fixed_contrasts(tested: SetLimits) -> Contrasts:
+    """Sets of one size are of one kind."""
+    members, limits = tested
+    kind = np.unique(members.sum(axis=1), return_inverse=True)[1]
+    directions = np.column_stack([np.arange(len(kind)), len(kind) + kind])
+    each, leads = (np.repeat(part[None], len(limits), axis=0) for part in (members.T, members.argmax(axis=1)))
+    return Contrasts(np.ascontiguousarray(limits), np.ascontiguousarray(each), directions, leads, np.sqrt(limits))
+
+
 def contrasts_of(limits: Limits) -> Contrasts:
-    """Each alternative's cap, each nested cap and, with an informed share, each floor as a cap on the others."""
+    """A model's own test sets. Else each cap and, with an informed share, each floor as a cap on the others."""
+    if tested := limits.model.set_limits(limits.theta, limits.covariates, limits.share):
+        return _fixed_contrasts(tested)
     single, order, nested = limits.caps
     count = order.shape[1]
     alone = np.broadcast_to(np.eye(count, dtype=bool), (len(order), count, count))
@@ -64,6 +78,18 @@ def _unit_cube(cells: Cells) -> Floats:
     return np.asarray(ndtr(columns @ (signs * axes[:, leading] / np.sqrt(variances[leading])) + 1e-9))
 
 
+def quantile_cubes(cells: Cells, model: Model) -> tuple[Ints, Ints]:
+    """The number of intervals on each axis, and each cell's cube. People with equal values stay together."""
+    axes = list(model.axes(cells.covariates).values()) or list(_unit_cube(cells).T[:2].round(9))
+    side = int(np.clip((cells.people / PEOPLE_IN_A_QUANTILE_CUBE) ** (1 / max(len(axes), 1)), 2, OCTILES))
+    cubes = np.zeros(len(cells), np.int64)
+    for values in axes:
+        ranks = np.unique(values, return_inverse=True)[1]
+        heads = np.bincount(ranks, cells.heads)
+        cubes = side * cubes + (side * (heads.cumsum() - heads / 2) / heads.sum()).astype(np.int64)[ranks]
+    return np.full(len(axes), side), cubes
+
+
 def _feature_steps(cells: Cells, features: Floats) -> Ints:
     """The interval [cell, y, feature] that holds each feature, as measured from its mean over the alternatives."""
     relative = features - features.mean(axis=1, keepdims=True)
@@ -83,9 +109,14 @@ class Instruments:
     moving: int  # how many partitions come before those, and follow each contrast's position
 
     @classmethod
-    def of(cls, kind: InstrumentKind, cells: Cells, features: Floats) -> "Instruments":
+    def of(cls, kind: InstrumentKind, cells: Cells, model: Model) -> "Instruments":
+        count = len(model.alternatives)
+        if kind == "quantiles":
+            sides, cubes = quantile_cubes(cells, model)
+            steps = np.repeat(np.column_stack([0 * cubes, cubes])[:, None], count, axis=1)
+            return cls(np.array([1, sides.max(initial=1)]), np.array([1, sides.prod()]), steps, 0)
         if kind == "groups":
-            steps = _feature_steps(cells, features)
+            steps = _feature_steps(cells, model.features(cells.covariates))
             sides = np.array([*GROUP_SIDES, *[FEATURE_SIDE] * steps.shape[2]])
             return cls(sides, sides, steps, len(GROUP_SIDES))
         points = _unit_cube(cells)
@@ -93,7 +124,7 @@ class Instruments:
         sides = np.array([side for side in CUBE_SIDES if side <= 2 or side**axes * PEOPLE_IN_A_CUBE <= cells.people])
         steps = np.minimum(points[:, None] * sides[:, None], sides[:, None] - 1).astype(np.int64)
         cubes = (steps * sides[:, None] ** np.arange(axes)).sum(axis=2)
-        return cls(sides, sides**axes, np.repeat(cubes[:, None], features.shape[1], axis=1), 0)
+        return cls(sides, sides**axes, np.repeat(cubes[:, None], count, axis=1), 0)
 
     @property
     def for_all_directions(self) -> int:

@@ -7,7 +7,7 @@ from choicebounds.models.base import Model, PredictionSets, Resolution
 from choicebounds.models.partly_informed import partly_informed
 from choicebounds.solvers.routes import Solver
 
-BUILT_IN = ["linear", "nested_logit", "insurance"]
+BUILT_IN = ["linear", "nested_logit", "insurance", "deductibles", "logit"]
 
 
 def _model_class(kind: str) -> Callable[..., Model]:
@@ -16,6 +16,11 @@ def _model_class(kind: str) -> Callable[..., Model]:
         from choicebounds.models.linear.model import LinearModel
 
         return LinearModel
+    if kind in ("deductibles", "logit"):
+        from choicebounds.models.choice_sets.deductibles import DeductibleModel
+        from choicebounds.models.choice_sets.logit import LogitModel
+
+        return DeductibleModel if kind == "deductibles" else LogitModel
     from choicebounds.models.custom import CustomModel
     from choicebounds.models.insurance.model import InsuranceModel
     from choicebounds.models.nested_logit.model import NestedLogitModel

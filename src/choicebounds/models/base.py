@@ -66,6 +66,13 @@ class SetCaps(NamedTuple):
     nested: Floats  # [cell, rank] of order[: rank + 1]. The first and the last are 1, and say nothing.
 
 
+class SetLimits(NamedTuple):
+    """Upper bounds on the probabilities of some sets, the same in every cell. They give Q itself."""
+
+    members: Bools  # [set, y]
+    limits: Floats  # [cell, set]
+
+
 # From θ and one cell's covariates.
 PredictionSets = Callable[[Floats, Floats], PredictionSet]
 Problems = Callable[[Floats, Floats], Primitives]
@@ -75,8 +82,6 @@ class Model(ABC):
     """A model is a frozen dataclass of plain data. `covariates` are one cell's, or many cells' stacked."""
 
     kind: ClassVar[str]
-    # What people may be assumed to know, in a simulation.
-    signals: ClassVar[Sequence[str]] = ("complete", "degenerate")
     # What no data can show in this model, in plain words.
     caveat: ClassVar[str] = ""
     # The key of `Resolution` that refines its discretisation, and some values for it.
@@ -87,6 +92,10 @@ class Model(ABC):
     finite_states: ClassVar[bool] = False
     # Whether each cap is attained, and is in closed form.
     sharp_caps: ClassVar[bool] = False
+    # Whether the limits have slopes in θ, which `calibrated_projection` needs.
+    smooth_limits: ClassVar[bool] = False
+    # Whether payoffs depend on a state that people may not know. Counterfactuals and refinement need that.
+    has_states: ClassVar[bool] = True
     # Whether the payoffs of different people may be averaged.
     comparable_payoffs: ClassVar[bool] = True
     payoff_unit: ClassVar[str] = "the model's own units"
@@ -100,6 +109,11 @@ class Model(ABC):
     def domain(self) -> dict[str, tuple[float, float]]:
         """The limits of those parameters that have any."""
         return {}
+
+    @property
+    def signals(self) -> list[str]:
+        """What people may be assumed to know or see, in a simulation."""
+        return ["complete", "degenerate"]
 
     def any_theta(self) -> Floats:
         """A θ at which the model is defined, and no coefficient is zero."""
@@ -176,6 +190,10 @@ class Model(ABC):
             nested[cell, 1:-1] = [allowed.support(1.0 * (ranks <= rank)) for rank in range(1, count - 1)]
         return SetCaps(single, order, nested.clip(1e-200, 1))
 
+    def set_limits(self, theta: Floats, covariates: Floats, share: float) -> SetLimits | None:
+        """At an informed share, if a few sets define Q. They must not depend on θ."""
+        return None
+
     def cap_gradient(
         self, theta: Floats, covariates: Floats, single: Floats, nested: Floats, informed: Floats
     ) -> Floats | None:
@@ -185,6 +203,10 @@ class Model(ABC):
     def features(self, covariates: Floats) -> Floats:
         """Numbers [cell, y, feature] that help to predict choices."""
         return covariates
+
+    def axes(self, covariates: Floats) -> dict[str, Floats]:
+        """Named numbers [cell] whose quantiles make good instruments, if the model knows any."""
+        return {}
 
 
 def best_shares(payoffs: Floats, axis: int = -1) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from choicebounds.data.sample import Sample
+from choicebounds.reporting.tables import estimate_text
 
 # A column with more values than this is summarised by its mean.
 MOST_VALUES = 12
@@ -43,8 +44,17 @@ def _people(sample: Sample, settings: Mapping[str, Any]) -> Described:
     return pd.DataFrame(cells, columns=["column", "value", "people", "percent"]), []
 
 
+def _claims(sample: Sample, settings: Mapping[str, Any]) -> Described:
+    rows = [
+        (term, estimate_text({"estimate": value, "std_error": error})) for term, (value, error) in sample.claims.items()
+    ]
+    note = "The log rate of claims, and the variance of a household's effect. Standard errors are in parentheses."
+    return pd.DataFrame(rows, columns=["term", "estimate"]), [note]
+
+
 DESCRIPTIVES: dict[str, Callable[[Sample, Mapping[str, Any]], Described]] = {
     "steps": _steps,
     "positions": _positions,
     "people": _people,
+    "claims": _claims,
 }

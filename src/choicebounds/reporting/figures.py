@@ -83,5 +83,5 @@ def region_figure(
             figure.legend(handles=handles, loc="outside lower center", ncols=2, frameon=False)
         else:
             grid[0, -1].legend(handles=handles, loc="upper right", frameon=False, fontsize=8).set_in_layout(False)
-        figure.suptitle(title)
+        figure.suptitle(title, wrap=True)
     return figure

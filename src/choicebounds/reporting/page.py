@@ -24,21 +24,31 @@ TITLES = {
     "informed_share": "Intervals by informed share",
     "simplex": "The prediction set",
     "refinement": "Refining the discretisation",
+    "subgroups": "Subgroups",
+    "claims": "The model of claims",
+    "choices": "Choices by premium and claim probability",
+    "rank_order": "The rank-order check",
+    "risk_aversion": "Risk aversion and risk premia",
+    "mean_variance": "The mean and variance of risk aversion",
+    "densities": "Densities of risk aversion",
+    "set_sizes": "Sizes of choice sets",
+    "comparison": "Intervals by the smallest choice set",
 }
 
 
-def findings(projections: pd.DataFrame) -> Iterator[str]:
+def findings(projections: pd.DataFrame, sees_sets: bool) -> Iterator[str]:
     """A sentence for each informed share, by the advised test at its highest level."""
-    test = next(test for test in ADVISED if test in set(projections["test"]))
+    test = next((test for test in ADVISED if test in set(projections["test"])), projections["test"].iloc[0])
     rows = projections[projections["test"] == test]
     level = rows["level"].max()
     for share, part in rows[rows["level"].isna() | (rows["level"] == level)].groupby(SHARE_COLUMN):
         condition = (
             f"If at least {100 * part[SHARE_COLUMN].iloc[0]:g}% were fully informed"
             if share
-            else "Whatever people knew"
+            else f"Whatever people {'saw' if sees_sets else 'knew'}"
         )
         source = "the identified set" if math.isnan(level) else f"the {100 * level:g}% region of the {test} test"
+        source = source if test in ADVISED else f"the {100 * level:g}% calibrated projection"
         if part["empty"].all():
             yield f"{condition}, no θ that was tried fits: {source} is empty."
         else:
@@ -84,7 +94,7 @@ def page(folder: Path, files: Sequence[str]) -> str:
     return environment.from_string(Path(__file__).with_name("page.html").read_text(encoding="utf-8")).render(
         record=record,
         sample=sample_line(record["sample"], record["data_kind"]),
-        findings=[*findings(projections), *remarks.get("breakdown", [])],
+        findings=[*findings(projections, "smallest_set" in record["config"]), *remarks.get("breakdown", [])],
         sections=sections,
         provenance=_provenance(record),
         config=(folder / "config.yaml").read_text(encoding="utf-8"),

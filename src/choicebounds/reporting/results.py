@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from choicebounds.inference.audit import Check
 
 LABEL_COLUMN, SHARE_COLUMN = "data_kind", "informed_share"
+HYPOTHESIS_COLUMNS = ["name", "test", "level", "statistic", "critical_value", "rejected", "p_value"]
 # Words rest on the first of these that was run. docs/tests.md gives the evidence.
 ADVISED = ("likelihood_ratio", "andrews_shi", "identified_set", "paper")
 # Text that a spreadsheet would run as a formula. An estimate such as -0.8 (0.1) can do no harm.
@@ -50,7 +51,9 @@ def write_csv(path: Location, table: pd.DataFrame, label: str | None = None) -> 
     write_text(path, _in_texts(table, _as_text).to_csv(index=False, lineterminator="\n"))
 
 
-def read_csv(path: Location, names: Sequence[str] = ("parameter", "name", "scenario", "alternative")) -> pd.DataFrame:
+def read_csv(
+    path: Location, names: Sequence[str] = ("parameter", "name", "scenario", "alternative", "subgroup")
+) -> pd.DataFrame:
     """The columns `names` stay text even if they look like numbers or like NA."""
     types = dict.fromkeys(names, str)
     return _in_texts(pd.read_csv(path, dtype=types, keep_default_na=False, na_values=[""], **EXACT_FLOATS), _as_given)
@@ -95,7 +98,7 @@ def hypotheses_table(test: str, names: Sequence[str], verdicts: Verdicts, levels
         for row, name in enumerate(names)
         for level, critical, accepted in zip(levels, verdicts.critical_values[row], verdicts.accepted[row], strict=True)
     ]
-    return pd.DataFrame(rows, columns=["name", "test", "level", "statistic", "critical_value", "rejected", "p_value"])
+    return pd.DataFrame(rows, columns=HYPOTHESIS_COLUMNS)
 
 
 def audit_table(checks: Sequence["Check"], solver: str) -> pd.DataFrame:

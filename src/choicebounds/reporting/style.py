@@ -15,6 +15,21 @@ MARKERS: dict[str, dict[str, Any]] = {
     "truth": {"color": "#F0E442", "marker": "*", "markersize": 9, "markeredgecolor": "black", "zorder": 6},
     "complete": {"color": "#D55E00", "marker": "D", "markersize": 9, "markeredgecolor": "white", "zorder": 5},
     "degenerate": {"color": "#0072B2", "marker": "^", "markersize": 13, "markeredgecolor": "white", "zorder": 4},
+    "uniform": {"color": "#009E73", "marker": "s", "markersize": 8, "markeredgecolor": "white", "zorder": 4},
+    "alternative_specific": {
+        "color": "#CC79A7",
+        "marker": "P",
+        "markersize": 10,
+        "markeredgecolor": "white",
+        "zorder": 4,
+    },
+}
+ESTIMATE_LABELS = {
+    "truth": "true value",
+    "complete": "estimate under complete information",
+    "degenerate": "estimate under degenerate information",
+    "uniform": "estimate with uniform random sets",
+    "alternative_specific": "estimate with alternative-specific sets",
 }
 # Users' names are text, whatever dollar signs they hold.
 STYLE: Any = {"font.size": 9, "text.parse_math": False, "pdf.fonttype": 42, "savefig.dpi": 200}
@@ -23,6 +38,7 @@ TEST_STYLES: dict[str, dict[str, Any]] = {
     "paper": {"color": "0.55", "marker": "^"},
     "andrews_shi": {"color": "#D55E00", "marker": "s"},
     "likelihood_ratio": {"color": "#0072B2", "marker": "o"},
+    "calibrated_projection": {"color": "#009E73", "marker": "v"},
     "identified_set": {"color": "black", "marker": "D"},
 }
 SET_SHADE = "0.68"
@@ -39,8 +55,7 @@ def mark(axes: Axes, x: float, y: float, kind: str) -> None:
 
 
 def marker_handle(kind: str, label: str | None = None) -> Line2D:
-    default = "true value" if kind == "truth" else f"estimate under {kind} information"
-    return Line2D([], [], linestyle="", markeredgewidth=0.7, label=label or default, **MARKERS[kind])
+    return Line2D([], [], linestyle="", markeredgewidth=0.7, label=label or ESTIMATE_LABELS[kind], **MARKERS[kind])
 
 
 def marked_points(estimates: pd.DataFrame, truth: Mapping[str, float] | None) -> Points:

@@ -28,6 +28,9 @@ def projection_notes(projections: pd.DataFrame) -> list[str]:
         if method == "product":
             coarse = f" It is too coarse to place the ends for {unsettled}. Raise 'grid.points'." if unsettled else ""
             notes.append(f"The '{test}' intervals span the accepted points of a grid, and may miss a step.{coarse}")
+        elif method == "grid":
+            coarse = " It is too coarse to place the ends. Lower 'grid_step'." if unsettled else ""
+            notes.append(f"The '{test}' intervals span the accepted points of a grid, and may miss a step.{coarse}")
         elif method == "annealing":
             notes.append(f"The '{test}' intervals span the points that annealing visited. It does not seek their ends.")
     return notes
@@ -35,6 +38,11 @@ def projection_notes(projections: pd.DataFrame) -> list[str]:
 
 def bullets(remarks: Sequence[str]) -> str:
     return "\n".join(textwrap.fill(remark, WIDTH, initial_indent="- ", subsequent_indent="  ") for remark in remarks)
+
+
+def section(name: str, heading: str, table: pd.DataFrame, notes: Sequence[str]) -> dict[str, Any]:
+    """A further table of the summary, with the notes that the report sets beside it."""
+    return {"name": name, "text": f"{heading}\n{as_text(table)}\n{bullets(notes)}", "remarks": list(notes)}
 
 
 def hypotheses_in_words(hypotheses: pd.DataFrame) -> pd.DataFrame:

@@ -36,30 +36,32 @@ LATEX_ESCAPES = {character: "\\" + character for character in "&%$#_{}"} | {
     "∞": r"$\infty$",
     "θ": r"$\theta$",
     "σ": r"$\sigma$",
+    "π": r"$\pi$",
+    "√": r"$\surd$",
 }
 
 
-def _number(value: float, scale: float) -> str:
+def _number(value: float, scale: float, fewest: int = 3) -> str:
     """Three decimals, or as many as give `scale` three significant digits."""
-    decimals = max(3, 2 - math.floor(math.log10(scale))) if scale > 0 else 3
+    decimals = max(fewest, 2 - math.floor(math.log10(scale))) if scale > 0 else fewest
     return f"{value:.{decimals}f}"
 
 
-def projection_text(row: Mapping[Hashable, Any]) -> str:
+def projection_text(row: Mapping[Hashable, Any], decimals: int = 3) -> str:
     if row["empty"]:
         return "empty" + UNCONVERGED * (not row["converged"])
     if math.isinf(row["upper"]):
         return UNBOUNDED
     scale = max(abs(row["lower"]), abs(row["upper"]))
     lower, upper = (
-        _number(row[side], scale)
+        _number(row[side], scale, decimals)
         + (AT_EDGE if row[f"{side}_at_edge"] else LIMITED * bool(row[f"{side}_limited_by_box"]))
         for side in ("lower", "upper")
     )
     return f"[{lower}, {upper}]" + UNCONVERGED * (not row["converged"])
 
 
-def _estimate(row: Mapping[Hashable, Any]) -> str:
+def estimate_text(row: Mapping[Hashable, Any]) -> str:
     estimate, error = row["estimate"], row["std_error"]
     if math.isnan(error):
         return _number(estimate, abs(estimate))
@@ -83,7 +85,7 @@ def parameter_table(
     for row in estimates.to_dict("records"):
         remarks = ", ".join(REMARKS[key] for key in (row["method"], row["status"]) if key in REMARKS)
         title = row["assumption"] + (f" ({remarks})" if remarks else "")
-        columns.setdefault(title, {})[row["parameter"]] = _estimate(row)
+        columns.setdefault(title, {})[row["parameter"]] = estimate_text(row)
     for row in projections.to_dict("records"):
         column = columns.setdefault(title_of(row["test"], row["level"]), {})
         column[row["parameter"]] = UNION.join(filter(None, [column.get(row["parameter"]), projection_text(row)]))
@@ -97,7 +99,16 @@ def footnotes(table: pd.DataFrame) -> list[str]:
     notes = ["Standard errors are in parentheses."] * bool(re.search(r"\(\d", text)) + [
         "Intervals are projections of a joint region."
     ]
-    return [" ".join(notes)] + [meaning for mark, meaning in MARKS.items() if mark in text]
+    if any(title.startswith("calibrated_projection") for title in table.columns):
+        notes[-1] = (
+            "A calibrated projection covers one quantity alone. Other intervals are projections of a joint region."
+        )
+    return [" ".join(notes), *mark_notes(table)]
+
+
+def mark_notes(table: pd.DataFrame) -> list[str]:
+    text = "".join(table.iloc[:, 1:].to_numpy().ravel())
+    return [meaning for mark, meaning in MARKS.items() if mark in text]
 
 
 def as_text(table: pd.DataFrame) -> str:

@@ -62,7 +62,7 @@ def project(
             row |= {key: False for key in COLUMNS if key.endswith(("edge", "box"))}
             if row["empty"]:
                 # Only an optimiser has looked for the region between the points that it tried.
-                row["converged"] = converged is not None
+                row["converged"] = converged is not None and bool(converged[column, place].all())
                 continue
             if name in quantities.unbounded(verdicts.thetas[accepted]):
                 row |= {"lower": -np.inf, "upper": np.inf, "converged": True}

@@ -44,7 +44,6 @@ class InsuranceModel(Model):
     """
 
     kind = "insurance"
-    signals = ("complete", "degenerate", "eta")
     comparable_payoffs = False
     finite_states = True
     refined = ("types", (5, 10, 20, 50, 100, 200))
@@ -59,6 +58,10 @@ class InsuranceModel(Model):
     @property
     def domain(self) -> dict[str, tuple[float, float]]:
         return {"gamma1": (0.001, 50.0), "gamma2": (0.001, 1e4)}
+
+    @property
+    def signals(self) -> list[str]:
+        return [*super().signals, "eta"]
 
     def check(self, cells: Cells) -> None:
         if cells.covariates[:, :, 1].min() < 0:

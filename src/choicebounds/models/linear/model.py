@@ -38,6 +38,7 @@ class LinearModel(Model):
 
     kind = "linear"
     sharp_caps = True
+    smooth_limits = True
     payoff_unit = "units of σ"
     caveat = (
         "No data can reject β = 0 in this model unless 'informed_share' is positive: indifferent people may choose "

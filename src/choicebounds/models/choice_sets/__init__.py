@@ -1,0 +1,1 @@
+"""People who know their payoffs, but may not see every alternative."""

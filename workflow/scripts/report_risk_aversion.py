@@ -1,0 +1,22 @@
+"""The table of risk aversion and risk premia."""
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from choicebounds.config.study import EVERYONE
+from choicebounds.jobs import running
+from choicebounds.reporting.choice_sets import risk_table
+from choicebounds.reporting.results import read_csv
+from choicebounds.reporting.summary import section
+from choicebounds.reporting.tables import write_table
+from choicebounds.storage import write_json
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with running(snakemake.log[0], snakemake.params.settings) as settings:
+    everyone = read_csv(snakemake.input.projections).assign(subgroup=EVERYONE)
+    table, notes = risk_table(pd.concat([everyone, *map(read_csv, snakemake.input.subgroups)]), **settings["lottery"])
+    write_table(snakemake.output.csv, snakemake.output.latex, table, notes, settings["label"])
+    write_json(snakemake.output.section, section("risk_aversion", "Risk aversion and risk premia:", table, notes))

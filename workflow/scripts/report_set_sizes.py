@@ -1,0 +1,22 @@
+"""The table of the sizes of choice sets."""
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from choicebounds.jobs import running
+from choicebounds.reporting.choice_sets import size_table
+from choicebounds.reporting.results import read_csv, write_csv
+from choicebounds.reporting.summary import section
+from choicebounds.reporting.tables import write_table
+from choicebounds.storage import write_json
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with running(snakemake.log[0], snakemake.params.settings) as settings:
+    rows = pd.concat([read_csv(path) for path in snakemake.input])
+    table, notes = size_table(rows)
+    write_csv(snakemake.output.rows, rows, settings["label"])
+    write_table(snakemake.output.csv, snakemake.output.latex, table, notes, settings["label"])
+    write_json(snakemake.output.section, section("set_sizes", "Shares with each size of choice set:", table, notes))

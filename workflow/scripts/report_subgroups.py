@@ -1,0 +1,20 @@
+"""The subgroups' intervals."""
+
+from typing import TYPE_CHECKING
+
+from choicebounds.jobs import running
+from choicebounds.reporting.results import write_csv
+from choicebounds.reporting.summary import section
+from choicebounds.reporting.tables import footnotes, write_table
+from choicebounds.reporting.variations import stack_variations, subgroup_table
+from choicebounds.storage import write_json
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with running(snakemake.log[0], snakemake.params.settings) as settings:
+    rows = stack_variations(snakemake.input, "subgroup")
+    table = subgroup_table(rows)
+    write_csv(snakemake.output.rows, rows, settings["label"])
+    write_table(snakemake.output.csv, snakemake.output.latex, table, footnotes(table), settings["label"])
+    write_json(snakemake.output.section, section("subgroups", "Subgroups:", table, footnotes(table)))
