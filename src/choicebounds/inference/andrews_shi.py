@@ -87,13 +87,11 @@ class AndrewsShi:
     def critical_value(self, theta: Floats, share: float, level: float) -> float:
         return float(_critical_values(self.values(theta, share)[None, 1:], [level])[0, 0])
 
-    def excess(
-        self, theta: Floats, share: float, level: float, doubt: tuple[float, float] = (UNIFORMITY, HOPELESS)
-    ) -> float:
-        """The statistic less its critical value, for a search. Only one in the range of `doubt` gets a bootstrap."""
+    def excess(self, theta: Floats, share: float, level: float) -> float:
+        """The statistic less its critical value, for a search. A plain verdict needs no bootstrap."""
         moments = self.moments(Limits(self.model, self.cells.covariates, theta, share))
-        if not doubt[0] < (statistic := self._statistic(moments)) < doubt[1]:
-            return statistic - doubt[0]
+        if not UNIFORMITY < (statistic := self._statistic(moments)) < HOPELESS:
+            return statistic - UNIFORMITY
         draws = self.combine(moments, self.ratios(moments), self.form)[None, 1:]
         return statistic - float(_critical_values(draws, [level])[0, 0])
 

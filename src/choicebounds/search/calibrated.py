@@ -1,8 +1,7 @@
 """The ends of calibrated projections.
 
 The critical value c(θ) costs a bootstrap, and changes slowly. So an optimiser holds it fixed, and then adjusts it.
-Differential evolution looks for a further θ, with the c of the furthest so far, and only one that would go further gets
-a c of its own. Every end is a θ that passed with its own c.
+Only a θ that would go further than any so far gets a c of its own. Every end is a θ that passed with its own c.
 """
 
 import math
@@ -12,7 +11,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
 from choicebounds.arrays import Floats
 from choicebounds.cells import Cells
@@ -24,18 +22,15 @@ from choicebounds.models.base import Model
 from choicebounds.progress import tracked
 from choicebounds.randomness import keyed_generator
 from choicebounds.search.evolution import evolve
-from choicebounds.search.extremes import TILT, Search, explore
+from choicebounds.search.extremes import Search
 from choicebounds.search.projections import project
 from choicebounds.search.region import Region, RowFunction, differences
-from choicebounds.search.sharpening import sharpened
+from choicebounds.search.sharpening import Cloud, cloud_of, sharpened, summits
 
 TEST = "calibrated_projection"
-# Points that are spread over the region for each parameter, and how many are tried for a first one that passes.
-POINTS, TRIED = 60, 40
+TRIED = 40
 # The limit on t comes down in steps of at most RUNG, and is then bisected to FINEST.
-RUNG, FINEST, MOST_RUNGS = 0.35, 0.05, 16
-# A start is new if it differs from the end by this share of the region's width.
-APART = 0.3
+RUNG, FINEST, MOST_RUNGS = 0.5, 0.07, 16
 
 
 @dataclass
@@ -61,41 +56,29 @@ class _End:
         return statistic - critical
 
 
-def _bonferroni(calibration: Calibration, level: float) -> float:
-    moments = len(calibration.moments(calibration.box.anchors[0]).contrasts.directions) * len(calibration.test.weights)
-    return -float(ndtri((1 - level) / moments))
-
-
-def _push(end: _End, cloud: Floats, statistics: Floats, ceiling: float, search: Search) -> bool:
-    furthest = np.argsort(-end.height(cloud), kind="stable")
-    for place in dict.fromkeys([*furthest[: 2 * TRIED : 8], *np.argsort(statistics, kind="stable")[:TRIED]]):
-        if end.excess(cloud[place]) <= 0:
-            break
+def _push(end: _End, cloud: Cloud, ceiling: float, search: Search) -> bool:
+    thetas = cloud.thetas
+    starts, converged = summits(end.calibration, end.height, cloud, search.generator)
+    for start in starts:
+        if end.height(start[None])[0] > end.reached:
+            _sharpen(end, start, thetas)
+    # An optimiser may fail where the region is tiny.
     if end.theta is None:
-        return True
-    _sharpen(end, end.theta, cloud)
-    # The region may have several horns. A tilt along each axis finds a start in the others.
-    heights, scaled = (values / np.maximum(np.ptp(values, axis=0), 1e-300) for values in (end.height(cloud), cloud))
-    for place in sorted({int(np.argmax(heights + TILT * axis)) for axis in (*scaled.T, *-scaled.T)}):
-        if np.abs((cloud[place] - end.theta) / np.maximum(np.ptp(cloud, axis=0), 1e-300)).max() > APART:
-            _sharpen(end, cloud[place], cloud)
-    first, region = end.reached, Region(end.excess, 0.0, end.calibration.box, None, search.scales)
-    region.inside = list(region.point_of(np.vstack([cloud[end.height(cloud) < end.reached], end.theta])))
-    # A small region may hold too few points to breed from.
-    for theta in cloud[furthest[::-1]]:
-        if end.height(theta[None])[0] > end.reached and len(region.inside) < TRIED:
-            region.admit(theta)
-    converged = evolve(region, end.height, ceiling, search.generator, search.budget)
-    if first < end.reached < ceiling:
-        _sharpen(end, end.theta, cloud)
-    return converged
+        for place in np.argsort(cloud.statistics, kind="stable")[:TRIED]:
+            converged &= end.excess(thetas[place]) > 0
+    if end.theta is None or end.calibration.test.cubes:
+        return converged
+    # Groups that move with θ make the boundary ragged.
+    region = Region(end.excess, 0.0, end.calibration.box, None, search.scales)
+    region.inside = list(region.point_of(np.vstack([thetas[end.height(thetas) < end.reached], end.theta])))
+    return evolve(region, end.height, ceiling, search.generator, search.budget)
 
 
 def _sharpen(end: _End, theta: Floats, cloud: Floats) -> None:
     """Find the highest limit on t at which the furthest θ has a c of at least that limit. Come down, then bisect."""
     passed, failed, limit = None, end.highest, end.highest
     for _ in range(MOST_RUNGS):
-        theta = sharpened(end.calibration, end.height, theta, limit, cloud)
+        theta = sharpened(end.calibration, end.height, theta, limit, cloud)[0]
         if passed is None and end.height(theta[None])[0] <= end.reached:
             break
         if (excess := end.excess(theta)) <= 0:
@@ -124,19 +107,17 @@ def calibrated_intervals(
 ) -> pd.DataFrame:
     """The rows of projections.csv for these quantities, or for all."""
     box, generator = calibration.box, keyed_generator(block["seed"], f"{TEST} {level}")
-    search = Search(generator, block["budget"], None, quantities.model.scales, False, POINTS * len(box.lower))
-    found = explore(calibration.statistic, highest := _bonferroni(calibration, level), box, lambda _: {}, search)
-    cloud, statistics = (values[found.statistics <= highest] for values in (found.thetas, found.statistics))
-    every, tables = list(quantities(box.anchors)), []
+    search = Search(generator, block["budget"], None, quantities.model.scales)
+    cloud, every, tables = cloud_of(calibration, level, search), list(quantities(box.anchors)), []
     for name in tracked(names or every, "intervals"):
         place, converged = every.index(name), np.ones((1, len(every), 2), bool)
-        ends = list(cloud) if len(cloud) and name in quantities.unbounded(cloud) else []
+        ends = list(cloud.thetas) if len(cloud.thetas) and name in quantities.unbounded(cloud.thetas) else []
         # An interval does not depend on which others are asked for.
         own = replace(search, generator=keyed_generator(block["seed"], f"{TEST} {level} {name}"))
-        for side in sides if len(cloud) and not ends else ():
-            end = _End(calibration, quantities.height(name, sign := 2 * side - 1), level, highest)
+        for side in sides if len(cloud.thetas) and not ends else ():
+            end = _End(calibration, quantities.height(name, sign := 2 * side - 1), level, cloud.limit)
             ceiling = sign * (box.lower, box.upper)[side][place] if place < len(box.lower) else np.inf
-            converged[0, place, side] = _push(end, cloud, statistics, ceiling, own)
+            converged[0, place, side] = _push(end, cloud, ceiling, own)
             ends += [] if end.theta is None else [end.theta]
         thetas = np.array(ends or box.anchors)
         blank, accepted = np.full(len(thetas), np.nan), np.full((len(thetas), 1), bool(ends))

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtri
 
 from choicebounds.arrays import Floats
 from choicebounds.box import Box
@@ -20,12 +19,14 @@ from choicebounds.models.base import Model
 from choicebounds.randomness import keyed_generator
 from choicebounds.search.breakdown import greatest_share, signed_places
 from choicebounds.search.extremes import Exploration, Search, explore
-from choicebounds.search.sharpening import sharpened
+from choicebounds.search.sharpening import cloud_of, sharpened, summits
 
 # Points that are spread over a region whose test needs a bootstrap, and over one of which a single end is wanted.
 BOOTSTRAPPED_POINTS, BREAKDOWN_POINTS = 700, 250
-# For each parameter, where the ends are sharpened. So many values of t about the critical one then give a θ each.
-SHARPENED_POINTS, RUNGS = 120, (0.3, 0.15, 0.0, -0.15, -0.3)
+# A sharp end is sought this far in t on each side of the pilot's critical value, in so many steps.
+REACH, RUNGS = 0.5, 5
+# The statistic that marks a θ which must be tested again.
+CANDIDATE = -np.inf
 
 
 @dataclass(frozen=True)
@@ -53,38 +54,40 @@ class Criterion:
         test = AndrewsShi(model, cells, block["seed"], range(block["pilot"]), block["statistic"], block["instruments"])
         rough = replace(search, smooth=False, sampled=BOOTSTRAPPED_POINTS)
         excess = functools.partial(test.excess, level=level)
-        if test.cubes and test.form == "kolmogorov_smirnov" and model.smooth_limits:
-            points = min(rough.sampled, SHARPENED_POINTS * len(model.parameters))
-            # A critical t lies between that of one moment and Bonferroni's for very many.
-            doubt = max(0.8 * float(ndtri(level)), 1e-3) ** 2, float(ndtri((1 - level) / 1e5)) ** 2
-            excess = functools.partial(excess, doubt=doubt)
-            return cls(model, excess, 0.0, None, replace(rough, sampled=points), level, test)
-        return cls(model, excess, 0.0, None, rough, level)
+        smooth = test.cubes and test.form == "kolmogorov_smirnov" and model.smooth_limits
+        return cls(model, excess, 0.0, None, rough, level, test if smooth else None)
 
     def region(self, box: Box, quantities: Quantities, share: float) -> Exploration:
+        if self.smooth_test:
+            return self._sharp_region(Calibration(self.smooth_test, box, share), quantities)
         gradient = functools.partial(self.gradient, share=share) if self.gradient else None
         search = replace(self.search, gradient=gradient, unbounded=quantities.unbounded)
-        found = explore(lambda theta: self.statistic(theta, share), self.critical, box, quantities, search)
-        if self.smooth_test is None or not (found.statistics <= 0).any():
-            return found
-        # They count as accepted only so that they are tested again, with all replicates.
-        ends = self._near_ends(
-            Calibration(self.smooth_test, box, share), quantities, found.thetas[found.statistics <= 0]
-        )
-        return Exploration(
-            np.vstack([found.thetas, *ends]), np.append(found.statistics, [0.0] * len(ends)), found.converged
-        )
+        return explore(lambda theta: self.statistic(theta, share), self.critical, box, quantities, search)
 
-    def _near_ends(self, calibration: Calibration, quantities: Quantities, inside: Floats) -> list[Floats]:
-        ends = []
-        for name, sign in itertools.product(quantities(inside[:1]), (-1, 1)):
-            if name not in quantities.unbounded(inside):
-                height = quantities.height(name, sign)
-                theta = inside[height(inside).argmax()]
-                critical = calibration.test.critical_value(theta, calibration.share, self.level)
-                for rung in RUNGS:
-                    ends.append(theta := sharpened(calibration, height, theta, np.sqrt(critical) + rung, inside))
-        return ends
+    def _sharp_region(self, calibration: Calibration, quantities: Quantities) -> Exploration:
+        """Points about the region, and a ladder of them across each end. The full bootstrap has yet to judge them."""
+        cloud, names = cloud_of(calibration, self.level, self.search), list(quantities(calibration.box.anchors))
+        candidates, converged = list(calibration.box.anchors), np.ones((len(names), 2), bool)
+        for (place, name), side in itertools.product(enumerate(names), (0, 1)) if len(cloud.thetas) else ():
+            if name in quantities.unbounded(cloud.thetas):
+                continue
+            height, surely = quantities.height(name, 2 * side - 1), -np.inf
+            starts, converged[place, side] = summits(calibration, height, cloud, self.search.generator)
+            for theta in starts:
+                if height(theta[None])[0] <= surely:
+                    break
+                critical, path = np.sqrt(calibration.test.critical_value(theta, calibration.share, self.level)), []
+                for limit in critical + np.array([REACH, 0, -REACH]):
+                    path.append(theta := sharpened(calibration, height, theta, limit, cloud.thetas)[0])
+                if height(path[0][None])[0] > surely:
+                    candidates += [
+                        *np.linspace(path[0], path[1], RUNGS, False),
+                        *np.linspace(path[1], theta, RUNGS + 1),
+                    ]
+                if calibration.statistic(theta) <= critical:
+                    surely = max(surely, height(theta[None])[0])
+        statistics = np.append(cloud.statistics - cloud.limit, [CANDIDATE] * len(candidates))
+        return Exploration(np.vstack([cloud.thetas, candidates]), statistics, converged)
 
     def breakdowns(self, box: Box) -> tuple[Floats, list[bool]]:
         """Accepted rows (α, θ), and whether each coefficient's two searches converged."""
@@ -101,7 +104,12 @@ class Criterion:
 
 
 def worth_testing(found: Exploration, quantities: Quantities, count: int) -> Floats:
-    """At most `count` of a search's θ: the accepted ones nearest each end, then some of the others."""
+    """At most `count` of a search's θ: the accepted ones nearest each end, then some of the others.
+
+    Where the search has named candidates, all of those join its first `count`.
+    """
+    if (found.statistics == CANDIDATE).any():
+        return np.asarray(found.thetas[(found.statistics == CANDIDATE) | (np.arange(len(found.thetas)) < count)])
     inside, outside = (np.flatnonzero(kept) for kept in (found.statistics <= 0, found.statistics > 0))
     order = np.argsort(list(quantities(found.thetas[inside]).values()), axis=1, kind="stable")
     # Rank by rank, from both ends of every quantity.

@@ -14,7 +14,7 @@ from choicebounds.inference.verdicts import Verdicts
 from choicebounds.search.criteria import Criterion, worth_testing
 
 # The most θ of one level that are bootstrapped again with all replicates.
-RETESTED = 300
+RETESTED = 200
 
 
 def searched_region(
