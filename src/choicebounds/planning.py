@@ -31,7 +31,7 @@ FEWEST_EVALUATIONS = 400
 # For one search of an Andrews–Shi region: its core-seconds, and the θ that it hands on.
 SEARCH_SECONDS, RETESTED = 60, 800
 # The same for one end of a calibrated projection.
-END_SECONDS = 15
+END_SECONDS = 60
 # The share of a grid over risk aversion that is taken to need a bootstrap.
 HOPEFUL_SHARE = 0.015
 # A product grid is followed by this many rows for the box's anchors.

@@ -25,7 +25,7 @@ from choicebounds.search.evolution import evolve
 from choicebounds.search.extremes import Search
 from choicebounds.search.projections import project
 from choicebounds.search.region import Region, RowFunction, differences
-from choicebounds.search.sharpening import Cloud, cloud_of, sharpened, summits
+from choicebounds.search.sharpening import Cloud, cloud_of, lowered, summits
 
 TEST = "calibrated_projection"
 TRIED = 40
@@ -61,7 +61,7 @@ def _push(end: _End, cloud: Cloud, ceiling: float, search: Search) -> bool:
     starts, converged = summits(end.calibration, end.height, cloud, search.generator)
     for start in starts:
         if end.height(start[None])[0] > end.reached:
-            _sharpen(end, start, thetas)
+            _sharpen(end, start, cloud)
     # An optimiser may fail where the region is tiny.
     if end.theta is None:
         for place in np.argsort(cloud.statistics, kind="stable")[:TRIED]:
@@ -74,17 +74,17 @@ def _push(end: _End, cloud: Cloud, ceiling: float, search: Search) -> bool:
     return evolve(region, end.height, ceiling, search.generator, search.budget)
 
 
-def _sharpen(end: _End, theta: Floats, cloud: Floats) -> None:
+def _sharpen(end: _End, theta: Floats, cloud: Cloud) -> None:
     """Find the highest limit on t at which the furthest θ has a c of at least that limit. Come down, then bisect."""
     passed, failed, limit = None, end.highest, end.highest
     for _ in range(MOST_RUNGS):
-        theta = sharpened(end.calibration, end.height, theta, limit, cloud)[0]
+        theta = lowered(end.calibration, end.height, theta, limit, cloud)
         if passed is None and end.height(theta[None])[0] <= end.reached:
             break
         if (excess := end.excess(theta)) <= 0:
             passed = limit
         else:
-            failed = limit
+            failed = limit = min(limit, end.calibration.statistic(theta))
         if passed is not None and failed - passed <= FINEST:
             break
         limit = limit - np.clip(excess, FINEST, RUNG) if passed is None else (passed + failed) / 2

@@ -19,7 +19,7 @@ from choicebounds.models.base import Model
 from choicebounds.randomness import keyed_generator
 from choicebounds.search.breakdown import greatest_share, signed_places
 from choicebounds.search.extremes import Exploration, Search, explore
-from choicebounds.search.sharpening import cloud_of, sharpened, summits
+from choicebounds.search.sharpening import cloud_of, lowered, summits
 
 # Points that are spread over a region whose test needs a bootstrap, and over one of which a single end is wanted.
 BOOTSTRAPPED_POINTS, BREAKDOWN_POINTS = 700, 250
@@ -78,7 +78,7 @@ class Criterion:
                     break
                 critical, path = np.sqrt(calibration.test.critical_value(theta, calibration.share, self.level)), []
                 for limit in critical + np.array([REACH, 0, -REACH]):
-                    path.append(theta := sharpened(calibration, height, theta, limit, cloud.thetas)[0])
+                    path.append(theta := lowered(calibration, height, theta, limit, cloud))
                 if height(path[0][None])[0] > surely:
                     candidates += [
                         *np.linspace(path[0], path[1], RUNGS, False),

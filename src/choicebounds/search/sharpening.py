@@ -104,6 +104,15 @@ def sharpened(
     return start, False
 
 
+def lowered(calibration: Calibration, height: RowFunction, theta: Floats, limit: float, cloud: Cloud) -> Floats:
+    """Follow a summit to another limit. A t can be flat above that limit, and then the climb starts again inside."""
+    theta, reached = sharpened(calibration, height, theta, limit, cloud.thetas)
+    inside = cloud.thetas[cloud.statistics <= limit]
+    if reached or not len(inside) or calibration.statistic(theta) <= limit:
+        return theta
+    return sharpened(calibration, height, inside[height(inside).argmax()], limit, cloud.thetas)[0]
+
+
 def _starts(heights: Floats, places: Floats) -> list[int]:
     """The furthest point, then that along a tilt to each axis, for horns, and that of each slab of a flat side."""
     starts = [heights.argmax(), *(np.argmax(heights + axis) for axis in (*places.T, *-places.T))]
@@ -116,7 +125,7 @@ def _starts(heights: Floats, places: Floats) -> list[int]:
 def summits(
     calibration: Calibration, height: RowFunction, cloud: Cloud, generator: np.random.Generator
 ) -> tuple[list[Floats], bool]:
-    """The local ends of a cloud's region, the highest first, and whether random starts had stopped finding higher ones."""
+    """The local ends of a cloud's region, the highest first, and whether the search has converged."""
     thetas, spread = cloud.thetas, max(float(np.ptp(height(cloud.thetas))), 1e-300)
     widths = np.maximum(np.ptp(thetas, axis=0), 1e-300)
     heights, places = height(thetas) / spread, (thetas - thetas.min(axis=0)) / widths
@@ -135,4 +144,5 @@ def summits(
             settled |= on_top and reached > best - 1e-3
         if fruitless >= PATIENCE:
             break
-    return sorted(found, key=lambda theta: -height(theta[None])[0]), bool(settled and fruitless >= PATIENCE)
+    enough = len(thetas) >= POINTS * len(widths) / 2
+    return sorted(found, key=lambda theta: -height(theta[None])[0]), bool(settled and enough and fruitless >= PATIENCE)
