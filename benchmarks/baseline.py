@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import cvxpy as cp
 
-from choicebounds.arrays import Bools, Floats
+from choicebounds.basics.arrays import Bools, Floats
 from choicebounds.solvers import conic
 from choicebounds.solvers.licence import mosek_obstacle
 

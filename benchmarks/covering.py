@@ -9,14 +9,14 @@ from tabulate import tabulate
 from threadpoolctl import threadpool_limits
 from timing import verdict
 
-from choicebounds.arrays import Floats
-from choicebounds.cells import Cells
+from choicebounds.basics.arrays import Floats
+from choicebounds.basics.cells import Cells
 from choicebounds.data.synthetic_deductibles import FACTORS
-from choicebounds.functions import Quantities
 from choicebounds.inference.calibration import Calibration
 from choicebounds.models.choice_sets.base import ChoiceSetModel
 from choicebounds.models.choice_sets.deductibles import DeductibleModel
 from choicebounds.models.choice_sets.logit import LogitModel
+from choicebounds.models.functions import Quantities
 from choicebounds.search.calibrated import calibrated_intervals, calibration_test
 
 SAMPLES, LEVEL, CELLS = int(sys.argv[1]) if len(sys.argv) > 1 else 300, 0.95, 64

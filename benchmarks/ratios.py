@@ -17,14 +17,14 @@ from timing import built_in, timed, verdict
 from voting import ALTERNATIVES, grid_states, voting_cell, voting_target
 
 from choicebounds import ChoiceProblem
-from choicebounds.arrays import Floats
-from choicebounds.box import Box
+from choicebounds.basics.arrays import Floats
+from choicebounds.basics.box import Box
 from choicebounds.counterfactuals.questions import Question, answer, printed_answer, printed_program
 from choicebounds.counterfactuals.scenarios import open_scenario
 from choicebounds.data.changes import cases_of
 from choicebounds.inference import identified_set, paper
 from choicebounds.inference.bootstrap import Bootstrap, count_changes
-from choicebounds.runs import Run
+from choicebounds.planning.runs import Run
 from choicebounds.search.grids import anneal, grid_axes, product_of
 from choicebounds.solvers import conic
 from choicebounds.solvers.routes import Solver

@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 from timing import timed, verdict
 from voting import ALTERNATIVES, TYPES, grid_states, sobol_states, voting_cell, voting_sample, voting_target
 
-from choicebounds.arrays import Floats
+from choicebounds.basics.arrays import Floats
 from choicebounds.inference.bootstrap import Bootstrap
 from choicebounds.inference.paper import cell_distances
 from choicebounds.reporting.style import STYLE, save_figure

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from choicebounds.config.loading import load_config
-from choicebounds.runs import Run
+from choicebounds.planning.runs import Run
 
 Result = TypeVar("Result")
 

@@ -3,11 +3,11 @@
 import numpy as np
 from scipy.special import ndtri
 
-from choicebounds.arrays import Floats
-from choicebounds.cells import Cells
+from choicebounds.basics.arrays import Floats
+from choicebounds.basics.cells import Cells
 from choicebounds.models.base import PredictionSets, Resolution
 from choicebounds.models.linear.model import LinearModel
-from choicebounds.priors import independent_normals, scattered_states, standard_normal
+from choicebounds.problems.priors import independent_normals, scattered_states, standard_normal
 from choicebounds.solvers.routes import Solver
 
 ALTERNATIVES, TYPES = 6, 5

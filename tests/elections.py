@@ -6,7 +6,7 @@ import pyreadstat
 
 from choicebounds.config.loading import load_config
 from choicebounds.data.synthetic_election import synthetic_election
-from choicebounds.runs import Run
+from choicebounds.planning.runs import Run
 
 
 def built_in(name, folder=".", **overrides):

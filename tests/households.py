@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from choicebounds.cells import Cells
+from choicebounds.basics.cells import Cells
 from choicebounds.models.base import Resolution
 from choicebounds.models.choice_sets.deductibles import DeductibleModel
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import yaml
 
-from choicebounds.cells import Cells
+from choicebounds.basics.cells import Cells
 from choicebounds.models.linear.model import LinearModel
 
 

@@ -6,14 +6,14 @@ from households import MIX, MODEL, TRUTH, draw_cells, menus, mixed_shares
 from scipy.optimize import linprog
 from scipy.special import ndtr, ndtri, softmax
 
-from choicebounds.box import Box
-from choicebounds.cells import Cells
-from choicebounds.functions import Quantities
+from choicebounds.basics.box import Box
+from choicebounds.basics.cells import Cells
 from choicebounds.inference import minimax
 from choicebounds.inference.andrews_shi import HOPELESS, AndrewsShi
 from choicebounds.inference.calibration import Calibration, radius
 from choicebounds.inference.instruments import quantile_cubes
 from choicebounds.models.choice_sets.logit import LogitModel
+from choicebounds.models.functions import Quantities
 from choicebounds.models.linear.model import LinearModel
 from choicebounds.search.calibrated import calibrated_intervals, calibration_test
 from choicebounds.search.moment_grid import grid_size, moment_grid

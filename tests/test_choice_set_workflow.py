@@ -10,9 +10,9 @@ from households import MIX, MODEL, PLANS, TRUTH, menus, mixed_shares
 from surveys import write_config, write_survey
 
 from choicebounds import load_results
+from choicebounds.basics.errors import InputError
 from choicebounds.config.loading import load_config
-from choicebounds.errors import InputError
-from choicebounds.runs import Run
+from choicebounds.planning.runs import Run
 
 STUDY = {
     "model": "deductibles",

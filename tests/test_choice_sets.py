@@ -10,8 +10,8 @@ from scipy import stats
 from scipy.special import betainc, softmax
 from statsmodels.discrete.conditional_models import ConditionalLogit
 
-from choicebounds.cells import Cells
-from choicebounds.errors import InputError
+from choicebounds.basics.cells import Cells
+from choicebounds.basics.errors import InputError
 from choicebounds.inference.rank_order import rank_order_check
 from choicebounds.models.base import Resolution
 from choicebounds.models.choice_sets.logit import LogitModel

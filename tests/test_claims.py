@@ -6,11 +6,11 @@ import pytest
 from scipy import integrate, optimize, stats
 from statsmodels.discrete.discrete_model import NegativeBinomial, Poisson
 
+from choicebounds.basics.errors import InputError
 from choicebounds.config.choice_sets import Claims
 from choicebounds.data.claims import Panel, fit_claims, with_claim_probabilities
 from choicebounds.data.steps import Prepared
 from choicebounds.data.table import Table
-from choicebounds.errors import InputError
 
 BLOCK = Claims(data="claims.csv", person="id", count="claims", covariates=["age"], rounding=0).model_dump()
 

@@ -8,7 +8,7 @@ from surveys import write_config, write_survey
 from choicebounds import InputError
 from choicebounds.config import reference
 from choicebounds.config.loading import load_config, workflow_root
-from choicebounds.runs import Run
+from choicebounds.planning.runs import Run
 
 STUDY = {
     "model": "linear",

@@ -8,7 +8,7 @@ from scipy.special import ndtri
 from surveys import simulate_cells
 
 from choicebounds import ChoiceProblem
-from choicebounds.cells import Cases, Cells
+from choicebounds.basics.cells import Cases, Cells
 from choicebounds.counterfactuals.intervals import region_rows
 from choicebounds.counterfactuals.matching import match
 from choicebounds.counterfactuals.questions import Question, answer, printed_answer
@@ -16,7 +16,7 @@ from choicebounds.counterfactuals.scenarios import KINDS
 from choicebounds.counterfactuals.selection import choose_thetas, closed_forms
 from choicebounds.models.base import Resolution
 from choicebounds.models.linear.model import LinearModel
-from choicebounds.priors import scattered_states
+from choicebounds.problems.priors import scattered_states
 from choicebounds.solvers.routes import Solver
 
 

@@ -6,7 +6,7 @@ import pytest
 from choicebounds import SolverError
 from choicebounds.config.loading import load_config
 from choicebounds.inference.identified_set import FEASIBLE, audit, cell_order, extreme_values, first_failure
-from choicebounds.runs import Run
+from choicebounds.planning.runs import Run
 from choicebounds.search.grids import product_of
 from choicebounds.search.polygon import outline
 from choicebounds.solvers.routes import Solver

@@ -7,12 +7,12 @@ from statsmodels.discrete.discrete_model import Probit
 from surveys import simulate, simulate_cells
 
 from choicebounds import InputError
-from choicebounds.cells import Cells
+from choicebounds.basics.cells import Cells
+from choicebounds.basics.likelihood import jacobian
 from choicebounds.config.loading import load_config, workflow_root
-from choicebounds.estimation import jacobian
 from choicebounds.inference.likelihood_ratio import LikelihoodRatio, critical_value
 from choicebounds.models.linear.probit import log_likelihood
-from choicebounds.runs import Run
+from choicebounds.planning.runs import Run
 
 
 def built_in(name):

@@ -7,7 +7,7 @@ from scipy import integrate, optimize, stats
 from choicebounds.models.base import Resolution
 from choicebounds.models.linear.caps import gaussian_caps
 from choicebounds.models.linear.model import LinearModel
-from choicebounds.priors import standard_normal
+from choicebounds.problems.priors import standard_normal
 from choicebounds.solvers.routes import Solver
 
 

@@ -5,7 +5,7 @@ import pytest
 from surveys import simulate, simulate_cells
 
 from choicebounds import ChoiceProblem
-from choicebounds.box import Box
+from choicebounds.basics.box import Box
 from choicebounds.inference.limits import Limits
 from choicebounds.models.base import Resolution
 from choicebounds.models.insurance.model import InsuranceModel

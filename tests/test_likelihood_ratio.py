@@ -6,7 +6,7 @@ import pytest
 from scipy.special import logsumexp
 from surveys import simulate_cells
 
-from choicebounds.estimation import jacobian
+from choicebounds.basics.likelihood import jacobian
 from choicebounds.inference.forecast import forecast
 from choicebounds.inference.likelihood_ratio import LikelihoodRatio, critical_value
 from choicebounds.inference.nearest_in_set import log_ratios

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 from scipy.special import exp1
 
-from choicebounds.cells import Cells
+from choicebounds.basics.cells import Cells
 from choicebounds.models.base import Resolution
 from choicebounds.models.nested_logit.model import PRINTED_TYPES, NestedLogitModel
 from choicebounds.models.nested_logit.shocks import gumbel_points, printed_tastes, taste_bins, taste_cdf

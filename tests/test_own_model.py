@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from choicebounds import InputError
-from choicebounds.cells import group
+from choicebounds.basics.cells import group
 from choicebounds.config.loading import load_config
-from choicebounds.runs import Run
+from choicebounds.planning.runs import Run
 
 GOOD = """
 PARAMETERS = {"prior": (0.05, 0.95)}

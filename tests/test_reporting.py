@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from choicebounds.box import Box
-from choicebounds.estimation import Fit
-from choicebounds.functions import Quantities
+from choicebounds.basics.box import Box
+from choicebounds.basics.likelihood import Fit
 from choicebounds.inference.likelihood_ratio import decide
+from choicebounds.models.functions import Quantities
 from choicebounds.models.linear.model import LinearModel
 from choicebounds.reporting.figures import region_figure
 from choicebounds.reporting.results import estimates_table, read_csv, region_table, write_csv

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from choicebounds.box import Box
-from choicebounds.functions import Quantities
+from choicebounds.basics.box import Box
 from choicebounds.inference.likelihood_ratio import critical_value, decide
+from choicebounds.models.functions import Quantities
 from choicebounds.models.linear.model import LinearModel
 from choicebounds.reporting.summary import projection_notes
 from choicebounds.search import extremes

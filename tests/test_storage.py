@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from choicebounds import InputError
+from choicebounds.basics.provenance import library_files
+from choicebounds.basics.storage import atomically, write_text
 from choicebounds.config.loading import workflow_root
 from choicebounds.inference.chunks import join_chunks, write_chunk
-from choicebounds.provenance import library_files
 from choicebounds.solvers.routes import Solver
-from choicebounds.storage import atomically, write_text
 
 
 def chunk(folder, start, stop, theta=0.0):

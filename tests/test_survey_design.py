@@ -7,13 +7,13 @@ import statsmodels.api as sm
 from surveys import simulate, write_survey
 
 from choicebounds import InputError
-from choicebounds.cells import Cells, group
+from choicebounds.basics.cells import Cells, group
 from choicebounds.config.loading import load_config
-from choicebounds.functions import Function, Quantities
 from choicebounds.inference.andrews_shi import AndrewsShi
 from choicebounds.inference.bootstrap import count_changes
+from choicebounds.models.functions import Function, Quantities
 from choicebounds.models.linear.model import LinearModel
-from choicebounds.runs import Run
+from choicebounds.planning.runs import Run
 
 
 def designed(covariates, choices, weights, clusters):

@@ -15,8 +15,8 @@ import pytest
 from commands import choicebounds, pending_rules
 from surveys import write_config, write_survey
 
+from choicebounds.basics.storage import read_arrays, write_arrays
 from choicebounds.solvers.licence import mosek_obstacle
-from choicebounds.storage import read_arrays, write_arrays
 
 SMALL = {
     "grid": {"points": 5},

@@ -14,7 +14,7 @@ from types import FrameType
 PARTS = {
     "imports": "<frozen importlib",
     "compiling, and loading compiled code": "_compile_for_args",
-    "files": "choicebounds/storage.py",
+    "files": "choicebounds/basics/storage.py",
     "work": ".snakemake/scripts",
 }
 milliseconds = Counter[str]()

@@ -8,13 +8,13 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from choicebounds import __version__
+from choicebounds._version import __version__
+from choicebounds.basics.errors import ChoiceBoundsError, InputError, suggest
+from choicebounds.basics.storage import write_text
 from choicebounds.config.loading import Config, load_config, workflow_root
-from choicebounds.errors import ChoiceBoundsError, InputError, suggest
-from choicebounds.launching import workflow_command
+from choicebounds.config.targets import COLLECTIONS, summaries
+from choicebounds.running.launching import workflow_command
 from choicebounds.solvers.licence import apply_licence
-from choicebounds.storage import write_text
-from choicebounds.targets import COLLECTIONS, summaries
 
 
 def _cores(text: str) -> str:
@@ -77,8 +77,8 @@ def _load(options: argparse.Namespace) -> tuple[list[Path], Config]:
 
 
 def _check(options: argparse.Namespace) -> int:
-    from choicebounds.checking import describe
-    from choicebounds.runs import Run
+    from choicebounds.planning.checking import describe
+    from choicebounds.planning.runs import Run
 
     files, config = _load(options)
     apply_licence(config.mosek_licence)

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from choicebounds.errors import ChoiceBoundsError, InputError, suggest
-from choicebounds.storage import Location, read_json, write_text
+from choicebounds.basics.errors import ChoiceBoundsError, InputError, suggest
+from choicebounds.basics.storage import Location, read_json, write_text
 
 # Every job imports the package, so pandas, matplotlib and the config wait until they are used.
 if TYPE_CHECKING:
@@ -68,8 +68,8 @@ class Results:
 
 def load_results(folder: Location) -> Results:
     """Open a study's folder, such as results/anes96."""
+    from choicebounds.basics.storage import FORMAT_VERSION
     from choicebounds.reporting.results import ADVISED, read_csv, read_text_table
-    from choicebounds.storage import FORMAT_VERSION
 
     folder = Path(folder)
     if not (folder / "run.json").is_file():
@@ -122,7 +122,7 @@ def run_study(
     import yaml
 
     from choicebounds.config.loading import load_config
-    from choicebounds.launching import workflow_command
+    from choicebounds.running.launching import workflow_command
 
     if not isinstance(data, pd.DataFrame):
         raise InputError(f"data is a {type(data).__name__}. Give a pandas DataFrame, as pandas.read_csv returns.")

@@ -9,14 +9,14 @@ from choicebounds import __version__
 from choicebounds.config.loading import load_config
 from choicebounds.config.settings import SEARCHED
 from choicebounds.data.locate import DEFAULT_FOLDER, SYNTHETIC
-from choicebounds.errors import ChoiceBoundsError
-from choicebounds.folders import claim, records_began
+from choicebounds.basics.errors import ChoiceBoundsError
+from choicebounds.running.folders import claim, records_began
 from choicebounds.monte_carlo.designs import MULTIPLES, POPULATIONS, SAMPLES_IN_A_JOB
-from choicebounds.provenance import PACKAGE, code_digest, file_digest
-from choicebounds.runs import Run
+from choicebounds.basics.provenance import PACKAGE, code_digest, file_digest
+from choicebounds.planning.runs import Run
 from choicebounds.solvers.licence import apply_licence
-from choicebounds.sources import SYNTHETIC_FILE
-from choicebounds.targets import COLLECTIONS, summaries
+from choicebounds.planning.sources import SYNTHETIC_FILE
+from choicebounds.config.targets import COLLECTIONS, summaries
 
 ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
 CONFIG_FILES = [Path(path) for path in workflow.config_settings.configfiles]

@@ -1,4 +1,4 @@
-from choicebounds.demands import Demand, demands_of
+from choicebounds.planning.demands import Demand, demands_of
 
 # For the jobs that belong to no one study.
 FIXED_DEMANDS = {

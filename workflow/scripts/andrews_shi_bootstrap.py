@@ -4,16 +4,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from choicebounds.functions import Quantities
+from choicebounds.basics.progress import tracked
+from choicebounds.basics.storage import read_arrays
 from choicebounds.inference.andrews_shi import AndrewsShi
 from choicebounds.inference.chunks import write_chunk
-from choicebounds.jobs import read_cells, running, span
 from choicebounds.models import build_model
-from choicebounds.progress import tracked
+from choicebounds.models.functions import Quantities
+from choicebounds.running.jobs import read_cells, running, span
 from choicebounds.search.criteria import worth_testing
 from choicebounds.search.extremes import Exploration
 from choicebounds.solvers.routes import Solver
-from choicebounds.storage import read_arrays
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -4,15 +4,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from choicebounds.functions import Quantities
+from choicebounds.basics.storage import read_arrays
 from choicebounds.inference.andrews_shi import decide
 from choicebounds.inference.chunks import join_folders
 from choicebounds.inference.verdicts import Verdicts
-from choicebounds.jobs import at_share, read_box, running
 from choicebounds.models import build_model
+from choicebounds.models.functions import Quantities
 from choicebounds.reporting.regions import Findings, write_findings
+from choicebounds.running.jobs import at_share, read_box, running
 from choicebounds.search.moment_grid import fine_enough
-from choicebounds.storage import read_arrays
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from choicebounds.jobs import read_box, read_cells, running
 from choicebounds.models import build_model
 from choicebounds.models.choice_sets.base import ChoiceSetModel
 from choicebounds.reporting.results import write_csv
+from choicebounds.running.jobs import read_box, read_cells, running
 from choicebounds.search.set_sizes import size_bounds
 
 if TYPE_CHECKING:

@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from choicebounds.functions import Quantities
 from choicebounds.inference.calibration import Calibration
-from choicebounds.jobs import read_box, read_cells, running
 from choicebounds.models import build_model
+from choicebounds.models.functions import Quantities
 from choicebounds.reporting.results import by_share, write_csv
+from choicebounds.running.jobs import read_box, read_cells, running
 from choicebounds.search.calibrated import calibrated_intervals, calibration_test
 
 if TYPE_CHECKING:

@@ -2,14 +2,14 @@
 
 from typing import TYPE_CHECKING
 
-from choicebounds.cells import Cases
+from choicebounds.basics.cells import Cases
+from choicebounds.basics.storage import read_arrays, read_json, write_json
 from choicebounds.counterfactuals.intervals import AUDITOR, assemble, hypothesis_rows, point_rows, region_rows
 from choicebounds.counterfactuals.scenarios import open_scenario
 from choicebounds.inference.audit import audit_record
-from choicebounds.jobs import read_cells, running
 from choicebounds.reporting.counterfactuals import counterfactuals_table
 from choicebounds.reporting.results import SHARE_COLUMN, audit_table, write_csv
-from choicebounds.storage import read_arrays, read_json, write_json
+from choicebounds.running.jobs import read_cells, running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

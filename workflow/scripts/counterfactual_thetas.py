@@ -4,14 +4,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from choicebounds.basics.storage import write_arrays
 from choicebounds.counterfactuals.scenarios import open_scenario
 from choicebounds.counterfactuals.selection import choose_thetas, closed_forms
 from choicebounds.data.changes import cases_of
 from choicebounds.data.origin import load_sample
-from choicebounds.jobs import read_box, running
 from choicebounds.reporting.results import accepted_thetas
+from choicebounds.running.jobs import read_box, running
 from choicebounds.search.projections import NEAR_EDGE
-from choicebounds.storage import write_arrays
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

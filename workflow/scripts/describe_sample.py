@@ -3,9 +3,9 @@
 from typing import TYPE_CHECKING
 
 from choicebounds.data.origin import load_sample
-from choicebounds.jobs import running
 from choicebounds.reporting.descriptives import DESCRIPTIVES
 from choicebounds.reporting.tables import write_table
+from choicebounds.running.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

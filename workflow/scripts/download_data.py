@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from choicebounds.data.locate import download
-from choicebounds.jobs import running
+from choicebounds.running.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from choicebounds.jobs import running
 from choicebounds.reporting.replication import TABLES
 from choicebounds.reporting.results import of_share, read_csv
 from choicebounds.reporting.set_figures import Panel, pair_panels, set_figure, simplex_figure
 from choicebounds.reporting.style import marked_points, save_figure
+from choicebounds.running.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

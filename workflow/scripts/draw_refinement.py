@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from choicebounds.jobs import running
 from choicebounds.models import build_model
 from choicebounds.reporting.results import read_csv, write_csv
 from choicebounds.reporting.set_figures import refinement_figure
 from choicebounds.reporting.style import save_figure, titled
+from choicebounds.running.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from choicebounds.jobs import read_box, running
 from choicebounds.models import build_model
 from choicebounds.reporting.figures import region_figure
 from choicebounds.reporting.results import of_share, read_csv, share_words
 from choicebounds.reporting.style import marked_points, save_figure, titled
+from choicebounds.running.jobs import read_box, running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from choicebounds.jobs import running
 from choicebounds.reporting.results import of_share, read_csv, share_words
 from choicebounds.reporting.set_figures import pair_panels, set_figure
 from choicebounds.reporting.style import marked_points, save_figure, titled
+from choicebounds.running.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

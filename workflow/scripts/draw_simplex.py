@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from choicebounds.jobs import running
 from choicebounds.reporting.results import read_csv
 from choicebounds.reporting.set_figures import simplex_figure
 from choicebounds.reporting.style import save_figure
+from choicebounds.running.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from choicebounds.jobs import read_cells, running
+from choicebounds.basics.storage import write_arrays, write_json
 from choicebounds.models import build_model
-from choicebounds.storage import write_arrays, write_json
+from choicebounds.running.jobs import read_cells, running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from choicebounds.data.locate import SYNTHETIC
 from choicebounds.data.synthetic import synthetic_tables, write_stata
-from choicebounds.jobs import running
+from choicebounds.running.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

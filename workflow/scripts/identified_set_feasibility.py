@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from choicebounds.basics.storage import read_arrays, write_arrays
 from choicebounds.inference.identified_set import FEASIBLE, cell_order, failing_cells
-from choicebounds.jobs import read_box, read_cells, running, span
 from choicebounds.models import build_model, open_solver
+from choicebounds.running.jobs import read_box, read_cells, running, span
 from choicebounds.search.grids import grid_axes, product_of
-from choicebounds.storage import read_arrays, write_arrays
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from choicebounds.functions import Quantities
+from choicebounds.basics.storage import write_json
 from choicebounds.inference.audit import audit_record, auditing_solver, require_agreement
 from choicebounds.inference.identified_set import FEASIBLE, audit, cell_order, decide_named, join_failures
-from choicebounds.jobs import at_share, read_box, read_cells, running
 from choicebounds.models import build_model, open_solver
+from choicebounds.models.functions import Quantities
 from choicebounds.reporting.results import audit_table, by_share, hypotheses_table, write_csv
+from choicebounds.running.jobs import at_share, read_box, read_cells, running
 from choicebounds.search.grids import grid_axes, product_of
 from choicebounds.search.projections import project_in_pieces
-from choicebounds.storage import write_json
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

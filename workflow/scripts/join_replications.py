@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from choicebounds.jobs import running
+from choicebounds.basics.storage import write_text
 from choicebounds.reporting import election_replication, replication
 from choicebounds.reporting.results import write_csv
 from choicebounds.reporting.summary import bullets
 from choicebounds.reporting.tables import as_text
-from choicebounds.storage import write_text
+from choicebounds.running.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

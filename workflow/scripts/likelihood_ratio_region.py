@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from choicebounds.basics.storage import read_arrays
 from choicebounds.inference.likelihood_ratio import LikelihoodRatio, decide
 from choicebounds.inference.verdicts import Verdicts
-from choicebounds.jobs import at_share, read_box, read_cells, running
 from choicebounds.models import build_model
 from choicebounds.reporting.regions import Findings, write_findings
-from choicebounds.storage import read_arrays
+from choicebounds.running.jobs import at_share, read_box, read_cells, running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from choicebounds.jobs import read_cells, running
+from choicebounds.basics.storage import write_arrays
 from choicebounds.monte_carlo.designs import Design
 from choicebounds.monte_carlo.stored_sets import solve_sets
-from choicebounds.storage import write_arrays
+from choicebounds.running.jobs import read_cells, running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

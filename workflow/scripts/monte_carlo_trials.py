@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from choicebounds.jobs import read_cells, running, span
+from choicebounds.basics.storage import read_arrays, write_arrays
 from choicebounds.monte_carlo.designs import Design
 from choicebounds.monte_carlo.trials import Trials
-from choicebounds.storage import read_arrays, write_arrays
+from choicebounds.running.jobs import read_cells, running, span
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

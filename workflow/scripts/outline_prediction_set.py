@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from choicebounds.jobs import read_cells, running
 from choicebounds.models import build_model, open_solver
 from choicebounds.models.base import Resolution
 from choicebounds.reporting.results import write_csv
+from choicebounds.running.jobs import read_cells, running
 from choicebounds.search.polygon import outline
 
 if TYPE_CHECKING:

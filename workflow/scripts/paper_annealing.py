@@ -4,14 +4,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from choicebounds.arrays import Floats
+from choicebounds.basics.arrays import Floats
+from choicebounds.basics.randomness import keyed_generator
+from choicebounds.basics.storage import read_arrays
 from choicebounds.inference.chunks import write_chunk
 from choicebounds.inference.paper import cell_distances, statistic
-from choicebounds.jobs import read_box, read_cells, running, span
 from choicebounds.models import open_solver
-from choicebounds.randomness import keyed_generator
+from choicebounds.running.jobs import read_box, read_cells, running, span
 from choicebounds.search.grids import anneal
-from choicebounds.storage import read_arrays
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

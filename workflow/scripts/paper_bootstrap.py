@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING
 
+from choicebounds.basics.progress import tracked
 from choicebounds.inference.bootstrap import Bootstrap
 from choicebounds.inference.chunks import join_chunks, write_chunk
-from choicebounds.jobs import read_cells, running, span
 from choicebounds.models import open_solver
-from choicebounds.progress import tracked
+from choicebounds.running.jobs import read_cells, running, span
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

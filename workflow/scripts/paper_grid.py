@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from choicebounds.jobs import read_box, running
+from choicebounds.basics.storage import write_arrays
+from choicebounds.running.jobs import read_box, running
 from choicebounds.search.grids import halton_starts, product_grid
-from choicebounds.storage import write_arrays
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

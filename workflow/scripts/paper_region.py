@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 from choicebounds.inference.chunks import Parts
 from choicebounds.inference.paper import decide, statistic
 from choicebounds.inference.verdicts import Verdicts
-from choicebounds.jobs import at_share, read_box, read_cells, running
 from choicebounds.reporting.regions import Findings, write_findings
+from choicebounds.running.jobs import at_share, read_box, read_cells, running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

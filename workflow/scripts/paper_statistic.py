@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from choicebounds.basics.progress import tracked
+from choicebounds.basics.storage import read_arrays
 from choicebounds.inference.chunks import write_chunk
 from choicebounds.inference.paper import cell_distances
-from choicebounds.jobs import read_cells, running, span
 from choicebounds.models import open_solver
-from choicebounds.progress import tracked
-from choicebounds.storage import read_arrays
+from choicebounds.running.jobs import read_cells, running, span
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

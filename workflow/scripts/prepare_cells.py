@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
+from choicebounds.basics.storage import write_arrays, write_json
 from choicebounds.data.origin import load_sample
-from choicebounds.jobs import running
-from choicebounds.storage import write_arrays, write_json
+from choicebounds.running.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -3,10 +3,10 @@
 import dataclasses
 from typing import TYPE_CHECKING, Any
 
+from choicebounds.basics.storage import write_arrays
 from choicebounds.data.origin import load_sample
 from choicebounds.data.sample import subgroup_cells
-from choicebounds.jobs import running
-from choicebounds.storage import write_arrays
+from choicebounds.running.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from choicebounds.inference.identified_set import cell_order, extreme_values
-from choicebounds.jobs import read_box, read_cells, running
 from choicebounds.models import build_model, open_solver
 from choicebounds.reporting.results import write_csv
+from choicebounds.running.jobs import read_box, read_cells, running
 from choicebounds.search.grids import grid_axes, product_of
 
 if TYPE_CHECKING:

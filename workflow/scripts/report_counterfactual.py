@@ -2,14 +2,14 @@
 
 from typing import TYPE_CHECKING
 
-from choicebounds.jobs import running
+from choicebounds.basics.storage import read_json, write_json
 from choicebounds.reporting.counterfactuals import MEANINGS, describe_scenario, scenario_notes, scenario_table
 from choicebounds.reporting.interval_figures import interval_figure
 from choicebounds.reporting.results import read_csv
 from choicebounds.reporting.style import save_figure, titled
 from choicebounds.reporting.summary import bullets, solver_note
 from choicebounds.reporting.tables import as_text, write_table
-from choicebounds.storage import read_json, write_json
+from choicebounds.running.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from choicebounds.jobs import read_box, running
+from choicebounds.basics.storage import read_arrays, write_json
 from choicebounds.models import build_model
 from choicebounds.reporting.informed_share import plain_words, share_figure
 from choicebounds.reporting.results import accepted_thetas, read_csv, write_csv
 from choicebounds.reporting.style import save_figure, titled
 from choicebounds.reporting.summary import bullets
+from choicebounds.running.jobs import read_box, running
 from choicebounds.search.breakdown import breakdown_table
-from choicebounds.storage import read_arrays, write_json
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -4,13 +4,13 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from choicebounds.basics.storage import write_json
 from choicebounds.config.study import EVERYONE
-from choicebounds.jobs import running
 from choicebounds.reporting.choice_sets import risk_table
 from choicebounds.reporting.results import read_csv
 from choicebounds.reporting.summary import section
 from choicebounds.reporting.tables import write_table
-from choicebounds.storage import write_json
+from choicebounds.running.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

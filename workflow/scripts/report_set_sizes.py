@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from choicebounds.jobs import running
+from choicebounds.basics.storage import write_json
 from choicebounds.reporting.choice_sets import size_table
 from choicebounds.reporting.results import read_csv, write_csv
 from choicebounds.reporting.summary import section
 from choicebounds.reporting.tables import write_table
-from choicebounds.storage import write_json
+from choicebounds.running.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,12 +2,12 @@
 
 from typing import TYPE_CHECKING
 
-from choicebounds.jobs import running
+from choicebounds.basics.storage import write_json
 from choicebounds.reporting.results import write_csv
 from choicebounds.reporting.summary import section
 from choicebounds.reporting.tables import footnotes, write_table
 from choicebounds.reporting.variations import stack_variations, subgroup_table
-from choicebounds.storage import write_json
+from choicebounds.running.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

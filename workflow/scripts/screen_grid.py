@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from choicebounds.jobs import read_box, read_cells, running
+from choicebounds.basics.storage import write_arrays
 from choicebounds.models import build_model
 from choicebounds.models.choice_sets.deductibles import DeductibleModel
+from choicebounds.running.jobs import read_box, read_cells, running
 from choicebounds.search.screening import hopeful_points
-from choicebounds.storage import write_arrays
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from choicebounds.jobs import read_box, read_cells, running
+from choicebounds.basics.storage import write_arrays
 from choicebounds.models import build_model
+from choicebounds.running.jobs import read_box, read_cells, running
 from choicebounds.search.criteria import Criterion
-from choicebounds.storage import write_arrays
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from choicebounds.functions import Quantities
-from choicebounds.jobs import read_box, read_cells, running
+from choicebounds.basics.storage import write_arrays
 from choicebounds.models import build_model
+from choicebounds.models.functions import Quantities
+from choicebounds.running.jobs import read_box, read_cells, running
 from choicebounds.search.criteria import Criterion
-from choicebounds.storage import write_arrays
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

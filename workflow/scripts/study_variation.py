@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from choicebounds.functions import Quantities
 from choicebounds.inference.calibration import Calibration
-from choicebounds.jobs import read_box, read_cells, running
 from choicebounds.models import build_model
+from choicebounds.models.functions import Quantities
 from choicebounds.reporting.results import by_share, region_table, write_csv
+from choicebounds.running.jobs import read_box, read_cells, running
 from choicebounds.search.calibrated import calibrated_intervals, calibration_test
 from choicebounds.search.projections import project
 from choicebounds.search.variations import searched_region

@@ -3,12 +3,12 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from choicebounds.estimation import Fit
-from choicebounds.functions import Quantities
-from choicebounds.jobs import running
+from choicebounds.basics.likelihood import Fit
+from choicebounds.basics.storage import read_json
 from choicebounds.models import build_model
+from choicebounds.models.functions import Quantities
 from choicebounds.reporting.results import estimates_table, write_csv
-from choicebounds.storage import read_json
+from choicebounds.running.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from choicebounds.jobs import running
+from choicebounds.basics.storage import write_text
 from choicebounds.reporting.replication import NOTES, TABLES, Outcome, simulation_table
 from choicebounds.reporting.results import write_csv
 from choicebounds.reporting.tables import as_latex, as_text
-from choicebounds.storage import write_text
+from choicebounds.running.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from choicebounds.jobs import running
+from choicebounds.basics.storage import write_text
 from choicebounds.reporting.replication import NOTES, Outcome, replication_table
 from choicebounds.reporting.results import read_csv, write_csv
 from choicebounds.reporting.tables import as_latex, as_text
-from choicebounds.storage import write_text
+from choicebounds.running.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

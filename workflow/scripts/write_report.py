@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from choicebounds.folders import set_aside_outdated
-from choicebounds.jobs import running
+from choicebounds.basics.storage import write_text
 from choicebounds.reporting.page import page
-from choicebounds.storage import write_text
+from choicebounds.running.folders import set_aside_outdated
+from choicebounds.running.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 import yaml
 
 from choicebounds._version import __version__
-from choicebounds.jobs import read_box, running
+from choicebounds.basics.storage import FORMAT_VERSION, read_json, write_json, write_text
 from choicebounds.models import build_model
 from choicebounds.reporting.results import read_csv
 from choicebounds.reporting.summary import projection_notes, solver_note, summary_text
-from choicebounds.storage import FORMAT_VERSION, read_json, write_json, write_text
+from choicebounds.running.jobs import read_box, running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

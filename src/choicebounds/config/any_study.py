@@ -4,10 +4,10 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Discriminator, Tag
 
+from choicebounds.basics.errors import suggest
 from choicebounds.config.choice_sets import DeductibleStudy, LogitStudy
 from choicebounds.config.models import CustomStudy, InsuranceStudy, LinearStudy
 from choicebounds.config.study import Study
-from choicebounds.errors import suggest
 from choicebounds.models import BUILT_IN
 
 

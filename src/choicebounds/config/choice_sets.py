@@ -6,14 +6,14 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from choicebounds.basics.errors import suggest
+from choicebounds.basics.limits import MOST_REPLICATES, MOST_SET_ALTERNATIVES
 from choicebounds.config.files import FileForm
 from choicebounds.config.models import BuiltInStudy, LinearStudy, Term, as_term, columns_by_alternative
 from choicebounds.config.settings import SEARCHED, AndrewsShiSettings, Count, Number, Points, Strict, Tests, as_list
 from choicebounds.config.study import Finder, Study, match_names
 from choicebounds.data.claims import COLUMN
-from choicebounds.errors import suggest
 from choicebounds.inference.instruments import InstrumentKind
-from choicebounds.limits import MOST_REPLICATES, MOST_SET_ALTERNATIVES
 from choicebounds.models.base import Model
 from choicebounds.models.choice_sets.deductibles import DeductibleModel
 from choicebounds.models.choice_sets.logit import LogitModel

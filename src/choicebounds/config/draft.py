@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import yaml
 
+from choicebounds.basics.errors import InputError
+from choicebounds.basics.limits import MOST_ALTERNATIVES
 from choicebounds.data.long import CHOSEN, PASSED_OVER
 from choicebounds.data.readers import read_table
 from choicebounds.data.table import Column, Table, folded
-from choicebounds.errors import InputError
-from choicebounds.limits import MOST_ALTERNATIVES
 
 Draft = dict[str, Any]
 CHOICE_WORDS = re.compile("choice|chosen|vote|mode|pick|party|brand", re.IGNORECASE)

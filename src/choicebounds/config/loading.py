@@ -7,12 +7,12 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, ValidationError, model_validator
 
+from choicebounds.basics.errors import InputError, suggest
 from choicebounds.config.any_study import AnyStudy
 from choicebounds.config.settings import Count, RunSettings, SharedGridSettings, Strict, as_list
 from choicebounds.config.study import FILE_NAME
+from choicebounds.config.targets import COLLECTIONS
 from choicebounds.config.yaml_files import read_yaml
-from choicebounds.errors import InputError, suggest
-from choicebounds.targets import COLLECTIONS
 
 BUILT_IN_CONFIGS = ("simulations", "election", "companions", "config")
 # These blocks are combined key by key. Any other value replaces the one below it.

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from choicebounds.basics.provenance import model_digest
 from choicebounds.config.settings import Number, Strict
 from choicebounds.config.study import Finder, Names, Study, match_names
 from choicebounds.models.base import Model
@@ -13,7 +14,6 @@ from choicebounds.models.custom import SHARES, CustomModel
 from choicebounds.models.insurance.model import InsuranceModel
 from choicebounds.models.linear.model import LinearModel
 from choicebounds.models.nested_logit.model import NestedLogitModel
-from choicebounds.provenance import model_digest
 
 PLACEHOLDER = "{alternative}"
 Term = dict[str, Any]

@@ -6,6 +6,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from choicebounds.basics.storage import write_text
 from choicebounds.config.choice_sets import ChoiceSetStudy, Claims, DeductibleStudy, LogitStudy
 from choicebounds.config.counterfactuals import Scenario
 from choicebounds.config.files import Long
@@ -15,7 +16,6 @@ from choicebounds.config.settings import RunSettings
 from choicebounds.config.simulation import Block, Simulation
 from choicebounds.config.steps import Step
 from choicebounds.config.study import Study
-from choicebounds.storage import write_text
 
 MARKER = "<!-- Generated below this line by `make config-reference`. -->\n"
 

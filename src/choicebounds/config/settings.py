@@ -4,11 +4,11 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
-from choicebounds.errors import suggest
+from choicebounds.basics.errors import suggest
+from choicebounds.basics.limits import MOST_POINTS, MOST_REPLICATES
 from choicebounds.inference.andrews_shi import Form
 from choicebounds.inference.instruments import InstrumentKind
-from choicebounds.limits import MOST_POINTS, MOST_REPLICATES
-from choicebounds.priors import Discretisation
+from choicebounds.problems.priors import Discretisation
 from choicebounds.solvers.routes import SolverName
 
 RegionTest = Literal["paper", "andrews_shi", "likelihood_ratio", "identified_set"]

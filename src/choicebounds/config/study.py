@@ -8,16 +8,16 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from choicebounds.basics.errors import InputError, suggest
+from choicebounds.basics.limits import MOST_ALTERNATIVES
 from choicebounds.config.counterfactuals import Scenario
 from choicebounds.config.files import FileForm, Long
 from choicebounds.config.settings import SEARCHED, Number, Points, RunSettings, as_list
 from choicebounds.config.simulation import Population, Simulation
 from choicebounds.config.steps import Condition, Step
 from choicebounds.data.locate import SYNTHETIC
-from choicebounds.errors import InputError, suggest
-from choicebounds.functions import Function
-from choicebounds.limits import MOST_ALTERNATIVES
 from choicebounds.models.base import Model
+from choicebounds.models.functions import Function
 
 # Columns of regions/<test>.csv.
 RESERVED_PREFIXES = ("accepted",)

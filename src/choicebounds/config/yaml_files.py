@@ -6,7 +6,7 @@ from typing import Any
 
 import yaml
 
-from choicebounds.errors import InputError
+from choicebounds.basics.errors import InputError
 
 BOOLEAN, INTEGER = "tag:yaml.org,2002:bool", "tag:yaml.org,2002:int"
 

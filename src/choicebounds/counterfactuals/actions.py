@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from choicebounds.arrays import Floats, Ints
+from choicebounds.basics.arrays import Floats, Ints
 
 Pairs = frozenset[tuple[int, int]]
 

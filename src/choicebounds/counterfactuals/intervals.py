@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from choicebounds.arrays import Floats
+from choicebounds.basics.arrays import Floats
+from choicebounds.basics.errors import InputError
+from choicebounds.basics.randomness import keyed_generator
+from choicebounds.basics.storage import Location
 from choicebounds.counterfactuals.questions import Question, answer, printed_answer
 from choicebounds.counterfactuals.scenarios import Scenario
-from choicebounds.errors import InputError
 from choicebounds.inference.audit import Check, require_agreement, sample_places
 from choicebounds.inference.chunks import join_folders
-from choicebounds.randomness import keyed_generator
-from choicebounds.storage import Location
 
 # Simplex steps place an optimum on Q's boundary far more accurately than Clarabel does.
 AUDITOR = "highs"

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from choicebounds.arrays import Floats
-from choicebounds.errors import SolverError
+from choicebounds.basics.arrays import Floats
+from choicebounds.basics.errors import SolverError
 from choicebounds.models.base import best_shares
 from choicebounds.models.equilibrium_set import EquilibriumSet
 from choicebounds.solvers.routes import Primitives, Solver

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from choicebounds.arrays import Floats
+from choicebounds.basics.arrays import Floats
 from choicebounds.counterfactuals.actions import (
     Action,
     best_rows,

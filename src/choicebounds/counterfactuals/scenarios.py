@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from choicebounds.arrays import Floats, Ints
-from choicebounds.cells import Cases, Cells
+from choicebounds.basics.arrays import Floats, Ints
+from choicebounds.basics.cells import Cases, Cells
+from choicebounds.basics.errors import InputError
 from choicebounds.counterfactuals.matching import at_nearest, match
 from choicebounds.counterfactuals.questions import Question, answer
-from choicebounds.errors import InputError
 from choicebounds.models import build_model
 from choicebounds.models.base import Model, Problems, Resolution, best_shares
 from choicebounds.solvers.routes import Primitives, Solver

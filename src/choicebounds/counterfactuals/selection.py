@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from choicebounds.arrays import Floats
+from choicebounds.basics.arrays import Floats
+from choicebounds.basics.progress import tracked
+from choicebounds.basics.randomness import keyed_generator
 from choicebounds.counterfactuals.scenarios import Scenario
-from choicebounds.progress import tracked
-from choicebounds.randomness import keyed_generator
 
 CANDIDATES, GUIDE_CASES = 600, 200
 # A measure in closed form is evaluated at this many θ, or more if more are solved.

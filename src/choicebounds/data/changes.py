@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from choicebounds.cells import Cases, group
+from choicebounds.basics.cells import Cases, group
+from choicebounds.basics.errors import InputError, suggest
 from choicebounds.data.sample import Sample, columns_of, read_covariates
-from choicebounds.errors import InputError, suggest
 
 
 def cases_of(sample: Sample, layout: Mapping[str, Any], scenario: Mapping[str, Any]) -> Cases:

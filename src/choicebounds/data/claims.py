@@ -16,12 +16,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammaln
 
-from choicebounds.arrays import Floats, Ints
+from choicebounds.basics.arrays import Floats, Ints
+from choicebounds.basics.errors import InputError
+from choicebounds.basics.likelihood import climb, polish, standard_errors
 from choicebounds.data.steps import Prepared
 from choicebounds.data.suspects import suspect_codes
 from choicebounds.data.table import Table
-from choicebounds.errors import InputError
-from choicebounds.estimation import climb, polish, standard_errors
 
 COLUMN = "claim_probability"
 MOST_CLAIMS = 1000

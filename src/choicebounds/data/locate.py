@@ -5,8 +5,8 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from choicebounds.errors import InputError, suggest
-from choicebounds.storage import Location
+from choicebounds.basics.errors import InputError, suggest
+from choicebounds.basics.storage import Location
 
 # Searched after the config's `data_dirs`, and where downloads go.
 DEFAULT_FOLDER = Path("resources/data")

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from choicebounds.arrays import Bools, Ints
+from choicebounds.basics.arrays import Bools, Ints
+from choicebounds.basics.errors import InputError, suggest
 from choicebounds.data.numbers import key_of
 from choicebounds.data.table import Column, Table
-from choicebounds.errors import InputError, suggest
 
 CHOSEN, PASSED_OVER = ["1", "yes", "y", "t", "x"], ["0", "no", "n", "f"]
 

@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from choicebounds.basics.errors import InputError
+from choicebounds.basics.limits import MOST_BYTES, check_size
 from choicebounds.data.locate import PACKAGED, READABLE, kind_of
 from choicebounds.data.numbers import Decimal
 from choicebounds.data.sheets import choose_table, read_excel, read_text
 from choicebounds.data.table import Table
-from choicebounds.errors import InputError
-from choicebounds.limits import MOST_BYTES, check_size
 
 Options = Mapping[str, Any]
 

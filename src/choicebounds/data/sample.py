@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from choicebounds.arrays import Bools, Floats, Ints
-from choicebounds.cells import Cells, group
+from choicebounds.basics.arrays import Bools, Floats, Ints
+from choicebounds.basics.cells import Cells, group
+from choicebounds.basics.errors import InputError
+from choicebounds.basics.limits import MOST_VALUES
 from choicebounds.data.long import alternatives_in
 from choicebounds.data.numbers import key_of
 from choicebounds.data.steps import Prepared, meet_all
 from choicebounds.data.suspects import suspect_codes
 from choicebounds.data.table import Table
-from choicebounds.errors import InputError
-from choicebounds.limits import MOST_VALUES
 
 FEWEST_PEOPLE = 4
 

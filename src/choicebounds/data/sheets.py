@@ -13,10 +13,10 @@ from typing import Any
 
 import pandas as pd
 
+from choicebounds.basics.errors import InputError, suggest
+from choicebounds.basics.limits import MOST_BYTES, check_size
 from choicebounds.data.numbers import MARKED, Decimal
 from choicebounds.data.table import Table
-from choicebounds.errors import InputError, suggest
-from choicebounds.limits import MOST_BYTES, check_size
 
 # A line's number, and its fields.
 Row = tuple[int, Sequence[Any]]

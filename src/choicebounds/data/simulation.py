@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import softmax
 
-from choicebounds.arrays import Floats
-from choicebounds.cells import Cells, group
+from choicebounds.basics.arrays import Floats
+from choicebounds.basics.cells import Cells, group
+from choicebounds.basics.errors import InputError
+from choicebounds.basics.randomness import keyed_generator
 from choicebounds.data.sample import Sample, read_covariates
 from choicebounds.data.table import Table
-from choicebounds.errors import InputError
 from choicebounds.models import build_model
 from choicebounds.models.base import Resolution
-from choicebounds.randomness import keyed_generator
 
 # An exact population counts as this many people, so that estimators treat it as a very large sample.
 POPULATION = 1e6

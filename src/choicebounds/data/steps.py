@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from choicebounds.arrays import Bools
+from choicebounds.basics.arrays import Bools
+from choicebounds.basics.errors import InputError
 from choicebounds.data.long import widen
 from choicebounds.data.numbers import key_of
 from choicebounds.data.table import Table
-from choicebounds.errors import InputError
 
 
 @dataclass(frozen=True)

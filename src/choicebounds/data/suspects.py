@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from choicebounds.arrays import Floats
+from choicebounds.basics.arrays import Floats
 from choicebounds.data.table import Table
 
 CODES = [

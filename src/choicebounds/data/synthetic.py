@@ -4,10 +4,10 @@ import datetime
 from collections.abc import Mapping
 from typing import Any
 
+from choicebounds.basics.storage import Location, atomically
 from choicebounds.data.synthetic_deductibles import synthetic_deductibles
 from choicebounds.data.synthetic_election import synthetic_election
 from choicebounds.data.table import Table
-from choicebounds.storage import Location, atomically
 
 
 def synthetic_tables(settings: Mapping[str, Any]) -> list[Table]:

@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from choicebounds.cells import group
+from choicebounds.basics.cells import group
+from choicebounds.basics.errors import InputError
+from choicebounds.basics.randomness import keyed_generator
 from choicebounds.data.claims import with_claim_probabilities
 from choicebounds.data.sample import read_covariates
 from choicebounds.data.simulation import mixed_probabilities
 from choicebounds.data.steps import Prepared
 from choicebounds.data.table import Table
-from choicebounds.errors import InputError
-from choicebounds.randomness import keyed_generator
 
 TITLE = "Synthetic data on insurance deductibles. No real households."
 HOUSEHOLDS, MOST_YEARS = 111_890, 7

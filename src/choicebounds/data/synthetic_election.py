@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from choicebounds.arrays import Floats, Ints
+from choicebounds.basics.arrays import Floats, Ints
+from choicebounds.basics.errors import InputError
+from choicebounds.basics.randomness import keyed_generator
 from choicebounds.data.sample import read_covariates
 from choicebounds.data.simulation import mixed_probabilities
 from choicebounds.data.steps import prepare
 from choicebounds.data.table import Table
-from choicebounds.errors import InputError
-from choicebounds.randomness import keyed_generator
 
 TITLE = "Synthetic data in the layout of the 2017 BES. No real respondents."
 RESPONDENTS = 2194

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from choicebounds.arrays import Bools, Floats, Ints
+from choicebounds.basics.arrays import Bools, Floats, Ints
+from choicebounds.basics.errors import InputError, suggest
 from choicebounds.data.numbers import LARGEST, Decimal, Key, key_of
-from choicebounds.errors import InputError, suggest
 
 BLANK = re.compile(r"|\.[a-z]?|#?n[/.]?a\.?|<na>|nan|#?null!?|\\n|[-–—?]+", re.IGNORECASE)
 # These may name a party, so they are missing only where a number is wanted.

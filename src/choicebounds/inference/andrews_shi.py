@@ -19,8 +19,8 @@ from typing import Literal
 
 import numpy as np
 
-from choicebounds.arrays import Floats
-from choicebounds.cells import Cells
+from choicebounds.basics.arrays import Floats
+from choicebounds.basics.cells import Cells
 from choicebounds.inference.instruments import InstrumentKind, Instruments, contrasts_of
 from choicebounds.inference.limits import Limits
 from choicebounds.inference.moments import Cubes, Moments

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from choicebounds.arrays import Floats, Ints
-from choicebounds.cells import Cells
-from choicebounds.errors import SolverError
+from choicebounds.basics.arrays import Floats, Ints
+from choicebounds.basics.cells import Cells
+from choicebounds.basics.errors import SolverError
+from choicebounds.basics.randomness import keyed_generator
 from choicebounds.inference.bootstrap import count_changes, witness_cell
 from choicebounds.inference.paper import measured_alternatives
 from choicebounds.models.base import PredictionSets
-from choicebounds.randomness import keyed_generator
 from choicebounds.solvers.licence import mosek_obstacle
 from choicebounds.solvers.tolerances import AGREEMENT
 

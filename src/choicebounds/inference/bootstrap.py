@@ -14,12 +14,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from choicebounds.arrays import Bools, Floats
-from choicebounds.cells import Cells
+from choicebounds.basics.arrays import Bools, Floats
+from choicebounds.basics.cells import Cells
+from choicebounds.basics.randomness import keyed_generator
 from choicebounds.inference.paper import measured_alternatives, reaches, statistic, sum_of_squares
 from choicebounds.inference.selection import selected_terms, selecting_cells
 from choicebounds.models.base import PredictionSets, many_distances
-from choicebounds.randomness import keyed_generator
 
 WEIGHT_STEP = 2.0**-20
 

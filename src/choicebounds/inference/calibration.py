@@ -22,8 +22,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtri
 
-from choicebounds.arrays import Floats
-from choicebounds.box import Box
+from choicebounds.basics.arrays import Floats
+from choicebounds.basics.box import Box
 from choicebounds.inference.andrews_shi import AndrewsShi
 from choicebounds.inference.instruments import contrasts_of
 from choicebounds.inference.limits import Limits

@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from choicebounds.arrays import Bools, Floats
-from choicebounds.errors import InputError
+from choicebounds.basics.arrays import Bools, Floats
+from choicebounds.basics.errors import InputError
+from choicebounds.basics.storage import Location, read_arrays, write_arrays
 from choicebounds.inference.audit import Recorded, sample_places
 from choicebounds.solvers.routes import Solver
-from choicebounds.storage import Location, read_arrays, write_arrays
 
 
 @dataclass(frozen=True)

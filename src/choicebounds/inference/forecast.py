@@ -7,8 +7,8 @@ towards each cell's own frequencies as the cell grows.
 import numpy as np
 from scipy.special import log_softmax, softmax
 
-from choicebounds.arrays import Floats, Ints
-from choicebounds.estimation import climb
+from choicebounds.basics.arrays import Floats, Ints
+from choicebounds.basics.likelihood import climb
 
 # The logit counts as this many people in each cell.
 LOGIT_WEIGHT = 20

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from choicebounds.arrays import Floats, Ints
-from choicebounds.cells import Cells
-from choicebounds.errors import InputError, SolverError
+from choicebounds.basics.arrays import Floats, Ints
+from choicebounds.basics.cells import Cells
+from choicebounds.basics.errors import InputError, SolverError
+from choicebounds.basics.progress import tracked
+from choicebounds.basics.randomness import keyed_generator
+from choicebounds.basics.storage import Location, read_arrays
 from choicebounds.inference.audit import Check, sample_places
 from choicebounds.inference.verdicts import Verdicts
 from choicebounds.models.base import Model, PredictionSets
-from choicebounds.progress import tracked
-from choicebounds.randomness import keyed_generator
 from choicebounds.solvers.tolerances import AGREEMENT, MEMBERSHIP
-from choicebounds.storage import Location, read_arrays
 
 # In place of a failing cell, for a θ that has passed so far.
 FEASIBLE = -1

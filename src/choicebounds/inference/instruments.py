@@ -10,8 +10,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from choicebounds.arrays import Bools, Floats, Ints
-from choicebounds.cells import Cells
+from choicebounds.basics.arrays import Bools, Floats, Ints
+from choicebounds.basics.cells import Cells
 from choicebounds.inference.limits import Limits
 from choicebounds.models.base import Model, SetLimits
 

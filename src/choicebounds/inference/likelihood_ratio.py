@@ -12,8 +12,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from choicebounds.arrays import Floats
-from choicebounds.cells import Cells
+from choicebounds.basics.arrays import Floats
+from choicebounds.basics.cells import Cells
+from choicebounds.basics.randomness import keyed_generator
 from choicebounds.inference.forecast import forecast
 from choicebounds.inference.limits import Limits
 from choicebounds.inference.nearest import Entries, log_products
@@ -21,7 +22,6 @@ from choicebounds.inference.nearest_in_set import log_ratios
 from choicebounds.inference.verdicts import Verdicts
 from choicebounds.models.base import Model, Resolution
 from choicebounds.models.partly_informed import partly_informed
-from choicebounds.randomness import keyed_generator
 from choicebounds.solvers.routes import Solver
 
 # With more cells than this, a search is better spent on caps, if they have a closed form.

@@ -3,8 +3,8 @@
 import numpy as np
 import scipy
 
-from choicebounds.arrays import Floats
-from choicebounds.errors import SolverError
+from choicebounds.basics.arrays import Floats
+from choicebounds.basics.errors import SolverError
 
 TOLERANCE, MOST_PIVOTS = 1e-9, 60
 

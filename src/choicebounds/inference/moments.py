@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from choicebounds.arrays import Floats, Ints
-from choicebounds.cells import Cells, Units
-from choicebounds.compiled import entry_kernel
+from choicebounds.basics.arrays import Floats, Ints
+from choicebounds.basics.cells import Cells, Units
 from choicebounds.inference.instruments import Contrasts, Instruments
+from choicebounds.solvers.compiled import entry_kernel
 
 REGULARISER = 0.05
 # A group's limit must leave room for this many people outside K. If there is none by chance, the sample variance is

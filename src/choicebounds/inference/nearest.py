@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from choicebounds.arrays import Floats, Ints
-from choicebounds.compiled import entry_kernel, kernel
+from choicebounds.basics.arrays import Floats, Ints
+from choicebounds.solvers.compiled import entry_kernel, kernel
 
 ROUNDING = 1e-13
 

@@ -6,9 +6,9 @@ q/p. That also gives the support value there. Dividing by it keeps the ratio's m
 
 import numpy as np
 
-from choicebounds.arrays import Floats
-from choicebounds.compiled import entry_kernel
+from choicebounds.basics.arrays import Floats
 from choicebounds.models.base import PredictionSet
+from choicebounds.solvers.compiled import entry_kernel
 
 MOST_ROUNDS, MOST_EXCHANGES = 30, 5000
 CONVERGED = 1e-6

@@ -11,8 +11,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from choicebounds.arrays import Bools, Floats
-from choicebounds.cells import Cells
+from choicebounds.basics.arrays import Bools, Floats
+from choicebounds.basics.cells import Cells
 from choicebounds.inference.verdicts import Verdicts
 from choicebounds.models.base import PredictionSets, many_distances
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from choicebounds.cells import Cells
+from choicebounds.basics.cells import Cells
 from choicebounds.inference.instruments import quantile_cubes
 from choicebounds.models.choice_sets.deductibles import DeductibleModel
 

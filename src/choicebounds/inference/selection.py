@@ -16,8 +16,8 @@ import math
 import numpy as np
 from scipy.special import ndtri
 
-from choicebounds.arrays import Bools, Floats
-from choicebounds.cells import Cells
+from choicebounds.basics.arrays import Bools, Floats
+from choicebounds.basics.cells import Cells
 from choicebounds.models.base import PredictionSet
 
 MOST_SETS, STEP = 8, 1e-4

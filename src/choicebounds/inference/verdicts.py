@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from choicebounds.arrays import Bools, Floats, Ints
+from choicebounds.basics.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,12 @@ from typing import Any, ClassVar, NamedTuple, Protocol, Self, cast
 
 import numpy as np
 
-from choicebounds.arrays import Bools, Floats, Ints
-from choicebounds.box import Box
-from choicebounds.cells import Cells
-from choicebounds.estimation import Fit
+from choicebounds.basics.arrays import Bools, Floats, Ints
+from choicebounds.basics.box import Box
+from choicebounds.basics.cells import Cells
+from choicebounds.basics.likelihood import Fit
 from choicebounds.models.equilibrium_set import EquilibriumSet
-from choicebounds.priors import Discretisation
+from choicebounds.problems.priors import Discretisation
 from choicebounds.solvers.routes import Primitives, Solver
 
 

@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from choicebounds.arguments import as_primitives
-from choicebounds.arrays import Floats
-from choicebounds.box import Box
-from choicebounds.cells import Cells
-from choicebounds.errors import InputError, suggest
-from choicebounds.estimation import Fit
+from choicebounds.basics.arguments import as_primitives
+from choicebounds.basics.arrays import Floats
+from choicebounds.basics.box import Box
+from choicebounds.basics.cells import Cells
+from choicebounds.basics.errors import InputError, suggest
+from choicebounds.basics.likelihood import Fit
 from choicebounds.models.base import Model, Problems, Resolution, best_shares, by_alternative
 from choicebounds.models.fitting import fit_both
 from choicebounds.solvers.routes import Primitives, Solver

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from choicebounds.arrays import Bools, Floats
+from choicebounds.basics.arrays import Bools, Floats
 from choicebounds.solvers.polytopes import Polytopes, extreme_point
 from choicebounds.solvers.routes import Case, Primitives, Solver
 from choicebounds.solvers.tolerances import MEMBERSHIP, TIE

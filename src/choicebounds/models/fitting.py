@@ -10,10 +10,10 @@ import numpy as np
 import scipy
 from scipy.special import rel_entr, xlogy
 
-from choicebounds.arrays import Floats
-from choicebounds.box import Box, rounded_up
-from choicebounds.cells import Cells
-from choicebounds.estimation import Fit, Status, design_covariance, jacobian
+from choicebounds.basics.arrays import Floats
+from choicebounds.basics.box import Box, rounded_up
+from choicebounds.basics.cells import Cells
+from choicebounds.basics.likelihood import Fit, Status, design_covariance, jacobian
 from choicebounds.models.base import Model, Resolution
 
 Loss = Callable[[Floats], float]

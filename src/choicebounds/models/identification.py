@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import scipy
 
-from choicebounds.arrays import Floats
-from choicebounds.cells import Cells
-from choicebounds.errors import InputError
+from choicebounds.basics.arrays import Floats
+from choicebounds.basics.cells import Cells
+from choicebounds.basics.errors import InputError
 
 
 def _differences(cells: Cells) -> Floats:

@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from choicebounds.arrays import Bools, Floats
+from choicebounds.basics.arrays import Bools, Floats
 from choicebounds.models.base import Model, PredictionSet, PredictionSets, Resolution
 from choicebounds.solvers.routes import Solver
 from choicebounds.solvers.tolerances import MEMBERSHIP

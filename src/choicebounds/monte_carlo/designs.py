@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from choicebounds.arrays import Floats
-from choicebounds.cells import Cells
-from choicebounds.errors import InputError
+from choicebounds.basics.arrays import Floats
+from choicebounds.basics.cells import Cells
+from choicebounds.basics.errors import InputError
+from choicebounds.basics.randomness import keyed_generator
 from choicebounds.models.base import Resolution, best_shares
 from choicebounds.models.linear.caps import TABLE_STEP, cap_table
 from choicebounds.models.linear.model import LinearModel
-from choicebounds.randomness import keyed_generator
 
 
 class Population(NamedTuple):

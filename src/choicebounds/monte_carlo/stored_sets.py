@@ -6,11 +6,11 @@ from typing import Self
 
 import numpy as np
 
-from choicebounds.arrays import Bools, Floats
+from choicebounds.basics.arrays import Bools, Floats
+from choicebounds.basics.progress import tracked
 from choicebounds.models.base import Resolution
 from choicebounds.models.partly_informed import partly_informed
 from choicebounds.monte_carlo.designs import Design
-from choicebounds.progress import tracked
 from choicebounds.search.polygon import outline
 from choicebounds.solvers.routes import Solver
 from choicebounds.solvers.tolerances import MEMBERSHIP

@@ -6,8 +6,10 @@ from typing import Any, cast, get_args
 
 import numpy as np
 
-from choicebounds.arrays import Bools, Floats
-from choicebounds.cells import Cells
+from choicebounds.basics.arrays import Bools, Floats
+from choicebounds.basics.cells import Cells
+from choicebounds.basics.progress import tracked
+from choicebounds.basics.randomness import keyed_generator
 from choicebounds.inference import andrews_shi, paper
 from choicebounds.inference.bootstrap import Bootstrap
 from choicebounds.inference.instruments import InstrumentKind
@@ -17,8 +19,6 @@ from choicebounds.models.base import PredictionSet, Resolution, SetCaps
 from choicebounds.models.linear.model import LinearModel
 from choicebounds.monte_carlo.designs import MULTIPLES, POPULATIONS, Design
 from choicebounds.monte_carlo.stored_sets import Polygon
-from choicebounds.progress import tracked
-from choicebounds.randomness import keyed_generator
 
 LEVEL = 0.95
 FORMS, INSTRUMENTS = get_args(andrews_shi.Form), get_args(InstrumentKind)

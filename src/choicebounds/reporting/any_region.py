@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from choicebounds.box import Box
+from choicebounds.basics.box import Box
 from choicebounds.reporting.figures import region_figure
 from choicebounds.reporting.results import of_share, share_words
 from choicebounds.reporting.set_figures import pair_panels, set_figure

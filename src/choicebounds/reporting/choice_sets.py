@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from choicebounds.arrays import Ints
-from choicebounds.cells import Cells
+from choicebounds.basics.arrays import Ints
+from choicebounds.basics.cells import Cells
 from choicebounds.models.choice_sets.deductibles import PERCENTILES, DeductibleModel
 from choicebounds.models.choice_sets.rankings import certain_loss
 from choicebounds.reporting.results import of_share, title_of

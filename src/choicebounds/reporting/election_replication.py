@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from choicebounds.errors import InputError
+from choicebounds.basics.errors import InputError
 from choicebounds.reporting.counterfactuals import interval_text
 from choicebounds.reporting.replication import COLUMNS
 from choicebounds.reporting.results import LABEL_COLUMN, of_share, read_csv

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from choicebounds.box import Box
+from choicebounds.basics.box import Box
 from choicebounds.reporting.results import accepted_column
 from choicebounds.reporting.style import BOX_LINE, STYLE, Points, mark, marker_handle
 

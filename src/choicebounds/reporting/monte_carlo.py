@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from choicebounds.arrays import Bools
+from choicebounds.basics.arrays import Bools
 from choicebounds.monte_carlo.designs import MULTIPLES, POPULATIONS, TITLES
 from choicebounds.monte_carlo.trials import LEVEL, VARIANTS
 from choicebounds.reporting.style import BOX_LINE, STYLE, TEST_STYLES

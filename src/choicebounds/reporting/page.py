@@ -9,11 +9,11 @@ from typing import Any
 import jinja2
 import pandas as pd
 
+from choicebounds.basics.storage import read_json
 from choicebounds.data.sample import sample_line
 from choicebounds.reporting.results import ADVISED, SHARE_COLUMN, read_csv, read_text_table
 from choicebounds.reporting.summary import hypotheses_in_words
 from choicebounds.reporting.tables import footnotes, projection_text
-from choicebounds.storage import read_json
 
 TITLES = {
     "parameters": "Estimates and intervals",

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from choicebounds.arrays import Bools
-from choicebounds.box import Box
-from choicebounds.functions import Quantities
+from choicebounds.basics.arrays import Bools
+from choicebounds.basics.box import Box
 from choicebounds.inference.verdicts import Verdicts
 from choicebounds.models import build_model
+from choicebounds.models.functions import Quantities
 from choicebounds.reporting.results import by_share, hypotheses_table, region_table, write_csv
 from choicebounds.search.projections import project
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from choicebounds.basics.storage import Location
 from choicebounds.reporting.results import of_share, read_csv
 from choicebounds.reporting.tables import AT_EDGE, UNION
-from choicebounds.storage import Location
 
 # For each table, its designs and the information that its point estimate assumes.
 TABLES = {1: (("dgp2", "dgp3", "dgp4"), "complete"), 2: (("dgp6", "dgp7"), "degenerate")}

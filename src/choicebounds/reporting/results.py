@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 from packaging.version import Version
 
-from choicebounds.arrays import Floats
-from choicebounds.estimation import Fit
+from choicebounds.basics.arrays import Floats
+from choicebounds.basics.likelihood import Fit
+from choicebounds.basics.storage import Location, write_text
 from choicebounds.inference.verdicts import Verdicts
-from choicebounds.storage import Location, write_text
 
 if TYPE_CHECKING:
     from choicebounds.inference.audit import Check

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from scipy.special import betaln
 
-from choicebounds.arrays import Floats
+from choicebounds.basics.arrays import Floats
 from choicebounds.models.choice_sets.deductibles import DeductibleModel
 from choicebounds.reporting.style import ESTIMATE_LABELS, MARKERS, SET_SHADE, STYLE, Points, mark, marker_handle
 

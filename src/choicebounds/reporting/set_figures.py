@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import NullLocator
 
-from choicebounds.arrays import Floats
+from choicebounds.basics.arrays import Floats
 from choicebounds.reporting.style import BOX_LINE, SET_SHADE, STYLE, Points, mark, marker_handle
 
 SYMBOLS = {"beta": "β", "lambda": "λ", "gamma1": "γ₁", "gamma2": "γ₂"}

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from choicebounds.storage import Location, atomically
+from choicebounds.basics.storage import Location, atomically
 
 MARKERS: dict[str, dict[str, Any]] = {
     "truth": {"color": "#F0E442", "marker": "*", "markersize": 9, "markeredgecolor": "black", "zorder": 6},

@@ -9,8 +9,8 @@ from typing import Any
 import pandas as pd
 from tabulate import tabulate
 
+from choicebounds.basics.storage import Location, write_text
 from choicebounds.reporting.results import SHARE_COLUMN, of_share, title_of, write_csv
-from choicebounds.storage import Location, write_text
 
 NOTE_WIDTH = 105
 UNION = " ∪ "

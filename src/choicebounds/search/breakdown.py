@@ -10,8 +10,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from choicebounds.arrays import Floats
-from choicebounds.box import Box
+from choicebounds.basics.arrays import Floats
+from choicebounds.basics.box import Box
 from choicebounds.models.base import Model
 from choicebounds.search.extremes import Search, explore
 from choicebounds.search.projections import NEAR_EDGE

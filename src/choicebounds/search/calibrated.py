@@ -12,15 +12,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from choicebounds.arrays import Floats
-from choicebounds.cells import Cells
-from choicebounds.functions import Quantities
+from choicebounds.basics.arrays import Floats
+from choicebounds.basics.cells import Cells
+from choicebounds.basics.progress import tracked
+from choicebounds.basics.randomness import keyed_generator
 from choicebounds.inference.andrews_shi import AndrewsShi
 from choicebounds.inference.calibration import Calibration
 from choicebounds.inference.verdicts import Verdicts
 from choicebounds.models.base import Model
-from choicebounds.progress import tracked
-from choicebounds.randomness import keyed_generator
+from choicebounds.models.functions import Quantities
 from choicebounds.search.evolution import evolve
 from choicebounds.search.extremes import Search
 from choicebounds.search.projections import project

@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from choicebounds.arrays import Floats
-from choicebounds.box import Box
-from choicebounds.cells import Cells
-from choicebounds.functions import Quantities
+from choicebounds.basics.arrays import Floats
+from choicebounds.basics.box import Box
+from choicebounds.basics.cells import Cells
+from choicebounds.basics.randomness import keyed_generator
 from choicebounds.inference.andrews_shi import AndrewsShi
 from choicebounds.inference.calibration import Calibration
 from choicebounds.inference.likelihood_ratio import LikelihoodRatio, critical_value
 from choicebounds.models.base import Model
-from choicebounds.randomness import keyed_generator
+from choicebounds.models.functions import Quantities
 from choicebounds.search.breakdown import greatest_share, signed_places
 from choicebounds.search.extremes import Exploration, Search, explore
 from choicebounds.search.sharpening import cloud_of, lowered, summits

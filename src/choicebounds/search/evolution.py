@@ -6,7 +6,7 @@ replaces, so most proposals cost nothing.
 
 import numpy as np
 
-from choicebounds.arrays import Floats
+from choicebounds.basics.arrays import Floats
 from choicebounds.search.region import Region, RowFunction
 
 # A brood has settled once it spans this share of the quantity's range. So has an end, once a new brood gains no more.

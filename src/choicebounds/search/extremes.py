@@ -14,9 +14,9 @@ import numpy as np
 import scipy
 from scipy.stats import qmc
 
-from choicebounds.arrays import Bools, Floats
-from choicebounds.box import Box
-from choicebounds.progress import tracked
+from choicebounds.basics.arrays import Bools, Floats
+from choicebounds.basics.box import Box
+from choicebounds.basics.progress import tracked
 from choicebounds.search.evolution import evolve
 from choicebounds.search.region import Gradient, Objective, Region, RowFunction, differences
 

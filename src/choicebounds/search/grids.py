@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from choicebounds.arrays import Floats
-from choicebounds.box import Box
-from choicebounds.progress import tracked
-from choicebounds.randomness import keyed_generator
+from choicebounds.basics.arrays import Floats
+from choicebounds.basics.box import Box
+from choicebounds.basics.progress import tracked
+from choicebounds.basics.randomness import keyed_generator
 
 HALTON_POINTS = 1_000_000
 # Starts lie within this share of the box's width from an anchor.

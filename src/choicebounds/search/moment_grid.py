@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from choicebounds.arrays import Bools, Floats
-from choicebounds.functions import Quantities
+from choicebounds.basics.arrays import Bools, Floats
 from choicebounds.inference.verdicts import Verdicts
 from choicebounds.models.choice_sets.deductibles import DeductibleModel
+from choicebounds.models.functions import Quantities
 
 # A grid places the ends of a region that spans this many steps of each axis.
 FEWEST_STEPS = 5

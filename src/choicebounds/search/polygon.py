@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from choicebounds.arrays import Floats
+from choicebounds.basics.arrays import Floats
 from choicebounds.models.base import PredictionSet
 
 # The outline is this close to the boundary everywhere. Rounder sets than a polygon need ever more corners.

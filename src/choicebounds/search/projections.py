@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from choicebounds.arrays import Bools, Floats
-from choicebounds.box import EDGE, Box
-from choicebounds.functions import Quantities
+from choicebounds.basics.arrays import Bools, Floats
+from choicebounds.basics.box import EDGE, Box
 from choicebounds.inference.verdicts import Verdicts
+from choicebounds.models.functions import Quantities
 
 SIDES = ("lower", "upper")
 # A grid places an interval's ends if its step is at most this share of the interval.

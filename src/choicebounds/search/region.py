@@ -10,8 +10,8 @@ from collections.abc import Callable
 import numpy as np
 import scipy
 
-from choicebounds.arrays import Floats
-from choicebounds.box import Box
+from choicebounds.basics.arrays import Floats
+from choicebounds.basics.box import Box
 
 Objective = Callable[[Floats], float]
 Gradient = Callable[[Floats], Floats | None]

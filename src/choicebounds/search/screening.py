@@ -11,14 +11,14 @@ import numpy as np
 import scipy
 from scipy.special import betainc
 
-from choicebounds.arrays import Floats
-from choicebounds.box import Box
-from choicebounds.cells import Cells
+from choicebounds.basics.arrays import Floats
+from choicebounds.basics.box import Box
+from choicebounds.basics.cells import Cells
+from choicebounds.basics.progress import tracked
 from choicebounds.inference.andrews_shi import HOPELESS, AndrewsShi
 from choicebounds.inference.instruments import quantile_cubes
 from choicebounds.inference.moments import FEWEST_EXPECTED
 from choicebounds.models.choice_sets.deductibles import DeductibleModel
-from choicebounds.progress import tracked
 from choicebounds.search.moment_grid import moment_grid
 
 KNOTS, BLOCK = (8, 48, 256), 4000

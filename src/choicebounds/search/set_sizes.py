@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from choicebounds.box import Box
-from choicebounds.cells import Cells
-from choicebounds.functions import Quantities
+from choicebounds.basics.box import Box
+from choicebounds.basics.cells import Cells
 from choicebounds.inference.calibration import Calibration
 from choicebounds.models.choice_sets.base import LARGER_SHARE, ChoiceSetModel
+from choicebounds.models.functions import Quantities
 from choicebounds.search.calibrated import calibrated_intervals, calibration_test
 from choicebounds.search.projections import NEAR_EDGE
 

@@ -11,7 +11,7 @@ import numpy as np
 import scipy
 from scipy.special import ndtri
 
-from choicebounds.arrays import Floats
+from choicebounds.basics.arrays import Floats
 from choicebounds.inference.calibration import Calibration
 from choicebounds.search.extremes import Search, explore
 from choicebounds.search.region import RowFunction, differences

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from choicebounds.arrays import Bools
-from choicebounds.box import Box
-from choicebounds.cells import Cells
-from choicebounds.functions import Quantities
+from choicebounds.basics.arrays import Bools
+from choicebounds.basics.box import Box
+from choicebounds.basics.cells import Cells
 from choicebounds.inference import andrews_shi, likelihood_ratio
 from choicebounds.inference.verdicts import Verdicts
+from choicebounds.models.functions import Quantities
 from choicebounds.search.criteria import Criterion, worth_testing
 
 # The most θ of one level that are bootstrapped again with all replicates.

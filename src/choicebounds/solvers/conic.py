@@ -11,8 +11,8 @@ import cvxpy as cp
 import numpy as np
 from scipy import sparse
 
-from choicebounds.arrays import Bools, Floats
-from choicebounds.errors import SolverError
+from choicebounds.basics.arrays import Bools, Floats
+from choicebounds.basics.errors import SolverError
 from choicebounds.solvers.polytopes import Polytopes
 from choicebounds.solvers.recommendations import Recommendations
 from choicebounds.solvers.tolerances import TIE

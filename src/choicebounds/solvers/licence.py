@@ -3,7 +3,7 @@
 import functools
 import os
 
-from choicebounds.errors import SolverError
+from choicebounds.basics.errors import SolverError
 
 
 def apply_licence(path: str | None) -> None:

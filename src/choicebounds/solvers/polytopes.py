@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from choicebounds.arrays import Bools, Floats
+from choicebounds.basics.arrays import Bools, Floats
 from choicebounds.solvers.tolerances import TARGET_GAP
 
 MOST_ITERATIONS = 200

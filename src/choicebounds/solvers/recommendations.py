@@ -10,7 +10,7 @@ A mediator who sees the state recommends one of a few *actions*. The unknowns ar
 
 from typing import NamedTuple
 
-from choicebounds.arrays import Floats, Ints
+from choicebounds.basics.arrays import Floats, Ints
 
 
 class Recommendations(NamedTuple):

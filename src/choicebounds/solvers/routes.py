@@ -10,8 +10,8 @@ from typing import Any, Literal, cast, get_args
 
 import numpy as np
 
-from choicebounds.arrays import Bools, Floats
-from choicebounds.errors import InputError, suggest
+from choicebounds.basics.arrays import Bools, Floats
+from choicebounds.basics.errors import InputError, suggest
 from choicebounds.solvers import polytopes
 from choicebounds.solvers.licence import require_mosek
 from choicebounds.solvers.polytopes import Polytopes

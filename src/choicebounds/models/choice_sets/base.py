@@ -17,10 +17,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from choicebounds.arrays import Bools, Floats
-from choicebounds.box import Box
-from choicebounds.cells import Cells
-from choicebounds.errors import InputError
+from choicebounds.basics.arrays import Bools, Floats
+from choicebounds.basics.box import Box
+from choicebounds.basics.cells import Cells
+from choicebounds.basics.errors import InputError
 from choicebounds.models.base import Model, PredictionSet, PredictionSets, Problems, Resolution, SetCaps, SetLimits
 from choicebounds.models.choice_sets.subsets import as_codes, subsets, sufficient_sets
 from choicebounds.models.equilibrium_set import EquilibriumSet

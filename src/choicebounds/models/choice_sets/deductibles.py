@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import betaincinv
 
-from choicebounds.arrays import Bools, Floats
-from choicebounds.box import Box
-from choicebounds.cells import Cells
-from choicebounds.errors import InputError
-from choicebounds.estimation import Fit
+from choicebounds.basics.arrays import Bools, Floats
+from choicebounds.basics.box import Box
+from choicebounds.basics.cells import Cells
+from choicebounds.basics.errors import InputError
+from choicebounds.basics.likelihood import Fit
 from choicebounds.models.base import best_shares, by_alternative
 from choicebounds.models.choice_sets.base import ChoiceSetModel, Realisations
 from choicebounds.models.choice_sets.processes import fit_processes

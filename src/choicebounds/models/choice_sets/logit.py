@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri, softmax
 
-from choicebounds.arrays import Bools, Floats, Ints
-from choicebounds.box import Box, rounded_up
-from choicebounds.cells import Cells
-from choicebounds.estimation import Fit
+from choicebounds.basics.arrays import Bools, Floats, Ints
+from choicebounds.basics.box import Box, rounded_up
+from choicebounds.basics.cells import Cells
+from choicebounds.basics.likelihood import Fit
 from choicebounds.models.choice_sets.base import ChoiceSetModel, Realisations
 from choicebounds.models.choice_sets.processes import fit_processes
 from choicebounds.models.choice_sets.subsets import as_codes, subsets

@@ -12,10 +12,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import comb, logit, softmax
 
-from choicebounds.arrays import Bools, Floats
-from choicebounds.box import Box
-from choicebounds.cells import Cells
-from choicebounds.estimation import Fit, Status, climb, design_covariance, jacobian, polish, standard_errors
+from choicebounds.basics.arrays import Bools, Floats
+from choicebounds.basics.box import Box
+from choicebounds.basics.cells import Cells
+from choicebounds.basics.likelihood import Fit, Status, climb, design_covariance, jacobian, polish, standard_errors
 from choicebounds.models.choice_sets.base import ChoiceSetModel
 
 # Probabilities stay this far from 0 and 1, and derivatives take this step in the unit cube.

@@ -14,7 +14,7 @@ import numpy as np
 import scipy
 from scipy.special import betainc, betaln, expit, logit
 
-from choicebounds.arrays import Bools, Floats, Ints
+from choicebounds.basics.arrays import Bools, Floats, Ints
 from choicebounds.models.choice_sets.subsets import as_codes, as_members
 
 # Costs that differ by less than this share of a plan's worst cost are tied.

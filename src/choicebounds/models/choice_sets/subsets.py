@@ -14,7 +14,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from choicebounds.arrays import Bools, Ints
+from choicebounds.basics.arrays import Bools, Ints
 
 
 def as_codes(members: Bools) -> Ints:

@@ -8,7 +8,7 @@ fall as r rises. Wealth cancels.
 import numpy as np
 from scipy.special import expit, exprel
 
-from choicebounds.arrays import Bools, Floats
+from choicebounds.basics.arrays import Bools, Floats
 from choicebounds.solvers.tolerances import OBEDIENCE
 
 

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import betainc, betaincinv, exprel, log_ndtr, ndtr, ndtri, softmax, xlog1py, xlogy
 
-from choicebounds.arrays import Floats
-from choicebounds.box import Box
-from choicebounds.cells import Cells
-from choicebounds.errors import InputError
-from choicebounds.estimation import Fit
+from choicebounds.basics.arrays import Floats
+from choicebounds.basics.box import Box
+from choicebounds.basics.cells import Cells
+from choicebounds.basics.errors import InputError
+from choicebounds.basics.likelihood import Fit
 from choicebounds.models.base import (
     Model,
     PredictionSet,

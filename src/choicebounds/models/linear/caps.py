@@ -17,8 +17,8 @@ import math
 import numpy as np
 from scipy.special import log_ndtr
 
-from choicebounds.arrays import Floats
-from choicebounds.compiled import entry_kernel, kernel, vector_kernel
+from choicebounds.basics.arrays import Floats
+from choicebounds.solvers.compiled import entry_kernel, kernel, vector_kernel
 
 TABLE_STEP, TABLE_END = 1e-3, 30.0
 # A normal density, and a cap, are negligible this many standard deviations out.

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from choicebounds.arrays import Floats
-from choicebounds.cells import Cells
-from choicebounds.estimation import Fit, Likelihood, climb, design_covariance, jacobian, polish
+from choicebounds.basics.arrays import Floats
+from choicebounds.basics.cells import Cells
+from choicebounds.basics.likelihood import Fit, Likelihood, climb, design_covariance, jacobian, polish
 from choicebounds.models.identification import covariate_scales, separating_names
 from choicebounds.models.linear.probit import log_likelihood, log_probabilities
 

@@ -11,9 +11,9 @@ import numpy as np
 import scipy
 from scipy.special import log_ndtr
 
-from choicebounds.arrays import Floats
-from choicebounds.cells import Cells
-from choicebounds.estimation import Fit, Likelihood, as_loss, climb, design_covariance, polish
+from choicebounds.basics.arrays import Floats
+from choicebounds.basics.cells import Cells
+from choicebounds.basics.likelihood import Fit, Likelihood, as_loss, climb, design_covariance, polish
 from choicebounds.models.identification import (
     advantages,
     covariate_scales,

@@ -13,9 +13,9 @@ import math
 import numpy as np
 from scipy.special import ndtr
 
-from choicebounds.arrays import Floats
-from choicebounds.compiled import entry_kernel, vector_kernel
+from choicebounds.basics.arrays import Floats
 from choicebounds.models.linear.caps import bell, in_sigmas, unscaled_slopes
+from choicebounds.solvers.compiled import entry_kernel, vector_kernel
 
 REACH = 6.5
 TABLE_STEP, TABLE_END = 2e-3, 9.0

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from choicebounds.arrays import Floats
-from choicebounds.box import Box, rounded_up
-from choicebounds.cells import Cells
-from choicebounds.estimation import Fit
+from choicebounds.basics.arrays import Floats
+from choicebounds.basics.box import Box, rounded_up
+from choicebounds.basics.cells import Cells
+from choicebounds.basics.likelihood import Fit
 from choicebounds.models.base import Model, Problems, Resolution, SetCaps, best_shares, worst_first
 from choicebounds.models.equilibrium_set import additive_payoffs
 from choicebounds.models.identification import check_rank, covariate_scales
@@ -18,7 +18,7 @@ from choicebounds.models.linear.complete import fit_complete
 from choicebounds.models.linear.degenerate import fit_degenerate
 from choicebounds.models.linear.informed import choice_probabilities, probability_slopes
 from choicebounds.models.linear.set_caps import gaussian_set_caps, set_cap_slopes
-from choicebounds.priors import default_states, independent_normals, scattered_states, standard_normal
+from choicebounds.problems.priors import default_states, independent_normals, scattered_states, standard_normal
 from choicebounds.solvers.routes import Primitives
 
 LOG_VARIANCE = "log_variance"

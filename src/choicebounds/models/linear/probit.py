@@ -10,8 +10,8 @@ With d = β·attributes/σ, every choice probability is one integral ∫ φ(t) �
 import numpy as np
 from scipy.special import log_ndtr, logsumexp
 
-from choicebounds.arrays import Floats, Ints
-from choicebounds.cells import Cells
+from choicebounds.basics.arrays import Floats, Ints
+from choicebounds.basics.cells import Cells
 
 # The integrand is log-concave with curvature at least 1, so it is below 1e-13 of its peak this far away.
 REACH = 7.8

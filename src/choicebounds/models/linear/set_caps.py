@@ -11,9 +11,9 @@ import functools
 import numpy as np
 from scipy.special import ndtr
 
-from choicebounds.arrays import Floats, Ints
-from choicebounds.compiled import entry_kernel, vector_kernel
+from choicebounds.basics.arrays import Floats, Ints
 from choicebounds.models.linear.caps import add_cap_slopes, cap_of, cap_table, in_sigmas, quadrature, unscaled_slopes
+from choicebounds.solvers.compiled import entry_kernel, vector_kernel
 
 NODES, NODE_STEP = 24, 0.5
 GAP_STEP, GAP_END = 0.01, 12.0

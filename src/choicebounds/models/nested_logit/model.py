@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import expit, log_expit, logsumexp, softmax
 
-from choicebounds.arrays import Floats, Ints
-from choicebounds.box import Box
-from choicebounds.cells import Cells
-from choicebounds.estimation import Fit
+from choicebounds.basics.arrays import Floats, Ints
+from choicebounds.basics.box import Box
+from choicebounds.basics.cells import Cells
+from choicebounds.basics.likelihood import Fit
 from choicebounds.models.base import Model, Problems, Resolution, SetCaps, best_shares, worst_first
 from choicebounds.models.equilibrium_set import additive_payoffs
 from choicebounds.models.fitting import around_estimates, fit_both
@@ -22,7 +22,7 @@ from choicebounds.models.nested_logit.shocks import (
     taste_bins,
     taste_cdf,
 )
-from choicebounds.priors import default_states, product_states
+from choicebounds.problems.priors import default_states, product_states
 from choicebounds.solvers.routes import Primitives
 
 # Footnote 16.

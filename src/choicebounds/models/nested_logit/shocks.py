@@ -11,8 +11,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import exp1, gammaincc, gammainccinv, softmax
 
-from choicebounds.arrays import Floats
-from choicebounds.priors import Discretisation, masses_at_ends, scattered_states
+from choicebounds.basics.arrays import Floats
+from choicebounds.problems.priors import Discretisation, masses_at_ends, scattered_states
 
 # `outer` cuts η's tails here. The mass beyond is 5e-6 below and 6e-6 above.
 TAILS = (-2.5, 12.0)

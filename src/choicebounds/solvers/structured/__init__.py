@@ -8,7 +8,7 @@ import itertools
 
 import numpy as np
 
-from choicebounds.arrays import Bools, Floats, Ints
+from choicebounds.basics.arrays import Bools, Floats, Ints
 from choicebounds.solvers.recommendations import Recommendations
 from choicebounds.solvers.structured.interior_point import solve_all
 

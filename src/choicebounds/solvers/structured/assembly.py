@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from choicebounds.arrays import Floats, Ints
-from choicebounds.compiled import allocating_kernel, kernel
-from choicebounds.lanes import BLOCK, QUARTER, filled, filled_quarter, load, load_quarter, store, total
+from choicebounds.basics.arrays import Floats, Ints
+from choicebounds.solvers.compiled import allocating_kernel, kernel
+from choicebounds.solvers.lanes import BLOCK, QUARTER, filled, filled_quarter, load, load_quarter, store, total
 from choicebounds.solvers.structured.program import BETTER, PLACE, WORSE, Places, Program
 from choicebounds.solvers.structured.states import INVERSE_TOTAL, PANEL, States, weigh
 

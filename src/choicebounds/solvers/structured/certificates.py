@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from choicebounds.arrays import Floats
-from choicebounds.compiled import kernel
-from choicebounds.lanes import BLOCK, filled, larger, load, total
+from choicebounds.basics.arrays import Floats
+from choicebounds.solvers.compiled import kernel
+from choicebounds.solvers.lanes import BLOCK, filled, larger, load, total
 from choicebounds.solvers.structured.cone import inner
 from choicebounds.solvers.structured.newton import Point, System
 from choicebounds.solvers.structured.program import BETTER, MASS, PLACE, WORSE, Program

@@ -6,8 +6,8 @@ as any other. The scaling is Nesterov and Todd's.
 
 import numpy as np
 
-from choicebounds.arrays import Floats
-from choicebounds.compiled import kernel
+from choicebounds.basics.arrays import Floats
+from choicebounds.solvers.compiled import kernel
 
 
 @kernel

@@ -1,8 +1,8 @@
 """Small symmetric systems. A matrix keeps its upper triangle, and has a block of spare columns."""
 
-from choicebounds.arrays import Floats
-from choicebounds.compiled import kernel, vector_kernel
-from choicebounds.lanes import BLOCK, load, store
+from choicebounds.basics.arrays import Floats
+from choicebounds.solvers.compiled import kernel, vector_kernel
+from choicebounds.solvers.lanes import BLOCK, load, store
 
 
 @kernel

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from choicebounds.arrays import Floats, Ints
-from choicebounds.compiled import allocating_kernel, entry_kernel, kernel
-from choicebounds.lanes import BLOCK, filled, load, store, total
+from choicebounds.basics.arrays import Floats, Ints
+from choicebounds.solvers.compiled import allocating_kernel, entry_kernel, kernel
+from choicebounds.solvers.lanes import BLOCK, filled, load, store, total
 from choicebounds.solvers.structured.assembly import Assembly, new_assembly
 from choicebounds.solvers.structured.certificates import dual_bound, primal_bound
 from choicebounds.solvers.structured.newton import (

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from choicebounds.arrays import Floats, Ints
-from choicebounds.compiled import allocating_kernel, kernel
-from choicebounds.lanes import BLOCK
+from choicebounds.basics.arrays import Floats, Ints
+from choicebounds.solvers.compiled import allocating_kernel, kernel
+from choicebounds.solvers.lanes import BLOCK
 from choicebounds.solvers.structured.assembly import Assembly, assemble
 from choicebounds.solvers.structured.cone import cone_correction, cone_shrinkage, inner, scale_cone
 from choicebounds.solvers.structured.dense import eliminate, substitute_backward, substitute_forward

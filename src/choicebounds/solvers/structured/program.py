@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from choicebounds.arrays import Floats, Ints
-from choicebounds.compiled import allocating_kernel, kernel
-from choicebounds.lanes import BLOCK, filled, larger, largest, load, smaller, store
+from choicebounds.basics.arrays import Floats, Ints
+from choicebounds.solvers.compiled import allocating_kernel, kernel
+from choicebounds.solvers.lanes import BLOCK, filled, larger, largest, load, smaller, store
 from choicebounds.solvers.tolerances import TIE
 
 # Columns of `rows`, and rows of `measure`.

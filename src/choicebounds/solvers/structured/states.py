@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from choicebounds.arrays import Floats
-from choicebounds.compiled import allocating_kernel, kernel
-from choicebounds.lanes import BLOCK, filled, larger, largest, load, smaller, store, total
+from choicebounds.basics.arrays import Floats
+from choicebounds.solvers.compiled import allocating_kernel, kernel
+from choicebounds.solvers.lanes import BLOCK, filled, larger, largest, load, smaller, store, total
 from choicebounds.solvers.structured.program import BETTER, MASS, PLACE, WEIGHT, WORSE, Program
 
 # Rows of `sums`.

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from choicebounds.arrays import Floats
-from choicebounds.errors import InputError
+from choicebounds.basics.arrays import Floats
+from choicebounds.basics.errors import InputError
 
 
 def as_numbers(name: str, values: ArrayLike) -> Floats:

@@ -6,7 +6,7 @@ import functools
 import hashlib
 from pathlib import Path
 
-PACKAGE = Path(__file__).parent
+PACKAGE = Path(__file__).parents[1]
 
 
 def file_digest(path: Path) -> str:

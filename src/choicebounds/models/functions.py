@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from choicebounds.arrays import Floats
-from choicebounds.errors import InputError, suggest
-from choicebounds.estimation import Fit, standard_errors
+from choicebounds.basics.arrays import Floats
+from choicebounds.basics.errors import InputError, suggest
+from choicebounds.basics.likelihood import Fit, standard_errors
 from choicebounds.models.base import Model
 
 OPERATORS: dict[type, Callable[..., Any]] = {

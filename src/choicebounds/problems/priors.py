@@ -12,7 +12,7 @@ from typing import Literal
 import numpy as np
 import scipy
 
-from choicebounds.arrays import Floats
+from choicebounds.basics.arrays import Floats
 
 Discretisation = Literal["outer", "inner", "paper", "scattered"]
 

@@ -5,8 +5,8 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from choicebounds.basics.errors import InputError
 from choicebounds.config.loading import workflow_root
-from choicebounds.errors import InputError
 
 
 def workflow_command(

@@ -10,11 +10,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from choicebounds.box import Box
-from choicebounds.cells import Cells
-from choicebounds.errors import ChoiceBoundsError
-from choicebounds.progress import logger
-from choicebounds.storage import Location, read_arrays
+from choicebounds.basics.box import Box
+from choicebounds.basics.cells import Cells
+from choicebounds.basics.errors import ChoiceBoundsError
+from choicebounds.basics.progress import logger
+from choicebounds.basics.storage import Location, read_arrays
 
 Settings = Mapping[str, Any]
 

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from choicebounds.arrays import Floats, Ints
-from choicebounds.randomness import keyed_generator
+from choicebounds.basics.arrays import Floats, Ints
+from choicebounds.basics.randomness import keyed_generator
 
 
 def _distinct_rows(rows: Floats) -> tuple[Floats, Ints]:

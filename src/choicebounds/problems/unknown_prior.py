@@ -9,9 +9,9 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from choicebounds.arguments import as_distribution, as_numbers
-from choicebounds.arrays import Floats, Ints
-from choicebounds.errors import InputError, SolverError
+from choicebounds.basics.arguments import as_distribution, as_numbers
+from choicebounds.basics.arrays import Floats, Ints
+from choicebounds.basics.errors import InputError, SolverError
 from choicebounds.solvers.tolerances import TIE
 
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from choicebounds.arguments import as_numbers, as_primitives
-from choicebounds.arrays import Bools, Floats
-from choicebounds.errors import InputError
+from choicebounds.basics.arguments import as_numbers, as_primitives
+from choicebounds.basics.arrays import Bools, Floats
+from choicebounds.basics.errors import InputError
 from choicebounds.solvers.routes import Solver
 
 

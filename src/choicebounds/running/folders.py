@@ -5,8 +5,8 @@ from pathlib import Path
 
 import filelock
 
-from choicebounds.errors import InputError
-from choicebounds.storage import PARTIAL, read_json, write_json
+from choicebounds.basics.errors import InputError
+from choicebounds.basics.storage import PARTIAL, read_json, write_json
 
 # Snakemake keeps the settings behind each result here. Without them it would take any old result for a current one.
 RECORDS = Path(".snakemake") / "choicebounds"

@@ -8,10 +8,10 @@ import numpy as np
 from tabulate import tabulate
 
 from choicebounds.data.sample import read_covariates, sample_line
-from choicebounds.demands import demands_of
 from choicebounds.models.identification import separating_names
+from choicebounds.planning.demands import demands_of
+from choicebounds.planning.runs import Run, duration
 from choicebounds.reporting.summary import WIDTH, bullets
-from choicebounds.runs import Run, duration
 
 # The search for perfect separation is a linear program, which a run makes anyway.
 MOST_CELLS_TO_SEPARATE = 20_000

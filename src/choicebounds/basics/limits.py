@@ -1,6 +1,6 @@
 """The largest inputs that are accepted. docs/own-data.md lists them."""
 
-from choicebounds.errors import InputError
+from choicebounds.basics.errors import InputError
 
 MOST_ALTERNATIVES, MOST_REPLICATES, MOST_POINTS = 50, 100_000, 10_000
 MOST_ROWS, MOST_VALUES, MOST_BYTES = 5_000_000, 100_000_000, 1_000_000_000

@@ -13,7 +13,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from choicebounds.arrays import Floats
+from choicebounds.basics.arrays import Floats
 
 Lanes: TypeAlias = Any
 Index: TypeAlias = tuple[int, ...]

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from choicebounds.planning import SEARCH_SECONDS, program_seconds
-from choicebounds.runs import Run
+from choicebounds.planning.chunks import SEARCH_SECONDS, program_seconds
+from choicebounds.planning.runs import Run
 
 # Python with its libraries, and with the solver as it compiles.
 BASE_MEGABYTES = 700

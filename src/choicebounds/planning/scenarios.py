@@ -11,7 +11,7 @@ from choicebounds.counterfactuals.scenarios import Change, open_scenario
 from choicebounds.data.changes import cases_of
 from choicebounds.data.sample import Sample
 from choicebounds.models.base import Model, Resolution
-from choicebounds.planning import Plan, audit_size, plan_counterfactual
+from choicebounds.planning.chunks import Plan, audit_size, plan_counterfactual
 
 # By default, a cell's shares are relied on from this many people for each alternative.
 PEOPLE_TO_MATCH = 25

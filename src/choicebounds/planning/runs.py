@@ -5,7 +5,9 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from choicebounds.cells import Cells
+from choicebounds.basics.cells import Cells
+from choicebounds.basics.errors import InputError
+from choicebounds.basics.provenance import file_digest
 from choicebounds.config.choice_sets import ChoiceSetStudy, DeductibleStudy
 from choicebounds.config.settings import SEARCHED
 from choicebounds.config.study import Study
@@ -15,11 +17,10 @@ from choicebounds.data.readers import read_table
 from choicebounds.data.sample import Sample, build_sample, sample_line, subgroup_cells
 from choicebounds.data.steps import Prepared, prepare
 from choicebounds.data.synthetic import synthetic_tables
-from choicebounds.errors import InputError
 from choicebounds.inference.likelihood_ratio import solves_programs
 from choicebounds.inference.paper import thin_cell_warning
 from choicebounds.models.base import Model, Resolution
-from choicebounds.planning import (
+from choicebounds.planning.chunks import (
     Evaluation,
     Plan,
     audit_size,
@@ -31,11 +32,10 @@ from choicebounds.planning import (
     refuse_large_calibration,
     search_budget,
 )
-from choicebounds.provenance import file_digest
-from choicebounds.scenario_plans import ScenarioPlan, plan_scenario
+from choicebounds.planning.scenarios import ScenarioPlan, plan_scenario
+from choicebounds.planning.sources import Sources
 from choicebounds.search.moment_grid import grid_size
 from choicebounds.solvers.licence import require_mosek
-from choicebounds.sources import Sources
 
 FEW_CLUSTERS = 30
 

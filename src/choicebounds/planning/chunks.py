@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from choicebounds.cells import Cells
+from choicebounds.basics.cells import Cells
+from choicebounds.basics.errors import InputError
+from choicebounds.basics.limits import LARGEST_CALIBRATION, LARGEST_GRID, LARGEST_PROGRAM
 from choicebounds.config.settings import GridSettings, RunSettings
-from choicebounds.errors import InputError
 from choicebounds.inference.selection import selecting_cells, unit_directions
-from choicebounds.limits import LARGEST_CALIBRATION, LARGEST_GRID, LARGEST_PROGRAM
 from choicebounds.models.base import Model
 
 # Core-seconds on a laptop: for a whole default grid, and for one job.

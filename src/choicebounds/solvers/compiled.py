@@ -13,7 +13,7 @@ import numba
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Constants from these files are compiled into the kernels too.
-SHARED_SOURCES = [Path(__file__).parent / name for name in ("compiled.py", "lanes.py", "solvers/tolerances.py")]
+SHARED_SOURCES = [Path(__file__).parent / name for name in ("compiled.py", "lanes.py", "tolerances.py")]
 VECTOR_FLAGS = {"arcp", "reassoc", "contract", "nsz", "nnan"}
 
 

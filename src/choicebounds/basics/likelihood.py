@@ -7,8 +7,8 @@ from typing import Any, Literal
 import numpy as np
 import scipy
 
-from choicebounds.arrays import Floats
-from choicebounds.cells import Cells
+from choicebounds.basics.arrays import Floats
+from choicebounds.basics.cells import Cells
 
 # The log likelihood and its gradient, in coordinates of order one.
 Likelihood = Callable[[Floats], tuple[float, Floats]]

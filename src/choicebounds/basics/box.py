@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from choicebounds.arrays import Bools, Floats
+from choicebounds.basics.arrays import Bools, Floats
 
 # A point within this share of the box's width from a face is on it.
 EDGE = 1e-6

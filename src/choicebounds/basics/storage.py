@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from choicebounds.errors import InputError
+from choicebounds.basics.errors import InputError
 
 FORMAT_VERSION = 1
 PARTIAL = ".partial-"

@@ -1,0 +1,1 @@
+"""What every layer shares: errors, limits, arrays, cells, files and maximum likelihood."""

@@ -1,0 +1,1 @@
+"""What starts the workflow, and what its jobs need."""
