@@ -22,6 +22,7 @@ report: "workflow/report/workflow.rst"
 
 include: "workflow/rules/common.smk"
 include: "workflow/rules/companion_files.smk"
+include: "workflow/rules/standalone.smk"
 include: "workflow/rules/requests.smk"
 include: "workflow/rules/data.smk"
 include: "workflow/rules/paper.smk"
@@ -34,6 +35,8 @@ include: "workflow/rules/reporting.smk"
 include: "workflow/rules/simulations.smk"
 include: "workflow/rules/replication.smk"
 include: "workflow/rules/monte_carlo.smk"
+include: "workflow/rules/menus.smk"
+include: "workflow/rules/menu_collections.smk"
 
 
 rule all:

@@ -3,7 +3,7 @@
 
 default_studies: [anes96]
 
-data_dirs: [../shared/data/gles]
+data_dirs: [../shared/data/gles, ../shared/data/lottery_menus, ../shared/data/airlines]
 
 downloads:
   # The German Longitudinal Election Study of 2009, as Gunther Schauberger's R package EffectStars has it (GPL-2).

@@ -77,8 +77,8 @@ def _load(options: argparse.Namespace) -> tuple[list[Path], Config]:
 
 
 def _check(options: argparse.Namespace) -> int:
+    from choicebounds.planning.any_run import run_of
     from choicebounds.planning.checking import describe
-    from choicebounds.planning.runs import Run
 
     files, config = _load(options)
     apply_licence(config.mosek_licence)
@@ -87,7 +87,7 @@ def _check(options: argparse.Namespace) -> int:
             if name in COLLECTIONS:
                 print(f"'{name}' gathers built-in studies. For its work, see: choicebounds run {name} -- --dry-run\n")
             else:
-                print(describe(Run(name, config, [path.parent for path in files])), end="\n\n")
+                print(describe(run_of(name, config, [path.parent for path in files])), end="\n\n")
     return 0
 
 

@@ -13,6 +13,7 @@ from choicebounds.basics.errors import ChoiceBoundsError
 from choicebounds.running.folders import claim, records_began
 from choicebounds.monte_carlo.designs import MULTIPLES, POPULATIONS, SAMPLES_IN_A_JOB
 from choicebounds.basics.provenance import PACKAGE, code_digest, file_digest
+from choicebounds.planning.any_run import run_of
 from choicebounds.planning.runs import Run
 from choicebounds.solvers.licence import apply_licence
 from choicebounds.planning.sources import SYNTHETIC_FILE
@@ -28,15 +29,20 @@ except ChoiceBoundsError as error:
     sys.exit(f"Error: {error}")
 
 apply_licence(CONFIG.mosek_licence)
-RUNS = {name: Run(name, CONFIG, [path.parent for path in CONFIG_FILES]) for name in CONFIG.studies}
+RUNS = {name: run_of(name, CONFIG, [path.parent for path in CONFIG_FILES]) for name in CONFIG.studies}
 ANNOUNCED, PLANNED, REQUESTED = set(), set(), {}
 DESIGNS = [f"dgp{number}" for number in range(1, 8)]
 SET_DESIGNS = ["dgp2", "dgp3", "dgp4", "dgp6", "dgp7"]
 REGION_KEYS = ["model", "functions", "levels", "informed_share", "hypotheses", "label"]
 
 
+def studies_of(kind):
+    """A pattern for the names of the studies that one family's rules serve."""
+    return "|".join(re.escape(name) for name, run in RUNS.items() if isinstance(run, kind)) or "(?!)"
+
+
 wildcard_constraints:
-    study="|".join(map(re.escape, RUNS)),
+    study=studies_of(Run),
     test="paper|andrews_shi|likelihood_ratio",
     share=r"[01]\.\d+",
     variant=r"(?:_share_[01]\.\d+)?",
@@ -112,10 +118,21 @@ def job_settings(script, *keys):
 def replicates(name):
     """Whether a study is the paper's application, on real data."""
     run = RUNS[name]
-    return name == "uk2017" and run.label is None and "positions" in run.descriptives and bool(run.scenarios)
+    return (
+        name == "uk2017"
+        and isinstance(run, Run)
+        and run.label is None
+        and "positions" in run.descriptives
+        and bool(run.scenarios)
+    )
 
 
 def study_files(name):
+    files = region_study_files(name) if isinstance(RUNS[name], Run) else RUNS[name].files
+    return [f"results/{name}/{file}" for file in [*files, "config.yaml", "run.json", "summary.txt", "report.html"]]
+
+
+def region_study_files(name):
     tests, shares = CONFIG.studies[name].region_tests, CONFIG.studies[name].informed_share
     variants = ["", *(f"_share_{share}" for share in shares[1:])]
     files = ["estimates.csv", "projections.csv", "hypotheses.csv", "tables/parameters.csv", "tables/parameters.tex"]
@@ -134,8 +151,7 @@ def study_files(name):
         tables.append(f"counterfactual_{scenario}")
         files += [f"figures/counterfactual_{scenario}.{kind}" for kind in ("pdf", "png")]
     files += [f"tables/{table}.{kind}" for table in tables for kind in ("csv", "tex")]
-    files += ["counterfactuals.csv", "counterfactual_audit.csv"] * bool(CONFIG.studies[name].counterfactuals)
-    return [f"results/{name}/{file}" for file in [*files, "config.yaml", "run.json", "summary.txt", "report.html"]]
+    return files + ["counterfactuals.csv", "counterfactual_audit.csv"] * bool(CONFIG.studies[name].counterfactuals)
 
 
 def check_study_names():

@@ -107,11 +107,13 @@ rule write_report:
         report("results/{study}/report.html", caption="../report/page.rst", category="{study}", subcategory="Summary"),
     log:
         "results/{study}/logs/write_report.log",
+    wildcard_constraints:
+        study=studies_of(object),
     localrule: True
     conda:
         ENVIRONMENT
     params:
-        settings=job_settings("write_report"),
+        settings=own_settings("write_report"),
         template=file_digest(PACKAGE / "reporting" / "page.html"),
         files=listed_files,
     script:

@@ -1,4 +1,5 @@
-from choicebounds.planning.demands import Demand, demands_of
+from choicebounds.planning.demands import demands_of
+from choicebounds.planning.requests import Demand
 
 # For the jobs that belong to no one study.
 FIXED_DEMANDS = {
@@ -10,7 +11,7 @@ FIXED_DEMANDS = {
 
 @functools.cache
 def study_demands(name):
-    return demands_of(ready(name))
+    return demands_of(run) if isinstance(run := ready(name), Run) else run.demands
 
 
 def demand(stage, wildcards):

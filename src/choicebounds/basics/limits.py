@@ -22,3 +22,10 @@ def check_size(rows: int, columns: int) -> None:
 MOST_SET_ALTERNATIVES = 10
 # Replicates × distinct people, which `calibrated_projection` holds at once.
 LARGEST_CALIBRATION = 500_000_000
+# With varying menus: the alternatives, and the pairs of an observed menu and one of its members.
+MOST_MENU_ALTERNATIVES, MOST_MENU_ENTRIES = 10, 500
+
+
+def most_orders(alternatives: int) -> int:
+    """Pricing one order takes 3ⁿ steps. The limit is the work of all orders of seven alternatives."""
+    return int(5040 * 3**7 // 3**alternatives)

@@ -6,19 +6,24 @@ from pydantic import BeforeValidator, Discriminator, Tag
 
 from choicebounds.basics.errors import suggest
 from choicebounds.config.choice_sets import DeductibleStudy, LogitStudy
+from choicebounds.config.files import StudyKeys
+from choicebounds.config.menus import MenuStudy
 from choicebounds.config.models import CustomStudy, InsuranceStudy, LinearStudy
-from choicebounds.config.study import Study
 from choicebounds.models import BUILT_IN
+
+# These have no region for θ, and so read only the settings of `Sampling`.
+STANDALONE = ["random_attention"]
+KNOWN = [*BUILT_IN, *STANDALONE]
 
 
 def _kind(study: Any) -> str:
-    model = study.model if isinstance(study, Study) else study["model"]
-    return "<linear>" if model == "nested_logit" else f"<{model}>" if model in BUILT_IN else "<custom>"
+    model = study.model if isinstance(study, StudyKeys) else study["model"]
+    return "<linear>" if model == "nested_logit" else f"<{model}>" if model in KNOWN else "<custom>"
 
 
 def _known_model(study: Any) -> Any:
     if isinstance(study, dict):
-        model, known = study.get("model"), BUILT_IN
+        model, known = study.get("model"), KNOWN
         if model is None:
             hint = next((f" Is '{key}' meant to be 'model'?" for key in study if "Did" in suggest(key, ["model"])), "")
             raise ValueError(f"A study needs a 'model': {', '.join(known)}, or your own Python file.{hint}")
@@ -32,6 +37,7 @@ AnyStudy = Annotated[
     | Annotated[InsuranceStudy, Tag("<insurance>")]
     | Annotated[DeductibleStudy, Tag("<deductibles>")]
     | Annotated[LogitStudy, Tag("<logit>")]
+    | Annotated[MenuStudy, Tag("<random_attention>")]
     | Annotated[CustomStudy, Tag("<custom>")],
     Discriminator(_kind),
     BeforeValidator(_known_model),

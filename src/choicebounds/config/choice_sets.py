@@ -8,10 +8,10 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from choicebounds.basics.errors import suggest
 from choicebounds.basics.limits import MOST_REPLICATES, MOST_SET_ALTERNATIVES
-from choicebounds.config.files import FileForm
+from choicebounds.config.files import FileForm, StudyKeys
 from choicebounds.config.models import BuiltInStudy, LinearStudy, Term, as_term, columns_by_alternative
 from choicebounds.config.settings import SEARCHED, AndrewsShiSettings, Count, Number, Points, Strict, Tests, as_list
-from choicebounds.config.study import Finder, Study, match_names
+from choicebounds.config.study import Finder, match_names
 from choicebounds.data.claims import COLUMN
 from choicebounds.inference.instruments import InstrumentKind
 from choicebounds.models.base import Model
@@ -143,18 +143,18 @@ class LogitStudy(ChoiceSetStudy, LinearStudy):
         draws = self.draws or (32 if len(random) < 2 else 256)
         return LogitModel(list(self.alternatives), self.smallest_set[0], None, coefficients, random, draws)
 
-    def check_tests(self, model: Model, studies: Mapping[str, Study]) -> None:
+    def check_tests(self, model: Model, studies: Mapping[str, StudyKeys]) -> None:
         super().check_tests(model, studies)
         self.compared_test(studies)
 
-    def compared_test(self, studies: Mapping[str, Study]) -> str | None:
+    def compared_test(self, studies: Mapping[str, StudyKeys]) -> str | None:
         """The test that this study shares with the one that it is compared with."""
         if self.compare_with is None:
             return None
         where = f"'compare_with' names '{self.compare_with}'"
         if (other := studies.get(self.compare_with)) is None:
             raise ValueError(f"{where}, which is no study. {suggest(self.compare_with, studies)}")
-        if other.model != "linear" or not set(other.term_names()) & set(self.term_names()):
+        if not (isinstance(other, Study) and other.model == "linear" and {*other.term_names()} & {*self.term_names()}):
             raise ValueError(f"{where}. That must be a 'linear' study with some of the same coefficients.")
         shared = [test for test in ("calibrated_projection", *SEARCHED) if test in self.tests and test in other.tests]
         if not shared or self.levels[-1] not in other.levels or self.informed_share[0] not in other.informed_share:

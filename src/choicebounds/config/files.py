@@ -1,10 +1,11 @@
 """The keys that say how a data file is laid out."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, field_validator
 
-from choicebounds.config.settings import Count, Strict, as_list
+from choicebounds.config.settings import Count, Number, Strict, as_list
+from choicebounds.config.steps import Step
 
 
 class FileForm(Strict):
@@ -37,3 +38,23 @@ class Long(Strict):
         min_length=1, description="The column that tells choosers apart, or several that do so together."
     )
     alternative: str = Field(description="The column that names each row's alternative.")
+
+
+class StudyKeys(Strict):
+    """What every study has: a model, and the rows of a file."""
+
+    model: str = Field(description="A built-in model, as docs/models.md lists them, or your Python file.")
+    data: str | None = Field(
+        None, description="A CSV, TSV, Excel, Stata, SPSS, R or Parquet file in a data folder. It may hold a `*`."
+    )
+    file: FileForm = FileForm()
+    obtain: str | None = Field(None, description="What to tell someone who lacks that file.")
+    missing_codes: list[Number] | dict[str, list[Number]] = Field(
+        [], description="Numbers that mean a missing value: in every column, or for each column that is named."
+    )
+    steps: list[Step] = Field([], description="Filters, recodes and medians, which are applied in order.")
+
+    @property
+    def claims_block(self) -> dict[str, Any] | None:
+        """The settings of a second file, of insurance claims."""
+        return None

@@ -8,13 +8,13 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field, ValidationError, model_validator
 
 from choicebounds.basics.errors import InputError, suggest
-from choicebounds.config.any_study import AnyStudy
-from choicebounds.config.settings import Count, RunSettings, SharedGridSettings, Strict, as_list
+from choicebounds.config.any_study import STANDALONE, AnyStudy
+from choicebounds.config.settings import Count, RunSettings, Sampling, SharedGridSettings, Strict, as_list
 from choicebounds.config.study import FILE_NAME
 from choicebounds.config.targets import COLLECTIONS
 from choicebounds.config.yaml_files import read_yaml
 
-BUILT_IN_CONFIGS = ("simulations", "election", "companions", "config")
+BUILT_IN_CONFIGS = ("simulations", "election", "companions", "lotteries", "config")
 # These blocks are combined key by key. Any other value replaces the one below it.
 COMBINED = (
     "discretisation",
@@ -58,7 +58,9 @@ class Config(RunSettings):
     mosek_licence: str | None = Field(
         None, description="The path of MOSEK's licence file, or `port@host` of its server."
     )
-    monte_carlo_samples: Count = Field(500, description="Samples of each design in the target `monte_carlo`.")
+    monte_carlo_samples: Count = Field(
+        500, description="Samples of each design in `monte_carlo` and `menu_monte_carlo`."
+    )
     downloads: dict[str, Download] = Field({}, description="For a file name, how to fetch it if no folder has it.")
 
     @model_validator(mode="after")
@@ -109,9 +111,10 @@ def _lay_over(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, A
 def _with_shared_settings(
     config: Mapping[str, Any], study: Mapping[str, Any], overrides: Mapping[str, Any]
 ) -> dict[str, Any]:
-    shared, forced = (
-        {key: block[key] for key in RunSettings.model_fields if key in block} for block in (config, overrides)
-    )
+    keys = Sampling.model_fields if study.get("model") in STANDALONE else RunSettings.model_fields
+    shared, forced = ({key: block[key] for key in keys if key in block} for block in (config, overrides))
+    if "tests" not in keys:
+        return _combine(_combine(shared, study), forced)
     if (study.get("weight") or study.get("cluster")) and study.get("model") != "deductibles":
         shared.setdefault("tests", ["andrews_shi"] if study.get("model") == "logit" else ["paper", "andrews_shi"])
     if isinstance(study.get("simulation"), dict) and not study["simulation"].get("sample_size"):

@@ -9,10 +9,11 @@ from pydantic import BaseModel
 from choicebounds.basics.storage import write_text
 from choicebounds.config.choice_sets import ChoiceSetStudy, Claims, DeductibleStudy, LogitStudy
 from choicebounds.config.counterfactuals import Scenario
-from choicebounds.config.files import Long
+from choicebounds.config.files import Long, StudyKeys
 from choicebounds.config.loading import Config, Download, workflow_root
+from choicebounds.config.menus import MenuSimulation, MenuStudy
 from choicebounds.config.models import Attribute, CustomStudy, InsuranceStudy, LinearStudy
-from choicebounds.config.settings import RunSettings
+from choicebounds.config.settings import RunSettings, Sampling
 from choicebounds.config.simulation import Block, Simulation
 from choicebounds.config.steps import Step
 from choicebounds.config.study import Study
@@ -29,6 +30,8 @@ def schema_text() -> str:
         "DeductibleStudy",
         "LogitStudy",
         "CustomStudy",
+        "MenuStudy",
+        "MenuSimulation",
         "Claims",
         "Simulation",
         "Population",
@@ -56,10 +59,12 @@ def _rows(block: type[BaseModel], prefix: str = "", skip: Any = ()) -> Iterator[
 
 def tables_text() -> str:
     shared, common, sets = RunSettings.model_fields, Study.model_fields, ChoiceSetStudy.model_fields
+    basic = StudyKeys.model_fields | Sampling.model_fields
     sections = {
         "Keys at the top": [*_rows(Config, skip=shared), *_rows(Download, "downloads.<file>.")],
-        "Keys of every study": [*_rows(Study, skip=shared), *_rows(Long, "long.")],
+        "Keys of every study": list(_rows(StudyKeys)),
         "Keys of a step": list(_rows(Step, "steps[].")),
+        "Keys of every study with a region for θ": [*_rows(Study, skip=shared | basic), *_rows(Long, "long.")],
         "Keys of a counterfactual": list(_rows(Scenario, "counterfactuals.<name>.")),
         "Keys of `linear` and `nested_logit`": [
             *_rows(LinearStudy, skip=common),
@@ -71,7 +76,9 @@ def tables_text() -> str:
         "Keys of `logit`, besides those of `linear`": list(_rows(LogitStudy, skip=sets | LinearStudy.model_fields)),
         "Keys of your own model": list(_rows(CustomStudy, skip=common)),
         "Keys of a simulation": [*_rows(Simulation, "simulation."), *_rows(Block, "simulation.blocks[].")],
-        "Keys at the top or in a study": list(_rows(RunSettings)),
+        "Keys of `random_attention`": [*_rows(MenuStudy, skip=basic), *_rows(MenuSimulation, "simulation.")],
+        "Keys at the top or in any study": list(_rows(Sampling)),
+        "Keys at the top or in a study with a region for θ": list(_rows(RunSettings, skip=basic)),
     }
     header = "| Key | Default | Meaning |\n|---|---|---|\n"
     return "".join(f"\n## {title}\n\n{header}" + "\n".join(rows) + "\n" for title, rows in sections.items())

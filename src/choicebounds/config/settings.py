@@ -129,14 +129,29 @@ class CalibrationSettings(Strict):
 Tests = Annotated[list[TestName], BeforeValidator(as_list)]
 
 
-class RunSettings(Strict):
+class Sampling(Strict):
+    """The settings that every model reads."""
+
+    levels: Annotated[list[Annotated[float, Field(ge=0.001, le=0.9999)]], BeforeValidator(as_list)] = Field(
+        [0.5, 0.95], min_length=1, description="Confidence levels."
+    )
+    seed: int = Field(0, ge=0, description="Seeds every random number.")
+    replicates: Count = Field(200, le=MOST_REPLICATES, description="Replicates of each bootstrap.")
+    chunks: ChunkSettings = ChunkSettings()
+
+    @field_validator("levels")
+    @classmethod
+    def _rising(cls, levels: list[float]) -> list[float]:
+        return sorted(set(levels))
+
+
+class RunSettings(Sampling):
+    """Those of the models that have a region for θ."""
+
     tests: Tests = Field(
         ["paper", "andrews_shi", "likelihood_ratio"],
         min_length=1,
         description="Weights or clusters leave out the last. An exact simulation has `identified_set`.",
-    )
-    levels: Annotated[list[Annotated[float, Field(ge=0.001, le=0.9999)]], BeforeValidator(as_list)] = Field(
-        [0.5, 0.95], min_length=1, description="Confidence levels."
     )
     informed_share: Annotated[list[Annotated[Number, Field(ge=0, le=1)]], BeforeValidator(as_list)] = Field(
         [0.0],
@@ -146,8 +161,6 @@ class RunSettings(Strict):
     solver: SolverName = Field(
         "structured", description="`highs` passes conic programs to Clarabel. `mosek` needs a licence."
     )
-    seed: int = Field(0, ge=0, description="Seeds every random number.")
-    replicates: Count = Field(200, le=MOST_REPLICATES, description="Replicates of each test that has a bootstrap.")
     splits: Count = Field(10, le=1000, description="Random splits of the sample that `likelihood_ratio` averages over.")
     audit_programs: int | None = Field(
         None, ge=0, description="Programs that the audit solves again: 40, or as few as 2 if they are large."
@@ -160,7 +173,6 @@ class RunSettings(Strict):
     calibrated_projection: CalibrationSettings = CalibrationSettings()
     discretisation: DiscretisationSettings = DiscretisationSettings()
     grid: GridSettings = GridSettings()
-    chunks: ChunkSettings = ChunkSettings()
 
     @property
     def region_tests(self) -> list[str]:
@@ -178,8 +190,3 @@ class RunSettings(Strict):
         if any(0 < share < 0.001 for share in shares):
             raise ValueError("A share is too small to matter. Give 0, or at least 0.001.")
         return sorted({share + 0.0 for share in shares})
-
-    @field_validator("levels")
-    @classmethod
-    def _rising(cls, levels: list[float]) -> list[float]:
-        return sorted(set(levels))

@@ -1,4 +1,4 @@
-"""What every study has, whatever its model: its data or simulation, and its questions."""
+"""What every study with a region for θ has: its data or simulation, and its questions."""
 
 import re
 from collections import Counter
@@ -11,10 +11,10 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 from choicebounds.basics.errors import InputError, suggest
 from choicebounds.basics.limits import MOST_ALTERNATIVES
 from choicebounds.config.counterfactuals import Scenario
-from choicebounds.config.files import FileForm, Long
+from choicebounds.config.files import Long, StudyKeys
 from choicebounds.config.settings import SEARCHED, Number, Points, RunSettings, as_list
 from choicebounds.config.simulation import Population, Simulation
-from choicebounds.config.steps import Condition, Step
+from choicebounds.config.steps import Condition
 from choicebounds.data.locate import SYNTHETIC
 from choicebounds.models.base import Model
 from choicebounds.models.functions import Function
@@ -62,20 +62,8 @@ def match_names(given: Iterable[str], known: Sequence[str], kind: str, where: st
         raise ValueError(f"{where} gives nothing for {', '.join(absent)}. Name every {kind}.")
 
 
-class Study(RunSettings):
-    model: str = Field(
-        description="`linear`, `nested_logit`, `insurance`, `deductibles`, `logit`, or your Python file."
-    )
-    data: str | None = Field(
-        None, description="A CSV, TSV, Excel, Stata, SPSS, R or Parquet file in a data folder. It may hold a `*`."
-    )
-    file: FileForm = FileForm()
+class Study(RunSettings, StudyKeys):
     long: Long | None = Field(None, description="For a file with a row for each person and alternative.")
-    obtain: str | None = Field(None, description="What to tell someone who lacks that file.")
-    missing_codes: list[Number] | dict[str, list[Number]] = Field(
-        [], description="Numbers that mean a missing value: in every column, or for each column that is named."
-    )
-    steps: list[Step] = Field([], description="Filters, recodes and medians, which are applied in order.")
     choice: str | None = Field(None, description="The data's column of choices.")
     weight: str | None = Field(None, description="Its column of survey weights. A row with a weight of 0 is dropped.")
     cluster: str | None = Field(None, description="Its column of clusters, which were sampled as wholes.")
@@ -157,11 +145,6 @@ class Study(RunSettings):
         return [test for test in self.tests if test in IN_ONE_JOB]
 
     @property
-    def claims_block(self) -> dict[str, Any] | None:
-        """The settings of a second file, of insurance claims."""
-        return None
-
-    @property
     def exact(self) -> bool:
         return self.simulation is not None and self.simulation.sample_size is None
 
@@ -218,7 +201,7 @@ class Study(RunSettings):
                 if not lowest <= value <= highest:
                     raise ValueError(f"'{name}' cannot be {value:g}. Keep it between {lowest:g} and {highest:g}.")
 
-    def check_tests(self, model: Model, studies: Mapping[str, "Study"]) -> None:
+    def check_tests(self, model: Model, studies: Mapping[str, StudyKeys]) -> None:
         """Raise a ValueError unless the tests serve. Shared settings reach every study, so this waits for its run."""
         if self.variations and not self.variation_tests:
             raise ValueError(f"Subgroups and further set sizes need one of {', '.join(IN_ONE_JOB)}. Add it to 'tests'.")

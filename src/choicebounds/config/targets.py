@@ -8,6 +8,8 @@ COLLECTIONS = {
     "simulations": ("simulations/tables.txt", "simulations/replication.txt"),
     "replication": ("replication/replication.txt",),
     "monte_carlo": ("monte_carlo/summary.txt",),
+    "menu_monte_carlo": ("menu_monte_carlo/summary.txt",),
+    "lotteries": ("lotteries/summary.txt",),
     "simulation_figures": ("simulations/tables.txt",),
 }
 

@@ -46,7 +46,7 @@ class Sample:
         }
 
 
-def _choices(table: Table, name: str, values: list[str]) -> Ints:
+def choices_in(table: Table, name: str, values: list[str]) -> Ints:
     """Each person's alternative, or -1 where it is missing."""
     if len(set(map(key_of, values))) < len(values):
         raise InputError(f"Two alternatives have the same value in the file: {', '.join(values)}. Give each its own.")
@@ -96,7 +96,7 @@ def _weights(table: Table, name: str | None) -> Floats:
     return np.where(weights > 0, weights, np.nan)
 
 
-def _clusters(table: Table, name: str, kept: Bools) -> Ints:
+def clusters_in(table: Table, name: str, kept: Bools) -> Ints:
     """Each kept row's cluster, numbered in the order of their names."""
     names, clusters = np.unique(table.column(name).groups()[kept], return_inverse=True)
     if len(names) < FEWEST_PEOPLE:
@@ -109,7 +109,7 @@ def _clusters(table: Table, name: str, kept: Bools) -> Ints:
 def build_sample(prepared: Prepared, layout: Mapping[str, Any]) -> Sample:
     """Drop the rows that miss a value, and group the rest. layout["values"] are those of column layout["choice"]."""
     table = prepared.table
-    choices = _choices(table, layout["choice"], layout["values"])
+    choices = choices_in(table, layout["choice"], layout["values"])
     covariates, columns = read_covariates(table, layout)
     absent = {layout["choice"]: choices < 0} | {name: np.isnan(values) for name, values in columns.items()}
     weight, cluster = layout.get("weight"), layout.get("cluster")
@@ -129,7 +129,7 @@ def build_sample(prepared: Prepared, layout: Mapping[str, Any]) -> Sample:
     cells = Cells.from_members(distinct, members, choices[kept], len(layout["values"]))
     if weight or cluster:
         entries = members * len(layout["values"]) + choices[kept]
-        cells = cells.with_design(entries, weights, _clusters(table, cluster, kept) if cluster else None)
+        cells = cells.with_design(entries, weights, clusters_in(table, cluster, kept) if cluster else None)
     warnings = [note for name, values in columns.items() for note in suspect_codes(table, name, values[kept])]
     account = prepared.rows_read, missing, prepared.steps, warnings, prepared.claims
     return Sample(cells, table.rows(kept), members, weights, *account)
@@ -153,13 +153,17 @@ def sample_line(report: Mapping[str, Any], label: str | None) -> str:
         return f"simulated, with exact choice probabilities in {cells}."
     if label == "simulated":
         return f"simulated, with {report['people']:,} people in {cells}."
-    text, rows = (
-        f"{'synthetic data, with ' if label else ''}{report['people']:,} people in {cells}.",
-        report["rows_read"],
-    )
+    text = f"{'synthetic data, with ' if label else ''}{report['people']:,} people in {cells}."
+    return f"{text} {rows_line(report)}"
+
+
+def rows_line(report: Mapping[str, Any]) -> str:
+    """What became of a file's rows."""
+    rows, kept, sentences = report["rows_read"], report["rows_read"] - report["rows_dropped"], []
     if report["steps"]:
         left = ", ".join(f"{step['name']} {step['rows']:,}" for step in report["steps"])
-        text, rows = f"{text} Of {rows:,} rows, each step left: {left}.", report["steps"][-1]["rows"]
+        sentences, rows = [f"Of {rows:,} rows, each step left: {left}."], report["steps"][-1]["rows"]
     missing = ", ".join(f"{name}: {count:,}" for name, count in report["missing_by_column"].items())
-    dropped = f"Dropped {rows - report['people']:,} of {rows:,} rows for missing values"
-    return f"{text} {dropped} ({missing})." if missing else text if report["steps"] else f"{text} {dropped}."
+    if missing or not sentences:
+        sentences.append(f"Dropped {rows - kept:,} of {rows:,} rows for missing values{missing and f' ({missing})'}.")
+    return " ".join(sentences)

@@ -21,6 +21,16 @@ class Prepared:
     warnings: list[str] = field(default_factory=list)
     claims: dict[str, tuple[float, float]] = field(default_factory=dict)  # estimates of their model, with errors
 
+    def complete_rows(self, absent: Mapping[str, Bools]) -> tuple[Bools, dict[str, Any]]:
+        """Those that miss no value, given which miss one in each column, and an account of the others."""
+        kept = ~np.any(list(absent.values()), axis=0)
+        missing = {name: int(rows.sum()) for name, rows in absent.items() if rows.any()}
+        if not kept.any():
+            reasons = "".join(f" '{name}' is missing in {count:,}." for name, count in missing.items())
+            raise InputError(f"None of {len(kept):,} rows is complete.{reasons} Check the file and the columns' names.")
+        account = {"rows_read": self.rows_read, "rows_dropped": self.rows_read - int(kept.sum()), "steps": self.steps}
+        return kept, account | {"missing_by_column": missing}
+
 
 def meet_all(table: Table, conditions: Mapping[str, Any]) -> Bools:
     return np.asarray(np.all([table.column(name).meets(condition) for name, condition in conditions.items()], axis=0))

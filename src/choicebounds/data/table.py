@@ -88,6 +88,15 @@ class Column:
             )
         return values
 
+    def flags(self, meaning: str) -> Floats:
+        """Ones and zeros, with NaN where the value is missing."""
+        if (wrong := ~np.isin(values := self.numbers(), (0, 1)) & ~np.isnan(values)).any():
+            raise InputError(
+                f"Column '{self.name}' holds {self.first(wrong)}. It must be 1 {meaning}, and otherwise 0. Recode it "
+                "in 'steps', or list a code for a missing value in 'missing_codes'."
+            )
+        return values
+
     def positions(self, values: Sequence[str]) -> Ints:
         """Each row's place among `values`, or -1. A value may be a code or its label, and may be a missing code."""
         exact = {key_of(value.strip()): place for place, value in enumerate(values)}

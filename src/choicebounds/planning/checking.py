@@ -9,9 +9,13 @@ from tabulate import tabulate
 
 from choicebounds.data.sample import read_covariates, sample_line
 from choicebounds.models.identification import separating_names
+from choicebounds.planning.chunks import duration
 from choicebounds.planning.demands import demands_of
-from choicebounds.planning.runs import Run, duration
+from choicebounds.planning.requests import Demand
+from choicebounds.planning.runs import Run
+from choicebounds.planning.standalone import StandaloneRun
 from choicebounds.reporting.summary import WIDTH, bullets
+from choicebounds.reporting.tables import as_text
 
 # The search for perfect separation is a linear program, which a run makes anyway.
 MOST_CELLS_TO_SEPARATE = 20_000
@@ -45,8 +49,8 @@ def _cells(run: Run) -> str:
     )
 
 
-def _work(run: Run) -> str:
-    rows, total, shares, demands = [], 0.0, len(run.study.informed_share), demands_of(run)
+def _work(demands: Mapping[str, Demand], shares: int = 1) -> str:
+    rows, total = [], 0.0
     for stage, demand in demands.items():
         seconds = demand.jobs * demand.seconds * (1 if stage in ("data", "estimates") else shares)
         rows.append([stage, duration(seconds), f"{demand.megabytes / 1000:.1f} GB"])
@@ -55,11 +59,24 @@ def _work(run: Run) -> str:
     return _table(rows, "stage", "rough time", "memory of one job")
 
 
-def describe(run: Run) -> str:
+def _warnings(warnings: list[str]) -> str:
+    return bullets([f"Warning: {warning}" for warning in warnings]) or "No warnings."
+
+
+def _heading(name: str, model: str, source: str, reading: str) -> str:
+    reading = reading and f", read as {reading}"
+    return textwrap.fill(f"Study {name}: the model {model}, with the data {source}{reading}.", WIDTH)
+
+
+def describe(run: Run | StandaloneRun) -> str:
     """Raise any error that can be foreseen."""
     announcement = run.check()
     if run.source is None:
         return announcement
+    if isinstance(run, StandaloneRun):
+        heading = _heading(run.name, run.keys.model, run.source, run.sample.reading)
+        sentence = textwrap.fill(f"Sample: {run.sample.report['text']}", WIDTH)
+        return "\n\n".join([heading, sentence, as_text(run.overview()), _work(run.demands), _warnings(run.warnings())])
     study, sample, warnings = run.study, run.sample, run.warnings()
     sought = run.model.kind == "linear" and not study.exact and len(sample.cells) <= MOST_CELLS_TO_SEPARATE
     if sought and (involved := separating_names(sample.cells, run.model.parameters)):
@@ -72,15 +89,14 @@ def describe(run: Run) -> str:
         [name, value, "" if study.exact else f"{total:,.0f}", f"{total / totals.sum():.1%}"]
         for (name, value), total in zip(study.alternatives.items(), totals, strict=True)
     ]
-    reading = f", read as {sample.table.reading}" if sample.table.reading else ""
     blocks = [
-        textwrap.fill(f"Study {run.name}: the model {study.model}, with the data {run.source}{reading}.", WIDTH),
+        _heading(run.name, study.model, run.source, sample.table.reading),
         textwrap.fill(f"Sample: {sample_line(sample.report(), run.label)}", WIDTH)
         + f"\n{_cells(run)}" * (not study.exact),
         _table(choices, "alternative", f"value in '{study.choice}'" if study.choice else "value", "people", "share"),
         _covariates(run),
         textwrap.fill(f"Parameters: {', '.join(run.model.parameters)}. Tests: {', '.join(study.tests)}.", WIDTH),
-        _work(run),
-        bullets([f"Warning: {warning}" for warning in warnings]) or "No warnings.",
+        _work(demands_of(run), len(study.informed_share)),
+        _warnings(warnings),
     ]
     return "\n\n".join(blocks)

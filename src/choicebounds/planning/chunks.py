@@ -46,7 +46,7 @@ LARGEST_BOOTSTRAP, LARGEST_CHUNK = 10_000_000, 20_000_000
 REPLICATE_BLOCK = 200
 
 
-def _spans(total: int, size: int) -> list[str]:
+def spans_of(total: int, size: int) -> list[str]:
     return [f"{start}-{min(start + size, total)}" for start in range(0, total, size)]
 
 
@@ -147,10 +147,10 @@ def plan_andrews_shi(settings: RunSettings, cost: Evaluation, named: int, points
     thetas = named + (math.ceil(HOPEFUL_SHARE * points) if points else retested * len(settings.levels))
     replicate_chunk = settings.chunks.replicates or min(most, REPLICATE_BLOCK)
     theta_chunk = settings.chunks.theta or _even(thetas, JOB_SECONDS / cost.seconds(replicate_chunk))
-    parts = [f"thetas_{span}" for span in _spans(thetas, theta_chunk)]
+    parts = [f"thetas_{span}" for span in spans_of(thetas, theta_chunk)]
     grid = {"method": "optimisation", "budget": budget, "pilot": pilot, "retested": retested}
     total = thetas * cost.seconds(settings.replicates)
-    return Plan(grid, thetas, parts, [], _spans(settings.replicates, replicate_chunk), total, 0)
+    return Plan(grid, thetas, parts, [], spans_of(settings.replicates, replicate_chunk), total, 0)
 
 
 def calibration_budget(cost: Evaluation) -> int:
@@ -181,8 +181,8 @@ def plan_identified_set(
     return Plan(
         grid,
         thetas,
-        [f"grid_{span}" for span in _spans(thetas, theta_chunk)],
-        _spans(cells, cell_chunk),
+        [f"grid_{span}" for span in spans_of(thetas, theta_chunk)],
+        spans_of(cells, cell_chunk),
         [],
         thetas * each,
         thetas * programs,
@@ -199,8 +199,8 @@ def plan_counterfactual(
     job = max(JOB_SECONDS, 16 * thetas * cases * each / MOST_JOBS)
     cell_chunk = settings.chunks.cells or _even(cases, job / each)
     most_thetas = min(job / (each * min(cases, cell_chunk)), LARGEST_CHUNK / (10 * shape[1] * cases))
-    parts = [f"thetas_{span}" for span in _spans(thetas, settings.chunks.theta or _even(thetas, most_thetas))]
-    return Plan({}, thetas, parts, _spans(cases, cell_chunk), [], thetas * cases * each, thetas * cases * programs)
+    parts = [f"thetas_{span}" for span in spans_of(thetas, settings.chunks.theta or _even(thetas, most_thetas))]
+    return Plan({}, thetas, parts, spans_of(cases, cell_chunk), [], thetas * cases * each, thetas * cases * programs)
 
 
 def plan_paper_test(
@@ -233,9 +233,15 @@ def plan_paper_test(
     most_thetas = min(job / each, LARGEST_CHUNK / max(len(cells), 10 * REPLICATE_BLOCK))
     theta_chunk = settings.chunks.theta or _even(thetas, most_thetas)
     if anneals:
-        parts = [f"chains_{span}" for span in _spans(grid["starts"], max(1, theta_chunk // grid["iterations"]))]
+        parts = [f"chains_{span}" for span in spans_of(grid["starts"], max(1, theta_chunk // grid["iterations"]))]
     else:
-        parts = [f"grid_{span}" for span in _spans(thetas, theta_chunk)]
-    spans = _spans(len(cells), cell_chunk), _spans(settings.replicates, replicate_chunk)
+        parts = [f"grid_{span}" for span in spans_of(thetas, theta_chunk)]
+    spans = spans_of(len(cells), cell_chunk), spans_of(settings.replicates, replicate_chunk)
     programs = thetas * (for_statistic + for_bootstrap * share * len(spans[1]))
     return Plan(grid, thetas, parts, *spans, programs * seconds, programs)
+
+
+def duration(seconds: float) -> str:
+    if seconds > 7200:
+        return f"{seconds / 3600:,.0f} core-hours"
+    return f"{seconds / 60:.0f} core-minutes" if seconds > 90 else f"{max(5, 5 * round(seconds / 5))} core-seconds"

@@ -3,7 +3,7 @@
 import functools
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from choicebounds.basics.cells import Cells
 from choicebounds.basics.errors import InputError
@@ -25,6 +25,7 @@ from choicebounds.planning.chunks import (
     Plan,
     audit_size,
     calibration_budget,
+    duration,
     plan_andrews_shi,
     plan_identified_set,
     plan_paper_test,
@@ -46,7 +47,7 @@ class Run(Sources):
 
     @property
     def declared(self) -> Study:
-        return self.config.studies[self.name]
+        return cast(Study, self.config.studies[self.name])
 
     @functools.cached_property
     def _recipe(self) -> dict[str, Any]:
@@ -214,7 +215,7 @@ class Run(Sources):
             require_mosek()
         try:
             if self.source is None:
-                return f"{self.name}: will download {self.config.downloads[str(self.study.data)].url}"
+                return self.download_line
             lines = [f"{self.name}: {sample_line(self.sample.report(), self.label)}"]
             shares = len(self.study.informed_share)
             lines += [_work_line(test, [plan] * shares) for test, plan in self._grids.items()]
@@ -319,9 +320,3 @@ def _work_line(name: str, plans: list[Plan]) -> str:
         f"  '{name}' takes {thetas:,} values of θ: about {float(f'{programs:.2g}'):,.0f} programs in {jobs:,} "
         f"job{'s' * (jobs != 1)}, and roughly {duration(seconds)}."
     )
-
-
-def duration(seconds: float) -> str:
-    if seconds > 7200:
-        return f"{seconds / 3600:,.0f} core-hours"
-    return f"{seconds / 60:.0f} core-minutes" if seconds > 90 else f"{max(5, 5 * round(seconds / 5))} core-seconds"

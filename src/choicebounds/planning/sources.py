@@ -50,6 +50,10 @@ class Sources:
             return data or SIMULATED
         return None if data in self.config.downloads and not self.at_hand else self._path(data)
 
+    @property
+    def download_line(self) -> str:
+        return f"{self.name}: will download {self.config.downloads[str(self._data)].url}"
+
     def _path(self, name: str) -> str:
         return (
             SYNTHETIC_FILE.format(study=self.name, file=SYNTHETIC[name]) if name in SYNTHETIC else str(self.find(name))

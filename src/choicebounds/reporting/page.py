@@ -17,6 +17,7 @@ from choicebounds.reporting.tables import footnotes, projection_text
 
 TITLES = {
     "parameters": "Estimates and intervals",
+    "hypotheses": "Hypotheses",
     "steps": "Rows left after each step",
     "positions": "Positions",
     "people": "The people",
@@ -70,31 +71,35 @@ def _provenance(record: Mapping[str, Any]) -> dict[str, Any]:
         "Format of the files": record["format_version"],
         "Data": Path(record["data"]["source"]).name,
         "Its SHA-256": record["data"]["sha256"] or "none, for it is no file",
-        "Solver": record["solver"],
-    }
+    } | ({"Solver": record["solver"]} if "solver" in record else {})
 
 
 def page(folder: Path, files: Sequence[str]) -> str:
     """From a finished study's folder, and the names of its files."""
-    record, projections = read_json(folder / "run.json"), read_csv(folder / "projections.csv")
+    record = read_json(folder / "run.json")
     tables = {Path(name).stem: read_text_table(folder / name) for name in files if Path(name).match("tables/*.csv")}
     figures = {
         Path(name).stem: base64.b64encode((folder / name).read_bytes()).decode()
         for name in files
         if name.endswith(".png")
     }
-    remarks = record["remarks"] | {"parameters": footnotes(tables["parameters"])}
+    # A study without a region for θ has its words in its record.
+    if "titles" not in record:
+        record["remarks"]["parameters"] = footnotes(tables["parameters"])
+        tables["hypotheses"] = hypotheses_in_words(read_csv(folder / "hypotheses.csv"))
+        found = findings(read_csv(folder / "projections.csv"), "smallest_set" in record["config"])
+        record["findings"] = [*found, *record["remarks"].get("breakdown", [])]
+        record["titles"] = {name: _title(name) for name in ("parameters", "hypotheses", *figures, *tables)}
+        record["sample_text"] = sample_line(record["sample"], record["data_kind"])
+    shown, remarks = {name: table for name, table in tables.items() if len(table)}, record["remarks"]
     sections = [
-        {"title": _title(name), "table": tables.get(name), "figure": figures.get(name), "notes": remarks.get(name, [])}
-        for name in dict.fromkeys(["parameters", *figures, *tables])
+        {"title": title, "table": shown.get(name), "figure": figures.get(name), "notes": remarks.get(name, [])}
+        for name, title in record["titles"].items()
+        if name in shown or name in figures
     ]
-    if len(hypotheses := read_csv(folder / "hypotheses.csv")):
-        sections.insert(1, {"title": "Hypotheses", "table": hypotheses_in_words(hypotheses), "notes": []})
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     return environment.from_string(Path(__file__).with_name("page.html").read_text(encoding="utf-8")).render(
         record=record,
-        sample=sample_line(record["sample"], record["data_kind"]),
-        findings=[*findings(projections, "smallest_set" in record["config"]), *remarks.get("breakdown", [])],
         sections=sections,
         provenance=_provenance(record),
         config=(folder / "config.yaml").read_text(encoding="utf-8"),

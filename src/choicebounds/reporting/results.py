@@ -52,7 +52,8 @@ def write_csv(path: Location, table: pd.DataFrame, label: str | None = None) -> 
 
 
 def read_csv(
-    path: Location, names: Sequence[str] = ("parameter", "name", "scenario", "alternative", "subgroup")
+    path: Location,
+    names: Sequence[str] = ("parameter", "name", "scenario", "alternative", "subgroup", "other", "menu", "firm"),
 ) -> pd.DataFrame:
     """The columns `names` stay text even if they look like numbers or like NA."""
     types = dict.fromkeys(names, str)

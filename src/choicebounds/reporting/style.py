@@ -41,8 +41,14 @@ TEST_STYLES: dict[str, dict[str, Any]] = {
     "calibrated_projection": {"color": "#009E73", "marker": "v"},
     "identified_set": {"color": "black", "marker": "D"},
 }
+SERIES = [("#0072B2", "o"), ("#D55E00", "s"), ("#009E73", "^"), ("#CC79A7", "D")]
 SET_SHADE = "0.68"
 Points = dict[str, dict[str, float]]
+
+
+def series_style(place: int) -> dict[str, Any]:
+    """For one of a few things that are drawn side by side."""
+    return dict(zip(("color", "marker"), SERIES[place % len(SERIES)], strict=True))
 
 
 def titled(study: str, label: str | None, subject: str) -> str:

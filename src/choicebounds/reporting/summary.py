@@ -40,6 +40,10 @@ def bullets(remarks: Sequence[str]) -> str:
     return "\n".join(textwrap.fill(remark, WIDTH, initial_indent="- ", subsequent_indent="  ") for remark in remarks)
 
 
+def files_line(study: str, files: Sequence[str]) -> str:
+    return textwrap.fill(f"Files in results/{study}: {', '.join(files)}", WIDTH, subsequent_indent="  ")
+
+
 def section(name: str, heading: str, table: pd.DataFrame, notes: Sequence[str]) -> dict[str, Any]:
     """A further table of the summary, with the notes that the report sets beside it."""
     return {"name": name, "text": f"{heading}\n{as_text(table)}\n{bullets(notes)}", "remarks": list(notes)}
@@ -85,6 +89,6 @@ def summary_text(
         *([as_text(hypotheses_in_words(hypotheses))] if len(hypotheses) else []),
         bullets(remarks),
         *(section.rstrip() for section in sections),
-        textwrap.fill(f"Files in results/{record['study']}: {', '.join(files)}", WIDTH, subsequent_indent="  "),
+        files_line(record["study"], files),
     ]
     return "\n\n".join(blocks) + "\n"

@@ -38,6 +38,7 @@ LATEX_ESCAPES = {character: "\\" + character for character in "&%$#_{}"} | {
     "σ": r"$\sigma$",
     "π": r"$\pi$",
     "√": r"$\surd$",
+    "≤": r"$\leq$",
 }
 
 

@@ -1,0 +1,1 @@
+"""Random attention and utility on varying menus: Kashaev and Aguiar (2021)."""

@@ -1,0 +1,1 @@
+"""Results, tables and figures of choices from varying menus."""

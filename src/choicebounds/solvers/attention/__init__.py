@@ -1,0 +1,1 @@
+"""The best attention filter for each order, which prices the columns of random attention."""

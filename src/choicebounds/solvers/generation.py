@@ -1,0 +1,63 @@
+"""Column generation over a polytope that is known only through its best vertices in any direction.
+
+Each answer is proved: the columns in hand bound it on one side, and the best vertex of all on the other.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from choicebounds.basics.arrays import Floats, Ints
+from choicebounds.basics.errors import SolverError
+
+# The two bounds on a distance meet to this, and a distance below it is zero.
+DISTANCE_GAP = 1e-9
+MOST_ROUNDS = 5000
+
+
+class Columns(NamedTuple):
+    points: Floats  # [column, entry]
+    labels: Ints  # [column, ...] whatever tells the caller which vertex it is
+
+    def rows(self, chosen: Ints) -> "Columns":
+        return Columns(self.points[chosen], self.labels[chosen])
+
+    def joined(self, other: "Columns") -> "Columns":
+        return Columns(np.vstack([self.points, other.points]), np.vstack([self.labels, other.labels]))
+
+
+# Some vertices that go far in a direction. The first goes farthest.
+Oracle = Callable[[Floats], Columns]
+
+
+class Projection(NamedTuple):
+    distance: float
+    columns: Columns
+    shares: Floats  # [column] positive, with a sum of one
+
+    @property
+    def point(self) -> Floats:
+        return self.shares @ self.columns.points
+
+
+def nearest(oracle: Oracle, target: Floats, weights: Floats, start: Columns | None = None) -> Projection:
+    """Minimise √Σ weights·(target − p)² over the polytope."""
+    scale, columns = np.sqrt(weights), start or oracle(weights * target)
+    goal, lower = np.append(np.zeros(len(target)), 1.0), 0.0
+    for _ in range(MOST_ROUNDS):
+        # Below the offsets, a row of ones makes the shares sum to a constant.
+        offsets = np.column_stack([(columns.points - target) * scale, np.ones(len(columns.points))])
+        shares = scipy.optimize.nnls(offsets.T, goal, maxiter=50 * len(offsets))[0]
+        columns, shares = columns.rows(np.flatnonzero(shares)), shares[shares > 0] / shares.sum()
+        residual = target - shares @ columns.points
+        if (upper := float(np.sqrt(weights @ residual**2))) <= DISTANCE_GAP:
+            return Projection(0.0, columns, shares)
+        found = oracle(direction := weights * residual / upper)
+        lower = max(lower, float(direction @ (target - found.points[0])))
+        # Rounding blurs the direction of a very short residual.
+        if upper - lower <= DISTANCE_GAP + 1e-14 / upper:
+            return Projection(upper, columns, shares)
+        columns = columns.joined(found)
+    raise SolverError(f"A distance was not found in {MOST_ROUNDS:,} rounds. Please report it, with the counts by menu.")

@@ -1,0 +1,19 @@
+"""The nearest representations, and what proves them."""
+
+from typing import TYPE_CHECKING
+
+from choicebounds.basics.storage import read_arrays
+from choicebounds.models.attention.menus import MenuChoices
+from choicebounds.models.attention.orders import allowed_orders
+from choicebounds.reporting.menus.results import fitted_tables
+from choicebounds.reporting.results import write_csv
+from choicebounds.running.jobs import running
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with running(snakemake.log[0], snakemake.params.settings) as settings:
+    data = MenuChoices.from_arrays(read_arrays(snakemake.input.data))
+    orders = allowed_orders(**settings["restrictions"])
+    for name, table in fitted_tables(data, orders, settings["names"], settings["exact"]).items():
+        write_csv(snakemake.output[name], table)
