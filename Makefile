@@ -6,7 +6,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 
-.PHONY: run all test format bench bench-scaling bench-machine bench-overhead bench-reading bench-covering config-reference
+.PHONY: run all test format bench bench-scaling bench-machine bench-overhead bench-reading bench-covering bench-menus config-reference
 
 run: $(READY)
 	$(BIN)/choicebounds run anes96 simulation_figures uk2017_synthetic --cores $(CORES)
@@ -31,7 +31,7 @@ format: $(READY)
 bench: $(READY)
 	$(BIN)/python benchmarks/ratios.py
 
-bench-scaling bench-machine bench-overhead bench-reading bench-covering: $(READY)
+bench-scaling bench-machine bench-overhead bench-reading bench-covering bench-menus: $(READY)
 	$(BIN)/python benchmarks/$(@:bench-%=%).py
 
 config-reference: $(READY)

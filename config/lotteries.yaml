@@ -1,6 +1,5 @@
 # yaml-language-server: $schema=schema.json
-# Choices among five lotteries and a default, in three frames that differ in how hard the prizes are to read.
-# docs/menus.md describes them.
+# Choices among five lotteries and a default, in three cost frames. docs/menus.md describes the studies.
 
 # The experiment of Aguiar, Boccardi, Kashaev and Kim, from their replication files (MIT licence).
 downloads:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import html
 import json
 import os
+import re
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
@@ -24,13 +25,14 @@ class Results:
     """A finished study, as it was when it was loaded. docs/results.md describes the tables' columns."""
 
     folder: Path
-    table: pd.DataFrame  # estimates beside intervals, as text
+    table: pd.DataFrame  # the summary's first table, as text
     estimates: pd.DataFrame
     projections: pd.DataFrame
     hypotheses: pd.DataFrame
     counterfactuals: pd.DataFrame | None
     breakdown: pd.DataFrame | None
     regions: dict[str, pd.DataFrame]  # by test
+    files: dict[str, pd.DataFrame]  # every CSV file at the top of the folder, by name without its ending
     warnings: list[str]
     summary: str
     _record: dict[str, Any]
@@ -41,6 +43,8 @@ class Results:
     def _repr_html_(self) -> str:
         from choicebounds.reporting.tables import footnotes
 
+        if "titles" in self._record:
+            return f'<pre class="tex2jax_ignore mathjax_ignore">{html.escape(self.summary)}</pre>'
         origin = [f"From {self._record['data_kind']} data."] * bool(self._record["data_kind"])
         remarks = [
             *origin,
@@ -56,6 +60,8 @@ class Results:
         from choicebounds.reporting.any_region import region_of
         from choicebounds.reporting.results import ADVISED
 
+        if not self.regions:
+            raise InputError(f"The study has no region for θ. Its figures are in {self.folder / 'figures'}.")
         shares = self._record["config"]["informed_share"]
         test = test or next((name for name in ADVISED if name in self.regions), ADVISED[0])
         if test not in self.regions:
@@ -68,6 +74,8 @@ class Results:
 
 def load_results(folder: Location) -> Results:
     """Open a study's folder, such as results/anes96."""
+    import pandas as pd
+
     from choicebounds.basics.storage import FORMAT_VERSION
     from choicebounds.reporting.results import ADVISED, read_csv, read_text_table
 
@@ -77,21 +85,21 @@ def load_results(folder: Location) -> Results:
     record = read_json(folder / "run.json")
     if record["format_version"] > FORMAT_VERSION:
         raise InputError(f"{folder} was written by choicebounds {record['version']}. Upgrade to open it.")
-    config = record["config"]
     try:
+        files = {
+            Path(name).stem: read_csv(folder / name) for name in record["files"] if re.fullmatch(r"\w+\.csv", name)
+        }
+        tests = [test for test in record["config"].get("tests", ()) if test in ADVISED]
         return Results(
             folder,
-            read_text_table(folder / "tables" / "parameters.csv"),
-            read_csv(folder / "estimates.csv"),
-            read_csv(folder / "projections.csv"),
-            read_csv(folder / "hypotheses.csv"),
-            read_csv(folder / "counterfactuals.csv") if config["counterfactuals"] else None,
-            read_csv(folder / "breakdown.csv") if any(config["informed_share"]) else None,
-            {
-                test: read_csv(folder / "regions" / f"{test}.csv", names=())
-                for test in config["tests"]
-                if test in ADVISED
-            },
+            read_text_table(folder / "tables" / f"{next(iter(record.get('titles', ['parameters'])))}.csv"),
+            files.get("estimates", pd.DataFrame()),
+            files.get("projections", pd.DataFrame()),
+            files.get("hypotheses", pd.DataFrame()),
+            files.get("counterfactuals"),
+            files.get("breakdown"),
+            {test: read_csv(folder / "regions" / f"{test}.csv", names=()) for test in tests},
+            files,
             record["warnings"],
             (folder / "summary.txt").read_text(encoding="utf-8"),
             record,

@@ -44,6 +44,7 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
             *map(solver_note, work),
         ],
         "remarks": {section["name"]: section["remarks"] for section in sections},
+        "files": snakemake.params.files,
         "config": study,
     }
     write_json(snakemake.output.record, record)

@@ -11,7 +11,7 @@ from choicebounds.basics.limits import MOST_REPLICATES, MOST_SET_ALTERNATIVES
 from choicebounds.config.files import FileForm, StudyKeys
 from choicebounds.config.models import BuiltInStudy, LinearStudy, Term, as_term, columns_by_alternative
 from choicebounds.config.settings import SEARCHED, AndrewsShiSettings, Count, Number, Points, Strict, Tests, as_list
-from choicebounds.config.study import Finder, match_names
+from choicebounds.config.study import Finder, Study, match_names
 from choicebounds.data.claims import COLUMN
 from choicebounds.inference.instruments import InstrumentKind
 from choicebounds.models.base import Model

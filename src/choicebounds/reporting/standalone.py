@@ -79,6 +79,7 @@ def write_study(
         "notes": [],
         "titles": {part.name: part.title for part in parts},
         "remarks": {part.name: part.notes for part in parts},
+        "files": files,
         "config": settings["resolved"],
     }
     write_json(folder / "run.json", record)

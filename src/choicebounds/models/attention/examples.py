@@ -40,7 +40,7 @@ def _indexed(tastes: Tastes, index: Callable[[Floats], Floats], by_aspects: bool
     counted = (seen > 0) & (by_aspects | (seen == sets))
     for share, best, own in tastes.by_order():
         # An order that few draws have may give every set of a menu an index of zero.
-        weights = (counted * np.maximum(index(own), 1e-9))[1:]
+        weights = (counted * np.maximum(index(own), 1e-300))[1:]
         np.add.at(shares, (sets[1:, None], best[seen[1:]]), share * weights / weights.sum(axis=1, keepdims=True))
     return shares
 
@@ -55,7 +55,7 @@ def item_attention(tastes: Tastes) -> Floats:
     from scipy.special import ndtr
 
     def index(own: Floats) -> Floats:
-        seen = ndtr(own - tastes.threshold).mean(axis=0)
+        seen = ndtr(own - tastes.threshold).mean(axis=0).clip(1e-12, 1 - 1e-12)
         return np.asarray(np.where(tastes.sets, seen, 1 - seen).prod(axis=1))
 
     return _indexed(tastes, index)

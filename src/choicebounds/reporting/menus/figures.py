@@ -97,7 +97,7 @@ def frames_figure(title: str, frames: Mapping[str, Results]) -> Figure:
             by_size.errorbar(totals.index + 0.08 * shift, shares, errors, label=name, lw=1, **series_style(series))
             _bars(bounds, _headline(results), 0.26 * shift, series)
         _size_axis(by_size, table["size"].max())
-        by_size.set(ylabel="share who choose the default, ± 1.96 standard errors", ylim=(0, None))
+        by_size.set(ylabel="share who choose the default, ± 1.96 errors", ylim=(0, None))
         handles = [*by_size.get_legend_handles_labels()[0], *_bar_handles(results)]
         figure.legend(handles=handles, loc="outside lower center", ncols=3, frameon=False)
         figure.suptitle(title)

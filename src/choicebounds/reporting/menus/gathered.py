@@ -23,7 +23,7 @@ def frames_part(frames: Mapping[str, Results]) -> Part:
         cells |= {"regularity violations": str(len(results["regularity"])), "missing best": span(missed)}
         rows.append({"frame": name} | cells | {f"confidence {missed['level']:g}": span(missed, "confidence_")})
     notes = ["The last two columns bound the share who miss their best, without and with sampling error."]
-    figure = frames_figure("Lotteries, by the cost of reading their prizes", frames)
+    figure = frames_figure("Lotteries in three cost frames", frames)
     return Part("frames", "The three cost frames", pd.DataFrame(rows), notes, figure)
 
 

@@ -54,7 +54,7 @@ def share_name(row: Row) -> str:
         return f"choose {row['alternative']} from {row['menu']}"
     if row["quantity"] == "ranks_first":
         return f"rank {row['alternative']} first"
-    return f"miss their best in {'all menus' if pd.isna(row['menu']) else row['menu']}"
+    return "miss their best, overall" if pd.isna(row["menu"]) else f"miss their best in {row['menu']}"
 
 
 def bound_records(results: Results, *quantities: str) -> list[dict[Hashable, Any]]:
@@ -84,7 +84,7 @@ def _inequalities(results: Results) -> pd.DataFrame:
 
 
 def _regularity(results: Results) -> pd.DataFrame:
-    rows = results["regularity"].head(MOST_ROWS).dropna(axis=1, how="all")
+    rows = results["regularity"].head(MOST_ROWS).drop(columns=["std_error"] * _exact(results))
     return rows.map(lambda cell: f"{cell:.3f}" if isinstance(cell, float) else cell).rename(
         columns=lambda name: name.replace("_", " ")
     )
