@@ -42,15 +42,24 @@ class Projection(NamedTuple):
         return self.shares @ self.columns.points
 
 
+def shortest_mixture(points: Floats) -> Floats:
+    """The shares of the point of their hull that is nearest to the origin."""
+    # Below the points, a row of ones makes the shares sum to a constant.
+    matrix, goal = np.vstack([points.T, np.ones(len(points))]), np.append(np.zeros(points.shape[1]), 1.0)
+    shares = scipy.optimize.nnls(matrix, goal, maxiter=50 * len(points))[0]
+    slopes = (goal - matrix @ shares) @ matrix
+    # With dependent columns, SciPy's nnls now and then returns a point that is not the optimum.
+    if max(slopes.max(), -slopes[shares > 0].min(initial=0)) > 1e-13:
+        shares = np.maximum(scipy.optimize.lsq_linear(matrix, goal, (0, np.inf), "bvls", tol=1e-14).x, 0)
+    return np.asarray(shares / shares.sum())
+
+
 def nearest(oracle: Oracle, target: Floats, weights: Floats, start: Columns | None = None) -> Projection:
     """Minimise √Σ weights·(target − p)² over the polytope."""
-    scale, columns = np.sqrt(weights), start or oracle(weights * target)
-    goal, lower = np.append(np.zeros(len(target)), 1.0), 0.0
+    scale, columns, lower = np.sqrt(weights), start or oracle(weights * target), 0.0
     for _ in range(MOST_ROUNDS):
-        # Below the offsets, a row of ones makes the shares sum to a constant.
-        offsets = np.column_stack([(columns.points - target) * scale, np.ones(len(columns.points))])
-        shares = scipy.optimize.nnls(offsets.T, goal, maxiter=50 * len(offsets))[0]
-        columns, shares = columns.rows(np.flatnonzero(shares)), shares[shares > 0] / shares.sum()
+        shares = shortest_mixture((columns.points - target) * scale)
+        columns, shares = columns.rows(np.flatnonzero(shares)), shares[shares > 0]
         residual = target - shares @ columns.points
         if (upper := float(np.sqrt(weights @ residual**2))) <= DISTANCE_GAP:
             return Projection(0.0, columns, shares)
