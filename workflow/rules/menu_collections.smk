@@ -8,7 +8,7 @@ rule compare_frames:
     input:
         targets_of(FRAMES, "lotteries"),
     output:
-        collection_outputs("lotteries", "frames"),
+        collection_outputs("lotteries", ["frames"], ["frames"]),
     log:
         "results/lotteries/logs/compare_frames.log",
     localrule: True
@@ -54,7 +54,7 @@ rule report_menu_trials:
             span=spans_of(CONFIG.monte_carlo_samples, menu_designs.SAMPLES_IN_A_JOB),
         ),
     output:
-        collection_outputs("menu_monte_carlo", "size_and_power"),
+        collection_outputs("menu_monte_carlo", ["size_and_power"], ["size_and_power"]),
         rates="results/menu_monte_carlo/rates.csv",
     log:
         "results/menu_monte_carlo/logs/report_menu_trials.log",

@@ -30,6 +30,8 @@ rule join_replications:
     input:
         simulations=rules.write_replication.output.csv,
         election=election_files,
+        entry=rules.report_entry_trials.output,
+        airlines=targets_of(["airlines"], "replication"),
     output:
         csv="results/replication/replication.csv",
         summary="results/replication/replication.txt",
@@ -45,7 +47,7 @@ rule join_replications:
 
 
 rule replication:
-    """Tables 1 and 2 beside ours, and Tables 3 to 8 if the British Election Study's file is at hand."""
+    """Every printed number beside ours. The UK election joins if its file is at hand."""
     input:
         targets_of([], "replication"),
         rules.join_replications.output,

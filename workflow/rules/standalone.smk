@@ -1,4 +1,5 @@
 from choicebounds.planning.chunks import spans_of
+from choicebounds.planning.standalone import result_files
 
 
 def own_settings(script, *keys):
@@ -32,7 +33,6 @@ def reported_outputs(tables, figures):
     return files
 
 
-def collection_outputs(collection, name):
-    """A summary, with one table and one figure."""
-    files = ["summary.txt", f"tables/{name}.csv", f"tables/{name}.tex", f"figures/{name}.pdf", f"figures/{name}.png"]
-    return [f"results/{collection}/{file}" for file in files]
+def collection_outputs(collection, tables, figures):
+    """What `write_collection` writes."""
+    return [f"results/{collection}/{file}" for file in ("summary.txt", *result_files([], tables, figures))]

@@ -2,16 +2,14 @@
 
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from choicebounds.basics.storage import read_arrays
 from choicebounds.counterfactuals.menus import questions
-from choicebounds.inference.menu_tests import TESTS, menu_outcomes
+from choicebounds.inference.menu_tests import menu_outcomes
 from choicebounds.models.attention.menus import MenuChoices
 from choicebounds.models.attention.orders import allowed_orders
 from choicebounds.reporting.menus.results import bound_rows, exact_hypothesis_rows, hypothesis_rows
 from choicebounds.reporting.results import write_csv
-from choicebounds.running.jobs import running
+from choicebounds.running.jobs import read_chunks, running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
@@ -22,9 +20,8 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
     if settings["exact"]:
         write_csv(snakemake.output.hypotheses, exact_hypothesis_rows(data, orders))
     else:
-        chunks, levels = [read_arrays(path) for path in snakemake.input.draws], settings["levels"]
-        draws = {name: np.vstack([chunk[name] for chunk in chunks]) for name in TESTS}
+        draws, levels = read_chunks(snakemake.input.draws), settings["levels"]
         write_csv(snakemake.output.hypotheses, hypothesis_rows(menu_outcomes(data, orders, draws, levels), levels))
     asked = questions(data.size, list(data.slices), settings["predicted"])
-    ends = np.vstack([read_arrays(path)["ends"] for path in snakemake.input.bounds])
+    ends = read_chunks(snakemake.input.bounds)["ends"]
     write_csv(snakemake.output.bounds, bound_rows(asked, settings["names"], ends, settings["top_level"]))

@@ -14,4 +14,4 @@ if TYPE_CHECKING:
 with running(snakemake.log[0]):
     folders = [Path(path).parent for path in snakemake.input if path.endswith("bounds.csv")]
     frames = {f"{folder.name.removeprefix('lottery_')} cost": read_results(folder) for folder in folders}
-    write_collection(frames_part(frames), snakemake.output, None)
+    write_collection([frames_part(frames)], snakemake.output, None)

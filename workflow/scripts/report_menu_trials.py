@@ -21,4 +21,4 @@ with running(snakemake.log[0]):
         chunks[path.parent.name].append(read_arrays(path)["rejected"])
     found = rates({design: np.concatenate(parts) for design, parts in chunks.items()})
     write_csv(snakemake.output.rates, found)
-    write_collection(power_part(found), snakemake.output, "simulated")
+    write_collection([power_part(found)], snakemake.output, "simulated")

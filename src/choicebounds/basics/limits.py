@@ -24,6 +24,8 @@ MOST_SET_ALTERNATIVES = 10
 LARGEST_CALIBRATION = 500_000_000
 # With varying menus: the alternatives, and the pairs of an observed menu and one of its members.
 MOST_MENU_ALTERNATIVES, MOST_MENU_ENTRIES = 10, 500
+# In an entry game: the terms of the first stage, and the ratio of the prior's spread to the cost of information.
+MOST_TERMS, WIDEST_PRIOR = 500, 100
 
 
 def most_orders(alternatives: int) -> int:

@@ -6,13 +6,14 @@ from pydantic import BeforeValidator, Discriminator, Tag
 
 from choicebounds.basics.errors import suggest
 from choicebounds.config.choice_sets import DeductibleStudy, LogitStudy
+from choicebounds.config.entry import EntryStudy
 from choicebounds.config.files import StudyKeys
 from choicebounds.config.menus import MenuStudy
 from choicebounds.config.models import CustomStudy, InsuranceStudy, LinearStudy
 from choicebounds.models import BUILT_IN
 
 # These have no region for θ, and so read only the settings of `Sampling`.
-STANDALONE = ["random_attention"]
+STANDALONE = ["random_attention", "entry_game"]
 KNOWN = [*BUILT_IN, *STANDALONE]
 
 
@@ -38,6 +39,7 @@ AnyStudy = Annotated[
     | Annotated[DeductibleStudy, Tag("<deductibles>")]
     | Annotated[LogitStudy, Tag("<logit>")]
     | Annotated[MenuStudy, Tag("<random_attention>")]
+    | Annotated[EntryStudy, Tag("<entry_game>")]
     | Annotated[CustomStudy, Tag("<custom>")],
     Discriminator(_kind),
     BeforeValidator(_known_model),

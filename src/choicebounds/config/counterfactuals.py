@@ -7,13 +7,16 @@ from pydantic import BeforeValidator, Field, model_validator
 from choicebounds.config.settings import Count, DiscretisationSettings, Number, RegionTest, Strict, as_list
 
 
-class Scenario(Strict):
+class Changes(Strict):
+    set: dict[str, Number] = Field({}, description="Columns and their new values.")
+    multiply: dict[str, Number] = Field({}, description="Columns and their factors.")
+    add: dict[str, Number] = Field({}, description="Columns and what is added to them, last.")
+
+
+class Scenario(Changes):
     kind: Literal["change", "full_information", "welfare"] = Field(
         "change", description="Columns change, everyone is informed, or the loss from not being informed."
     )
-    set: dict[str, Number] = Field({}, description="For `change`: columns and their new values.")
-    multiply: dict[str, Number] = Field({}, description="For `change`: columns and their factors.")
-    add: dict[str, Number] = Field({}, description="For `change`: columns and what is added to them, last.")
     report: Annotated[list[str], BeforeValidator(as_list)] = Field(
         [], description="For `change`: the alternatives whose shares are bounded. By default, those that change."
     )

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from choicebounds.config.settings import Count, Number, Strict, as_list
 from choicebounds.config.steps import Step
@@ -13,7 +13,16 @@ class FileForm(Strict):
     delimiter: str | None = Field(None, description="The character between its fields, or `tab`. Detected.")
     decimal: Literal[".", ","] | None = Field(None, description="The decimal mark, in quotes. Detected.")
     header_line: Count | None = Field(None, description="The line of the column names, counted from 1. Detected.")
+    columns: list[Annotated[str, Field(pattern=r"\S")]] | None = Field(
+        None, min_length=1, description="The columns' names, for a text file or sheet that has no header."
+    )
     table: str | None = Field(None, description="The sheet of a workbook, or the data frame of an R file.")
+
+    @model_validator(mode="after")
+    def _one_header(self) -> "FileForm":
+        if self.columns and self.header_line:
+            raise ValueError("'columns' is for a file with no header. Remove it or 'header_line'.")
+        return self
 
     @field_validator("encoding")
     @classmethod

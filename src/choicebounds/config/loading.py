@@ -14,7 +14,7 @@ from choicebounds.config.study import FILE_NAME
 from choicebounds.config.targets import COLLECTIONS
 from choicebounds.config.yaml_files import read_yaml
 
-BUILT_IN_CONFIGS = ("simulations", "election", "companions", "lotteries", "config")
+BUILT_IN_CONFIGS = ("simulations", "election", "companions", "lotteries", "airlines", "config")
 # These blocks are combined key by key. Any other value replaces the one below it.
 COMBINED = (
     "discretisation",
@@ -28,6 +28,7 @@ COMBINED = (
     "andrews_shi",
     "calibrated_projection",
     "claims",
+    "first_stage",
     "file",
     "slurm",
 )

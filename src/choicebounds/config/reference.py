@@ -9,6 +9,7 @@ from pydantic import BaseModel
 from choicebounds.basics.storage import write_text
 from choicebounds.config.choice_sets import ChoiceSetStudy, Claims, DeductibleStudy, LogitStudy
 from choicebounds.config.counterfactuals import Scenario
+from choicebounds.config.entry import EntryScenario, EntryStudy
 from choicebounds.config.files import Long, StudyKeys
 from choicebounds.config.loading import Config, Download, workflow_root
 from choicebounds.config.menus import MenuSimulation, MenuStudy
@@ -30,6 +31,7 @@ def schema_text() -> str:
         "DeductibleStudy",
         "LogitStudy",
         "CustomStudy",
+        "EntryStudy",
         "MenuStudy",
         "MenuSimulation",
         "Claims",
@@ -77,6 +79,7 @@ def tables_text() -> str:
         "Keys of your own model": list(_rows(CustomStudy, skip=common)),
         "Keys of a simulation": [*_rows(Simulation, "simulation."), *_rows(Block, "simulation.blocks[].")],
         "Keys of `random_attention`": [*_rows(MenuStudy, skip=basic), *_rows(MenuSimulation, "simulation.")],
+        "Keys of `entry_game`": [*_rows(EntryStudy, skip=basic), *_rows(EntryScenario, "counterfactuals.<name>.")],
         "Keys at the top or in any study": list(_rows(Sampling)),
         "Keys at the top or in a study with a region for θ": list(_rows(RunSettings, skip=basic)),
     }

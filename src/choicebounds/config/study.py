@@ -49,7 +49,7 @@ Names = Annotated[
 ]
 
 
-def _without_nulls(block: Any) -> Any:
+def without_nulls(block: Any) -> Any:
     return {name: value for name, value in block.items() if value is not None} if isinstance(block, dict) else block
 
 
@@ -81,7 +81,7 @@ class Study(RunSettings, StudyKeys):
     refinement: list[Points] | None = Field(
         None, min_length=2, description="Numbers of points at which to compare inner and outer identified sets."
     )
-    counterfactuals: Annotated[dict[str, Scenario], BeforeValidator(_without_nulls)] = Field(
+    counterfactuals: Annotated[dict[str, Scenario], BeforeValidator(without_nulls)] = Field(
         {}, description="Scenarios by name. `null` removes one from a built-in study."
     )
 

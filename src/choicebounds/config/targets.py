@@ -9,6 +9,7 @@ COLLECTIONS = {
     "replication": ("replication/replication.txt",),
     "monte_carlo": ("monte_carlo/summary.txt",),
     "menu_monte_carlo": ("menu_monte_carlo/summary.txt",),
+    "entry_monte_carlo": ("entry_monte_carlo/summary.txt",),
     "lotteries": ("lotteries/summary.txt",),
     "simulation_figures": ("simulations/tables.txt",),
 }

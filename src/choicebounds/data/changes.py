@@ -1,6 +1,6 @@
 """The covariates that people would have if some columns changed."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,19 @@ import numpy as np
 from choicebounds.basics.cells import Cases, group
 from choicebounds.basics.errors import InputError, suggest
 from choicebounds.data.sample import Sample, columns_of, read_covariates
+from choicebounds.data.table import Table
+
+
+def changed_table(table: Table, scenario: Mapping[str, Any], known: Sequence[str]) -> Table:
+    changed = {}
+    for name in (*scenario["set"], *scenario["multiply"], *scenario["add"]):
+        if name not in known:
+            raise InputError(
+                f"'{name}' is no column that the choosers know and the model reads. {suggest(name, known)}"
+            )
+        values = np.full(len(table), scenario["set"].get(name, table.column(name).numbers()))
+        changed[name] = values * scenario["multiply"].get(name, 1) + scenario["add"].get(name, 0)
+    return table.with_columns(changed)
 
 
 def cases_of(sample: Sample, layout: Mapping[str, Any], scenario: Mapping[str, Any]) -> Cases:
@@ -16,15 +29,7 @@ def cases_of(sample: Sample, layout: Mapping[str, Any], scenario: Mapping[str, A
     if not names:
         return Cases(np.arange(len(cells)), cells.covariates, cells.sizes / cells.sizes.sum())
     known = layout["terms"][: len(layout["terms"]) - layout.get("hidden", 0)]
-    changed = {}
-    for name in names:
-        if name not in columns_of(known):
-            raise InputError(
-                f"'{name}' is no column that the choosers know and the model reads. {suggest(name, columns_of(known))}"
-            )
-        values = np.full(len(sample.table), scenario["set"].get(name, sample.table.column(name).numbers()))
-        changed[name] = values * scenario["multiply"].get(name, 1) + scenario["add"].get(name, 0)
-    rows = read_covariates(sample.table.with_columns(changed), {**layout, "terms": known})[0]
+    rows = read_covariates(changed_table(sample.table, scenario, columns_of(known)), {**layout, "terms": known})[0]
     distinct, places = group(np.column_stack([sample.members, rows.reshape(len(rows), -1)]), sample.weights)
     members = distinct[:, 0].astype(np.int64)
     # Hidden columns keep their distribution.

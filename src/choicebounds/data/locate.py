@@ -19,7 +19,7 @@ SYNTHETIC = {
     "synthetic:claims": "synthetic_claims.dta",
 }
 ENDINGS = {
-    "text": ".csv .tsv .tab .txt .csv.gz .tsv.gz .tab.gz .txt.gz",
+    "text": ".csv .tsv .tab .txt .dat .csv.gz .tsv.gz .tab.gz .txt.gz",
     "excel": ".xlsx .xlsm .xls .ods",
     "stata": ".dta",
     "spss": ".sav .zsav",

@@ -115,6 +115,8 @@ def read_table(source: str, options: Options | None = None) -> Table:
     path, options = Path(source), options or {}
     if (kind := kind_of(path)) is None:
         raise InputError(f"{path} is not a kind of file that can be read ({', '.join(READABLE)}). Save it as CSV.")
+    if options.get("columns") and kind not in ("text", "excel"):
+        raise InputError(f"{path} names its own columns. Remove 'file.columns'.")
     try:
         table = READERS[kind](path, options)
     except InputError as error:

@@ -52,8 +52,9 @@ def _header_place(rows: Sequence[Row], line: int | None) -> int:
 def _fitted(rows: Iterable[Row], width: int, header_line: int) -> Iterator[Row]:
     for line, fields in rows:
         if len(fields) != width and (len(fields) < width or _filled(fields[width:])):
+            header = f"the header on line {header_line}" if header_line else "'file.columns'"
             raise InputError(
-                f"Line {line} has {len(fields)} fields, and the header on line {header_line} has {width}. Mend or "
+                f"Line {line} has {len(fields)} fields, and {header} has {width}. Mend or "
                 "remove that line, or set 'file.delimiter' or 'file.header_line'."
             )
         yield line, fields
@@ -62,7 +63,9 @@ def _fitted(rows: Iterable[Row], width: int, header_line: int) -> Iterator[Row]:
 def _tabulate(rows: Iterator[Row], options: Mapping[str, Any], delimiter: str, reading: str, dtype: str) -> Table:
     if not (first := list(itertools.islice(rows, FIRST_ROWS))):
         raise InputError("It is empty. Save it again, with a header and the rows.")
-    place = _header_place(first, options.get("header_line"))
+    if options.get("columns"):
+        first.insert(0, (0, options["columns"]))
+    place = 0 if options.get("columns") else _header_place(first, options.get("header_line"))
     line, names = first[place][0], [str(name).removesuffix(".0") for name in first[place][1]]
     while not names[-1].strip() and not any(_filled(fields[len(names) - 1 :]) for _, fields in first[place:]):
         names.pop()
@@ -75,7 +78,9 @@ def _tabulate(rows: Iterator[Row], options: Mapping[str, Any], delimiter: str, r
     texts = {field.strip() for _, fields in first[place + 1 :] for field in fields if isinstance(field, str)}
     decimal = Decimal.of_file(list(texts), delimiter, options.get("decimal"))
     reading += ", decimal commas" * ((decimal.stated or decimal.likely) == ",")
-    return Table(frame, decimal=decimal, reading=f"{reading}, and its header on line {line}")
+    return Table(
+        frame, decimal=decimal, reading=f"{reading}, and {f'its header on line {line}' if line else 'no header'}"
+    )
 
 
 def _decode(content: bytes, stated: str | None) -> tuple[str, str]:

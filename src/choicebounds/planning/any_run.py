@@ -4,11 +4,12 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from choicebounds.config.loading import Config
+from choicebounds.planning.entry import EntryRun
 from choicebounds.planning.menus import MenuRun
 from choicebounds.planning.runs import Run
 from choicebounds.planning.standalone import StandaloneRun
 
-STANDALONE: dict[str, Callable[..., StandaloneRun]] = {"random_attention": MenuRun}
+STANDALONE: dict[str, Callable[..., StandaloneRun]] = {"random_attention": MenuRun, "entry_game": EntryRun}
 
 
 def run_of(name: str, config: Config, config_folders: Sequence[Path] = ()) -> Run | StandaloneRun:

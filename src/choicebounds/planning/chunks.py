@@ -13,7 +13,7 @@ import numpy as np
 from choicebounds.basics.cells import Cells
 from choicebounds.basics.errors import InputError
 from choicebounds.basics.limits import LARGEST_CALIBRATION, LARGEST_GRID, LARGEST_PROGRAM
-from choicebounds.config.settings import GridSettings, RunSettings
+from choicebounds.config.settings import GridSettings, RunSettings, Sampling
 from choicebounds.inference.selection import selecting_cells, unit_directions
 from choicebounds.models.base import Model
 
@@ -48,6 +48,16 @@ REPLICATE_BLOCK = 200
 
 def spans_of(total: int, size: int) -> list[str]:
     return [f"{start}-{min(start + size, total)}" for start in range(0, total, size)]
+
+
+def widest(spans: list[str]) -> int:
+    return max(int(stop) - int(start) for start, stop in (span.rpartition("_")[2].split("-") for span in spans))
+
+
+def replicate_spans(settings: Sampling, seconds: float) -> list[str]:
+    """For a bootstrap whose replicates take so long each."""
+    sizes = (size for size in (REPLICATE_BLOCK, 100, 50, 20, 10) if size * seconds < JOB_SECONDS)
+    return spans_of(settings.replicates, settings.chunks.replicates or next(sizes, 5))
 
 
 def _even(total: int, most: float) -> int:

@@ -2,13 +2,9 @@
 
 import math
 
-from choicebounds.planning.chunks import SEARCH_SECONDS, program_seconds
+from choicebounds.planning.chunks import SEARCH_SECONDS, program_seconds, widest
 from choicebounds.planning.requests import Demand
 from choicebounds.planning.runs import Run
-
-
-def _widest(spans: list[str]) -> int:
-    return max(int(stop) - int(start) for start, stop in (span.rpartition("_")[2].split("-") for span in spans))
 
 
 def _program_bytes(shape: tuple[int, int, int], solver: str) -> float:
@@ -18,11 +14,11 @@ def _program_bytes(shape: tuple[int, int, int], solver: str) -> float:
 
 def _paper(run: Run) -> dict[str, Demand]:
     plan, study, cells = run.plans["paper"], run.study, run.sample.cells
-    thetas = _widest(plan.parts) * (plan.grid.get("iterations") or 1)
+    thetas = widest(plan.parts) * (plan.grid.get("iterations") or 1)
     each, program = program_seconds(run.shape, study.solver), _program_bytes(run.shape, study.solver)
     jobs = len(plan.parts) * len(plan.cell_spans), len(plan.parts) * len(plan.replicate_spans)
-    for_statistic = thetas * _widest(plan.cell_spans) * each * (2 if run.shape[1] == 2 else 1)
-    draws = _widest(plan.replicate_spans) * len(cells)
+    for_statistic = thetas * widest(plan.cell_spans) * each * (2 if run.shape[1] == 2 else 1)
+    draws = widest(plan.replicate_spans) * len(cells)
     for_bootstrap = max(plan.seconds - jobs[0] * for_statistic, 0) / jobs[1] + 3e-8 * thetas * draws
     stored = 40 * thetas * (len(cells) + study.replicates)
     audited = run.settings["resolved"]["audit_programs"]
@@ -53,7 +49,7 @@ def _searches(run: Run) -> dict[str, Demand]:
     if "andrews_shi" in study.tests:
         plan = run.plans["andrews_shi"]
         chunks = len(plan.parts) * len(plan.replicate_spans)
-        size = 16 * len(cells.units.copies) * max(plan.grid["pilot"], _widest(plan.replicate_spans)) + 400 * entries
+        size = 16 * len(cells.units.copies) * max(plan.grid["pilot"], widest(plan.replicate_spans)) + 400 * entries
         search = plan.grid["budget"] * plan.seconds / plan.thetas * plan.grid["pilot"] / study.replicates
         demands["andrews_shi"] = Demand(jobs, min(search, SEARCH_SECONDS * count), size)
         if run.grid_step:
@@ -94,7 +90,7 @@ def demands_of(run: Run) -> dict[str, Demand]:
         demands["identified_set_region"] = Demand(1, audited * program_seconds(run.shape, "clarabel"), size)
     for name, scenario in run.scenarios.items():
         jobs, seconds = (sum(getattr(plan, key) for plan in scenario.plans.values()) for key in ("jobs", "seconds"))
-        stored = max(50 * _widest(plan.parts) * len(cells) * run.shape[1] * 10 for plan in scenario.plans.values())
+        stored = max(50 * widest(plan.parts) * len(cells) * run.shape[1] * 10 for plan in scenario.plans.values())
         demands[f"counterfactual {name}"] = Demand(jobs, seconds / jobs, stored + reading.size + 3e8)
     # On a cluster each job reads the data again, to plan.
     return {name: demand._replace(size=max(demand.size, reading.size)) for name, demand in demands.items()}

@@ -13,7 +13,7 @@ from choicebounds.data.menus import MenuSample, load_menus
 from choicebounds.inference.menu_draws import FEWEST_CHOICES, independent_units
 from choicebounds.models.attention.menus import every_menu, members, menu_name, menu_of
 from choicebounds.models.attention.orders import allowed_orders
-from choicebounds.planning.chunks import JOB_SECONDS, REPLICATE_BLOCK, spans_of
+from choicebounds.planning.chunks import JOB_SECONDS, replicate_spans, spans_of, widest
 from choicebounds.planning.requests import Demand
 from choicebounds.planning.runs import FEW_CLUSTERS
 from choicebounds.planning.standalone import StandaloneRun, result_files
@@ -70,10 +70,7 @@ class MenuRun(StandaloneRun):
 
     @property
     def replicate_spans(self) -> list[str]:
-        sizes = (size for size in (REPLICATE_BLOCK, 100, 50, 20, 10) if size * self._seconds < JOB_SECONDS)
-        return (
-            [] if self.study.exact else spans_of(self.study.replicates, self.study.chunks.replicates or next(sizes, 5))
-        )
+        return [] if self.study.exact else replicate_spans(self.study, self._seconds)
 
     @property
     def question_spans(self) -> list[str]:
@@ -90,7 +87,7 @@ class MenuRun(StandaloneRun):
         size, chunks = 3000.0 * rows + 40 * len(self.orders) * (study.replicates + len(self.sample.data.menus)), {}
         for stage, spans, each in (("bootstrap", self.replicate_spans, 1), ("bounds", self.question_spans, 4)):
             if spans:
-                chunks[stage] = Demand(len(spans), 5 + each * seconds * int(spans[0].partition("-")[2]), size)
+                chunks[stage] = Demand(len(spans), 5 + each * seconds * widest(spans), size)
         return {"data": Demand(1, 2 + 1e-5 * rows, size), "estimates": Demand(3, 5 + 3 * seconds, size)} | chunks
 
     def overview(self) -> pd.DataFrame:

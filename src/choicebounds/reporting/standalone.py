@@ -52,10 +52,10 @@ def _write_parts(
     write_text(folder / "summary.txt", "\n\n".join(filter(None, blocks)) + "\n")
 
 
-def write_collection(part: Part, outputs: Sequence[str], label: str | None) -> None:
+def write_collection(parts: Sequence[Part], outputs: Sequence[str], label: str | None) -> None:
     """For a target that is no study. The first output is its summary."""
     folder = Path(outputs[0]).parent
-    _write_parts(folder, [part], [], label, [Path(path).relative_to(folder).as_posix() for path in outputs])
+    _write_parts(folder, parts, [], label, [Path(path).relative_to(folder).as_posix() for path in outputs])
 
 
 def write_study(

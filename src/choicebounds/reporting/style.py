@@ -1,5 +1,6 @@
 """What all figures share. Shapes differ as well as colours, for grey print and colour-blind readers."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -54,6 +55,20 @@ def series_style(place: int) -> dict[str, Any]:
 def titled(study: str, label: str | None, subject: str) -> str:
     """A figure from simulated or synthetic data says so."""
     return f"{study}{f' ({label} data)' if label else ''}: {subject}"
+
+
+def panel_figure(
+    title: str, count: int, size: tuple[float, float], most_across: int = 3, sharey: bool = False
+) -> tuple[Figure, list[Axes]]:
+    """Panels of this size in inches, in rows that are as even as can be, with room for a legend below."""
+    down = math.ceil(count / most_across)
+    across = math.ceil(count / down)
+    figure = Figure(figsize=(max(size[0] * across + 0.6, 5), size[1] * down + 0.8), layout="constrained")
+    panels = list(figure.subplots(down, across, squeeze=False, sharey=sharey).ravel())
+    for axes in panels[count:]:
+        axes.set_axis_off()
+    figure.suptitle(title)
+    return figure, panels[:count]
 
 
 def mark(axes: Axes, x: float, y: float, kind: str) -> None:

@@ -10,6 +10,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from choicebounds.basics.box import Box
 from choicebounds.basics.cells import Cells
 from choicebounds.basics.errors import ChoiceBoundsError
@@ -47,6 +49,12 @@ def read_cells(path: Location, variation: str = "") -> Cells:
     return Cells(
         **{key.removeprefix(prefix): value for key, value in read_arrays(path).items() if key.startswith(prefix)}
     )
+
+
+def read_chunks(paths: Sequence[Location]) -> dict[str, Any]:
+    """Each array, with the rows of one file after those of another."""
+    chunks = [read_arrays(path) for path in paths]
+    return {name: np.concatenate([chunk[name] for chunk in chunks]) for name in chunks[0]}
 
 
 def read_box(path: Location) -> Box:

@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from choicebounds.reporting.menus.tables import Results, bound_records, share_name
-from choicebounds.reporting.style import BOX_LINE, STYLE, series_style
+from choicebounds.reporting.style import BOX_LINE, STYLE, panel_figure, series_style
 
 THICK, THIN = 4.0, 0.9
 
@@ -63,24 +63,18 @@ def share_figure(title: str, results: Results) -> Figure:
     """Each alternative's share in each menu. A line joins two menus that differ by one, where the share rises."""
     table = _with_sizes(results)
     sizes, groups = dict(zip(table["menu"], table["size"], strict=True)), table.groupby("alternative", sort=False)
-    across = min(len(groups), 2 if len(groups) == 4 else 3)
-    down = -(-len(groups) // across)
     with mpl.rc_context(STYLE):
-        figure = Figure(figsize=(2.5 * across + 0.8, 2.1 * down + 0.9), layout="constrained")
-        panels = figure.subplots(down, across, squeeze=False, sharey=True).ravel()
-        for axes, (name, own) in zip(panels, groups, strict=False):
+        figure, panels = panel_figure(title, len(groups), (2.5, 2.1), sharey=True)
+        for axes, (name, own) in zip(panels, groups, strict=True):
             for row in results["regularity"][results["regularity"]["alternative"] == name].to_dict("records"):
                 if (ends := [sizes[row["menu"]], sizes[row["larger_menu"]]])[1] == ends[0] + 1:
                     axes.plot(ends, [row["share"], row["larger_share"]], color="#D55E00", lw=1)
             axes.plot(own["size"], own["share"], "o", color="#0072B2", markersize=3)
             _size_axis(axes, table["size"].max())
             axes.set(title=str(name), ylim=(-0.04, 1.04))
-        for axes in panels[len(groups) :]:
-            axes.set_axis_off()
         figure.supylabel("share who choose it", fontsize="medium")
         handles = [Line2D([], [], color="#D55E00", label="a rise"), Line2D([], [], label="equal shares", **BOX_LINE)]
         figure.legend(handles=handles, loc="outside lower center", ncols=2, frameon=False)
-        figure.suptitle(title)
     return figure
 
 

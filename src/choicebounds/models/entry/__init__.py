@@ -1,0 +1,1 @@
+"""Entry games with costly information: Jeong (2025)."""

@@ -1,0 +1,1 @@
+"""Results, tables and figures of entry games."""

@@ -1,0 +1,29 @@
+"""The tables, figures and summary of a study of entry."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from choicebounds.data.markets import load_markets
+from choicebounds.estimation.entry import Estimator
+from choicebounds.reporting.entry.figures import study_figures
+from choicebounds.reporting.entry.replication import AIRLINE_NOTES
+from choicebounds.reporting.entry.tables import findings, fit_warnings, read_results, table_parts
+from choicebounds.reporting.standalone import Part, write_study
+from choicebounds.running.jobs import running
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with running(snakemake.log[0], snakemake.params.settings) as settings:
+    estimator, sample = Estimator.of(settings["game"]), load_markets(settings["origin"])
+    results = read_results(folder := Path(snakemake.output[0]).parent)
+    figures = study_figures(settings["name"], results, estimator, sample.markets.covariates)
+    parts = [replace(part, figure=figures.get(part.name)) for part in table_parts(results, estimator.payoffs)]
+    parts += [
+        Part(name, name.replace("_", " ").capitalize(), figure=figures[name]) for name in ("payoffs", "best_responses")
+    ]
+    if "tables/replication.csv" in snakemake.params.files:
+        parts.append(Part("replication", "Beside the printed tables", notes=AIRLINE_NOTES))
+    about = {**settings, "warnings": settings["warnings"] + fit_warnings(results)}
+    write_study(folder, about, sample.report, findings(results), parts, snakemake.params.files)
