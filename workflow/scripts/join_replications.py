@@ -6,6 +6,7 @@ import pandas as pd
 
 from choicebounds.basics.storage import write_text
 from choicebounds.reporting import election_replication, replication
+from choicebounds.reporting.entry.monte_carlo import MONTE_CARLO_NOTES
 from choicebounds.reporting.entry.replication import AIRLINE_NOTES
 from choicebounds.reporting.results import write_csv
 from choicebounds.reporting.summary import bullets
@@ -19,6 +20,7 @@ with running(snakemake.log[0]):
     paths = [path for path in snakemake.input if path.endswith("tables/replication.csv")]
     table = pd.concat([pd.read_csv(path, dtype=str, keep_default_na=False) for path in paths]).fillna("")
     absent = ["Tables 3 to 8 are left out, for want of the real survey. 'choicebounds run uk2017' says how to get it."]
-    notes = replication.NOTES + (election_replication.NOTES if snakemake.input.election else absent) + AIRLINE_NOTES
+    notes = replication.NOTES + (election_replication.NOTES if snakemake.input.election else absent)
+    notes += list(dict.fromkeys(MONTE_CARLO_NOTES + AIRLINE_NOTES))
     write_csv(snakemake.output.csv, table)
     write_text(snakemake.output.summary, f"{as_text(table)}\n\n{bullets(notes)}\nThis is {snakemake.output.csv}.\n")

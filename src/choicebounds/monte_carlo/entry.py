@@ -9,7 +9,7 @@ from scipy.special import expit
 from choicebounds.basics.arrays import Floats
 from choicebounds.basics.progress import tracked
 from choicebounds.basics.randomness import keyed_generator
-from choicebounds.estimation.constrained import fit_constrained
+from choicebounds.estimation.constrained import fit_constrained, scores
 from choicebounds.models.entry.equilibria import Game
 from choicebounds.models.entry.payoffs import Markets, Payoffs
 from choicebounds.models.entry.response import Response
@@ -71,6 +71,15 @@ EXPERIMENTS = {
         rival=lambda z: -4 * expit(z),
     ),
 }
+
+
+def efficient_deviations(markets: int = 50_000) -> Floats:
+    """The Cramér–Rao bound for the parametric experiment, from the scores of one large sample."""
+    experiment = EXPERIMENTS["parametric"]
+    entry, covariates = experiment._replace(markets=markets).draw(np.random.default_rng(0))
+    truth = np.array([TRUTH[name][1] for name in experiment.payoffs.parameters])
+    slopes = scores(experiment.payoffs.design(covariates), experiment.response, entry, truth)[1]
+    return np.sqrt(np.diag(np.linalg.inv(slopes.T @ slopes * experiment.markets / markets)))
 
 
 def trials(name: str, seed: int, samples: range) -> dict[str, Any]:

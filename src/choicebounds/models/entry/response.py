@@ -34,7 +34,9 @@ class Response:
         """Rows of s, H(s), 1 − H(s), H′(s), Var σ, and the information."""
         values, weights = self.prior.points(self.cost)
         shifts, rows = values / self.cost, []
-        indices = np.arange(-shifts.max() - 40, -shifts.min() + 40, STEP)
+        # A normal prior smooths H over its own width.
+        step = STEP * max(1.0, (self.prior.kind == "normal") * self.prior.spread / self.cost / 4)
+        indices = np.arange(-shifts.max() - 40, -shifts.min() + 40, step)
         for part in np.array_split(indices, 1 + len(indices) * len(shifts) // 1_000_000):
             given = expit(part[:, None] + shifts), expit(-part[:, None] - shifts)
             means = [each @ weights for each in given]
