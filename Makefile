@@ -12,7 +12,7 @@ run: $(READY)
 	$(BIN)/choicebounds run anes96 simulation_figures uk2017_synthetic --cores $(CORES)
 
 all: run
-	$(BIN)/choicebounds run deductibles_synthetic germany_choice_sets --cores $(CORES)
+	$(BIN)/choicebounds run deductibles_synthetic germany_choice_sets lotteries airlines entry_monte_carlo --cores $(CORES)
 
 $(READY): pyproject.toml envs/requirements.txt
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Python 3.11 or later is needed. Name it, as in: make PYTHON=python3.12")'

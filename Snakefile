@@ -21,6 +21,8 @@ report: "workflow/report/workflow.rst"
 
 
 include: "workflow/rules/common.smk"
+include: "workflow/rules/region_inputs.smk"
+include: "workflow/rules/collection_inputs.smk"
 include: "workflow/rules/companion_files.smk"
 include: "workflow/rules/standalone.smk"
 include: "workflow/rules/requests.smk"

@@ -51,6 +51,7 @@ def test_every_layout_gives_the_same_counts(tmp_path, text, keys):
         (ROWS + "a+b,c,1\n", {}, r"In line 5, 'c' is chosen from \{a, b\}"),
         (ROWS + "a+e,a,1\n", {}, "'e' is no alternative"),
         (ROWS + "a+b,e,1\n", {}, "choice 'e'"),
+        (ROWS + "a+b,a,\n", {}, "or 0 if no one"),
         (ROWS + "a+b,a,-1\n", {}, "no count"),
         (ROWS + "a+b,a,0.5\n", {}, "whole number"),
         ("menu,choice,n\na,a,3\n", {}, "No choice is from a menu of two"),

@@ -82,8 +82,11 @@ def _menus_in_flags(table: Table, layout: Layout) -> Ints:
     return np.where(np.isnan(menus), -1, menus).astype(np.int64)
 
 
-def _amounts(table: Table, name: str, exact: bool) -> Floats:
+def _amounts(table: Table, name: str, exact: bool, needed: Bools) -> Floats:
+    """To drop one count would change the shares of its whole menu, so none that is `needed` may be missing."""
     column = table.column(name)
+    if (absent := np.isnan(column.numbers()) & needed).any():
+        raise InputError(f"Column '{name}' holds {column.first(absent)}. Give the number, or 0 if no one chose so.")
     if (wrong := ((amounts := column.numbers()) < 0) | (amounts > (1 if exact else 1e12))).any():
         raise InputError(
             f"Column '{name}' holds {column.first(wrong)}, which is no {'probability' if exact else 'count'}. If that "
@@ -94,21 +97,19 @@ def _amounts(table: Table, name: str, exact: bool) -> Floats:
             f"Column '{name}' holds {column.first(broken)}, and a count is a whole number. For an exact population, "
             "put 'probability' in the place of 'count'."
         )
-    return amounts
+    return np.nan_to_num(amounts)
 
 
 def _row_counts(table: Table, layout: Layout, offered: Bools) -> tuple[Floats, dict[str, Bools]]:
     """[row, a] how many chose each alternative, and the rows that miss a value."""
     counts, name = np.zeros(offered.shape), layout["count"]
     if layout["choice"] is None:
-        columns = _columns(table, name, layout)
-        counts = np.column_stack([_amounts(table, column, layout["exact"]) for column in columns.values()])
-        absent = {column: np.isnan(counts[:, place]) & offered[:, place] for place, column in columns.items()}
-        return np.nan_to_num(counts), absent
+        columns = _columns(table, name, layout).items()
+        return np.column_stack([_amounts(table, own, layout["exact"], offered[:, a]) for a, own in columns]), {}
     choices = choices_in(table, layout["choice"], layout["values"])
-    amounts = _amounts(table, name, layout["exact"]) if name else np.ones(len(table))
-    counts[np.arange(len(table)), choices] = np.nan_to_num(amounts)
-    return counts, {layout["choice"]: choices < 0} | ({name: np.isnan(amounts)} if name else {})
+    needed = offered[np.arange(len(table)), choices] & (choices >= 0)
+    counts[np.arange(len(table)), choices] = _amounts(table, name, layout["exact"], needed) if name else 1
+    return counts, {layout["choice"]: choices < 0}
 
 
 def _tabulated(menus: Ints, counts: Floats, layout: Layout) -> MenuChoices:

@@ -79,7 +79,7 @@ def efficient_deviations(markets: int = 50_000) -> Floats:
     entry, covariates = experiment._replace(markets=markets).draw(np.random.default_rng(0))
     truth = np.array([TRUTH[name][1] for name in experiment.payoffs.parameters])
     slopes = scores(experiment.payoffs.design(covariates), experiment.response, entry, truth)[1]
-    return np.sqrt(np.diag(np.linalg.inv(slopes.T @ slopes * experiment.markets / markets)))
+    return np.asarray(np.sqrt(np.diag(np.linalg.inv(slopes.T @ slopes * experiment.markets / markets))))
 
 
 def trials(name: str, seed: int, samples: range) -> dict[str, Any]:

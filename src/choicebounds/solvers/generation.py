@@ -56,7 +56,7 @@ def shortest_mixture(points: Floats) -> Floats:
 
 def nearest(oracle: Oracle, target: Floats, weights: Floats, start: Columns | None = None) -> Projection:
     """Minimise √Σ weights·(target − p)² over the polytope."""
-    scale, columns, lower = np.sqrt(weights), start or oracle(weights * target), 0.0
+    scale, columns, lower, before = np.sqrt(weights), start or oracle(weights * target), 0.0, np.inf
     for _ in range(MOST_ROUNDS):
         shares = shortest_mixture((columns.points - target) * scale)
         columns, shares = columns.rows(np.flatnonzero(shares)), shares[shares > 0]
@@ -65,8 +65,8 @@ def nearest(oracle: Oracle, target: Floats, weights: Floats, start: Columns | No
             return Projection(0.0, columns, shares)
         found = oracle(direction := weights * residual / upper)
         lower = max(lower, float(direction @ (target - found.points[0])))
-        # Rounding blurs the direction of a very short residual.
-        if upper - lower <= DISTANCE_GAP + 1e-14 / upper:
-            return Projection(upper, columns, shares)
-        columns = columns.joined(found)
+        # Rounding blurs the direction of a very short residual. A distance that is not proved positive is then zero.
+        if upper - lower <= DISTANCE_GAP + 1e-14 / upper and (lower > 0 or upper >= before):
+            return Projection(upper * (lower > 0), columns, shares)
+        columns, before = columns.joined(found), upper
     raise SolverError(f"A distance was not found in {MOST_ROUNDS:,} rounds. Please report it, with the counts by menu.")

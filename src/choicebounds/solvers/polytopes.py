@@ -6,9 +6,9 @@ With two states, each type's set of choice probabilities is such a polytope, and
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
 from choicebounds.basics.arrays import Bools, Floats
+from choicebounds.solvers.generation import shortest_mixture
 from choicebounds.solvers.tolerances import TARGET_GAP
 
 MOST_ITERATIONS = 200
@@ -32,9 +32,7 @@ def distance(polytopes: Polytopes, target: Floats, measured: Bools, enough: floa
     The projection bounds the distance from above, and its direction from below. As in the structured solver, the
     lower bound is returned, early if it exceeds `enough`, and None means that the two bounds did not meet.
     """
-    size = int(measured.sum())
-    # Columns are extreme points less the target, above a row of ones that makes their weights sum to a constant.
-    columns, goal = np.ones((size + 1, 0)), np.eye(size + 1)[-1]
+    offsets = np.zeros((0, measured.sum()))
     direction, lower = np.where(measured, target - target.mean(), 0.0), 0.0
     upper = np.inf
     for _ in range(MOST_ITERATIONS):
@@ -43,11 +41,10 @@ def distance(polytopes: Polytopes, target: Floats, measured: Bools, enough: floa
             lower = max(lower, float(-(direction[measured] @ offset) / length))
         if lower > enough or upper - lower <= TARGET_GAP:
             return lower if lower > 1e-14 else 0.0
-        columns = np.column_stack([columns, np.append(offset, 1.0)])
         try:
-            shares = scipy.optimize.nnls(columns, goal)[0]
+            shares = shortest_mixture(offsets := np.vstack([offsets, offset]))
         except RuntimeError:
             return None
-        direction[measured] = -(columns[:-1] @ shares) / shares.sum()
-        upper, columns = min(upper, np.sqrt(direction @ direction)), columns[:, shares > 0]
+        direction[measured] = -(shares @ offsets)
+        upper, offsets = min(upper, np.sqrt(direction @ direction)), offsets[shares > 0]
     return None

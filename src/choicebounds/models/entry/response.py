@@ -88,8 +88,8 @@ class Response:
 
     def information(self, indices: Floats) -> Floats:
         """(26), in nats."""
-        # This interpolation stays between its neighbouring values.
-        curve = scipy.interpolate.PchipInterpolator(self._table[0], self._table[-1])
+        curve = scipy.interpolate.CubicSpline(self._table[0], self._table[-1])
+        # Where the table is zero to rounding, the spline may dip by as much.
         return np.asarray(np.maximum(curve(indices.clip(curve.x[0], curve.x[-1])), 0))
 
 

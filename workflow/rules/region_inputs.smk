@@ -1,0 +1,190 @@
+# The settings and the input files of the jobs of a study that has a region for θ.
+
+
+def share_settings(wildcards):
+    """A job that works at one informed share always reads it."""
+    return {"share": float(wildcards.share)} if "share" in wildcards.keys() else {}
+
+
+def job_settings(script, *keys):
+    """The settings that a job reads, and a digest of its code. A change in either reruns it."""
+
+    def as_text(wildcards):
+        settings = ready(wildcards.study).settings
+        share = wildcards.get("variant", "").removeprefix("_share_") or settings["informed_share"][0]
+        own = {
+            "share": float(share),
+            "search": settings["searches"].get(wildcards.get("test") or wildcards.get("method")),
+        }
+        own["calibration"] = settings["searches"].get("calibrated_projection")
+        read = {key: (settings | own)[key] for key in keys}
+        return json.dumps(read | share_settings(wildcards) | {"code": script_digest(script)})
+
+    return as_text
+
+
+def compiled_solver(wildcards):
+    # The marker only orders jobs. Its age must not rerun them.
+    marker = ancient("results/.work/compiled")
+    return [marker] if RUNS[wildcards.study].study.solver == "structured" else []
+
+
+def part_thetas(wildcards):
+    return [] if wildcards.part == "hypotheses" else [f"results/{wildcards.study}/work/paper/grid.npz"]
+
+
+def part_settings(wildcards):
+    keys = ["model", "resolution", "solver"] + ["hypotheses"] * (wildcards.part == "hypotheses")
+    return job_settings("paper_statistic", *keys)(wildcards)
+
+
+def parts_of(wildcards):
+    """The chunks of θ that a job reads: its own, or all of the study's."""
+    run = ready(wildcards.study)
+    if "part" in wildcards.keys():
+        return [wildcards.part]
+    return run.plans["paper"].parts + ["hypotheses"] * bool(run.study.named_thetas)
+
+
+def shares_of(wildcards):
+    """The informed shares that a job reads: its own, or all of the study's."""
+    return [wildcards.share] if "share" in wildcards.keys() else RUNS[wildcards.study].study.informed_share
+
+
+def distance_files(wildcards):
+    by_cells = [f"cells_{span}" for span in ready(wildcards.study).plans["paper"].cell_spans]
+    return [
+        f"results/{wildcards.study}/work/paper/share_{share}/{part}/{name}.npz"
+        for share in shares_of(wildcards)
+        for part in parts_of(wildcards)
+        for name in (["annealed"] if part.startswith("chains") else by_cells)
+    ]
+
+
+def draw_files(wildcards):
+    return [
+        f"results/{wildcards.study}/work/paper/share_{share}/{part}/replicates_{span}.npz"
+        for share in shares_of(wildcards)
+        for part in parts_of(wildcards)
+        for span in ready(wildcards.study).plans["paper"].replicate_spans
+    ]
+
+
+def search_files(test):
+    def files(wildcards):
+        run = RUNS[wildcards.study]
+        names = (
+            ["grid"] if test == "andrews_shi" and run.grid_step else [f"level_{level}" for level in run.study.levels]
+        )
+        folders = [f"results/{wildcards.study}/work/{test}/share_{share}" for share in shares_of(wildcards)]
+        return [f"{folder}/{name}.npz" for folder in folders for name in names]
+
+    return files
+
+
+def planned_thetas(wildcards):
+    return ready(wildcards.study).plans["andrews_shi"].thetas
+
+
+def andrews_shi_files(wildcards):
+    plan = ready(wildcards.study).plans["andrews_shi"]
+    return [
+        f"results/{wildcards.study}/work/andrews_shi/share_{share}/{part}/replicates_{span}.npz"
+        for share in shares_of(wildcards)
+        for part in plan.parts
+        for span in plan.replicate_spans
+    ]
+
+
+def region_files(wildcards):
+    return [f"results/{wildcards.study}/regions/{test}.csv" for test in RUNS[wildcards.study].study.region_tests]
+
+
+def informed_summary(wildcards):
+    return [f"results/{wildcards.study}/work/informed_share.json"] * any(shares_of(wildcards))
+
+
+def earlier_cells(wildcards):
+    spans = ready(wildcards.study).plans["identified_set"].cell_spans
+    before = spans[: spans.index(wildcards.span)][-1:]
+    folder = f"results/{wildcards.study}/work/identified_set/share_{wildcards.share}/{wildcards.part}"
+    return [f"{folder}/cells_{span}.npz" for span in before]
+
+
+def feasibility_files(wildcards):
+    plan = ready(wildcards.study).plans["identified_set"]
+    return [
+        f"results/{wildcards.study}/work/identified_set/share_{share}/{part}/cells_{plan.cell_spans[-1]}.npz"
+        for share in shares_of(wildcards)
+        for part in plan.parts
+    ]
+
+
+def refinement_files(wildcards):
+    points = ready(wildcards.study).refinement
+    return [
+        f"results/{wildcards.study}/work/refinement/{method}_{count}.csv"
+        for method in ("inner", "outer")
+        for count in points
+    ]
+
+
+def from_each_test(name, *only):
+    def files(wildcards):
+        tests = [test for test in RUNS[wildcards.study].study.tests if test in only or not only]
+        return [f"results/{wildcards.study}/work/{test}/{name}" for test in tests]
+
+    return files
+
+
+def scenario_settings(script, *keys):
+    """A job's settings, with those of its own scenario and region alone."""
+
+    def as_text(wildcards):
+        run = ready(wildcards.study)
+        scenario, source = run.scenarios[wildcards.scenario], wildcards.get("source")
+        own = {
+            "scenario": scenario.block | {"over": None},
+            "facts": scenario.facts,
+            "audited": scenario.audited,
+            "slots": source and scenario.plans[source].thetas,
+            "hypotheses": run.settings["hypotheses"] if source == "hypotheses" else None,
+            "on_grid": source in run.plans and run.plans[source].grid["method"] == "product",
+        }
+        read = {key: (run.settings | own)[key] for key in keys}
+        return json.dumps(read | share_settings(wildcards) | {"code": script_digest(script)})
+
+    return as_text
+
+
+def source_region(wildcards):
+    return [] if wildcards.source == "hypotheses" else [f"results/{wildcards.study}/regions/{wildcards.source}.csv"]
+
+
+def bound_files(wildcards):
+    plan = ready(wildcards.study).scenarios[wildcards.scenario].plans[wildcards.source]
+    folder = f"results/{wildcards.study}/work/counterfactuals/{wildcards.scenario}/{wildcards.source}"
+    return [
+        f"{folder}/share_{wildcards.share}/{part}/cells_{span}.npz" for part in plan.parts for span in plan.cell_spans
+    ]
+
+
+def from_each_source(name):
+    def files(wildcards):
+        scenarios = ready(wildcards.study).scenarios
+        return [
+            f"results/{wildcards.study}/work/counterfactuals/{scenario}/{source}/share_{share}/{name}"
+            for scenario in ([wildcards.scenario] if "scenario" in wildcards.keys() else scenarios)
+            for source in scenarios[scenario].plans
+            for share in shares_of(wildcards)
+        ]
+
+    return files
+
+
+def from_each_scenario(name):
+    def files(wildcards):
+        scenarios = ready(wildcards.study).scenarios
+        return [f"results/{wildcards.study}/work/counterfactuals/{scenario}/{name}" for scenario in scenarios]
+
+    return files
