@@ -5,6 +5,8 @@ CORES ?= all
 VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
+# The install compiles no bytecode. Where this is set, as in many containers, every job would compile its imports again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run all test format bench bench-scaling bench-machine bench-overhead bench-reading bench-covering bench-menus config-reference
 
