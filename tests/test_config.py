@@ -44,10 +44,11 @@ def test_settings_reach_every_study_and_a_study_has_the_last_word(tmp_path):
         "studies": {"mine": STUDY | {"seed": 4, "solver": "clarabel", "chunks": {"cells": 7}}},
     }
     studies = load_config([write_config(tmp_path, config)], {"solver": "highs"}).studies
-    assert [(study.seed, study.chunks.theta, study.chunks.cells, study.solver) for study in studies.values()][-2:] == [
-        (3, 5, 6, "highs"),
-        (4, 5, 7, "highs"),
-    ]
+    assert [
+        (study.seed, study.chunks.theta, study.chunks.cells, study.solver)
+        for study in map(studies.get, ("anes96", "mine"))
+    ] == [(3, 5, 6, "highs"), (4, 5, 7, "highs")]
+    assert studies["lottery_high"].seed == studies["airlines"].seed == 3
 
 
 def test_parameters_of_a_rich_model(tmp_path):

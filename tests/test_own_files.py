@@ -62,7 +62,7 @@ def test_results_print_and_plot_themselves(awkward):
     figure = results.plot()
     assert figure.axes[0].get_xlabel() == NAMES[0]
     assert figure._repr_png_().startswith(b"\x89PNG")
-    with pytest.raises(InputError, match="no test 'paper'"):
+    with pytest.raises(InputError, match="no region of the test 'paper'"):
         results.plot("paper")
 
 
