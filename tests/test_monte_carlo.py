@@ -7,7 +7,7 @@ from surveys import simulate_cells
 from choicebounds.models.base import Resolution
 from choicebounds.monte_carlo.designs import MULTIPLES, Design
 from choicebounds.monte_carlo.stored_sets import Polygon, solve_sets
-from choicebounds.monte_carlo.trials import Trials
+from choicebounds.monte_carlo.trials import VARIANTS, Trials
 from choicebounds.reporting.monte_carlo import power_figure, rate_table, rates
 from choicebounds.solvers.routes import Solver
 
@@ -40,7 +40,8 @@ def test_trials_ignore_chunks_and_are_reported():
     table = rates({("thick", "boundary"): whole})
     assert table.query("multiple == 0")["rate"].max() == 0
     assert set(rate_table(table).iloc[1, 3:]) == {"100.0 (0.0)"}
-    assert len(power_figure(table).axes) == 10
+    curves = [bars.lines[0] for bars in power_figure(table).axes[3].containers]
+    assert len({(curve.get_color(), curve.get_linestyle()) for curve in curves}) == len(VARIANTS)
 
 
 def test_no_test_rejects_uninformed_people_whose_choices_are_a_corner_of_q():

@@ -1,6 +1,7 @@
 """Rates of rejection in the Monte Carlo study, as tables and power curves."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
@@ -17,7 +18,13 @@ NOTES = [
     f"Percent of simulated samples in which θ is rejected at level {LEVEL}. Simulation errors are in parentheses.",
     "The multiple 1 is the true θ. Another multiple may still lie in the identified set, where no test should reject.",
 ]
-LINES = ("-", "--", ":", "-.")
+# How each setting changes its test's curve. The defaults change nothing.
+LOOKS: dict[str, dict[str, Any]] = {
+    "moment_selection": {"linestyle": "--"},
+    "cramer_von_mises": {"linestyle": "--"},
+    "hypercubes": {"color": "#CC79A7", "marker": "D"},
+    "quantiles": {"color": "#009E73", "marker": "v"},
+}
 
 
 def rates(rejections: Mapping[tuple[str, str], Bools]) -> pd.DataFrame:
@@ -37,6 +44,13 @@ def _title(test: str, settings: str) -> str:
     return " ".join([test, *(SHORT.get(word, word) for word in settings.split(", ") if word)])
 
 
+def _look(test: str, settings: str) -> dict[str, Any]:
+    look = {"label": _title(test, settings), "linewidth": 1, "markersize": 3, **TEST_STYLES[test]}
+    for word in settings.split(", "):
+        look |= LOOKS.get(word, {})
+    return look
+
+
 def rate_table(table: pd.DataFrame, multiples: tuple[float, ...] = (1.0, 2.0)) -> pd.DataFrame:
     lines: dict[tuple[str, ...], dict[str, str]] = {}
     for multiple in multiples:
@@ -53,17 +67,15 @@ def power_figure(table: pd.DataFrame) -> Figure:
         panels = figure.subplots(len(TITLES), len(POPULATIONS), sharex=True, sharey=True)
         for (design, population), rows in table.groupby(["design", "population"], sort=False):
             axes = panels[list(TITLES).index(str(design)), list(POPULATIONS).index(str(population))]
-            for test, own in rows.groupby("test", sort=False):
-                for line, (settings, curve) in zip(LINES, own.groupby("settings", sort=False), strict=False):
-                    style = {"label": _title(str(test), str(settings)), "linestyle": line, "markersize": 3}
-                    errors = 2 * curve["std_error"]
-                    axes.errorbar(curve["multiple"], curve["rate"], errors, lw=1, **style, **TEST_STYLES[str(test)])
+            for (test, settings), curve in rows.groupby(["test", "settings"], sort=False):
+                look = _look(str(test), str(settings))
+                axes.errorbar(curve["multiple"], curve["rate"], 2 * curve["std_error"], **look)
             axes.axhline(1 - LEVEL, zorder=0, **BOX_LINE)
             axes.axvline(1, zorder=0, **BOX_LINE)
             axes.set_title(f"{TITLES[str(design)]}\n{POPULATIONS[str(population)].title}", fontsize=9)
-            axes.set(xlabel="multiple of the true β", ylabel="rate of rejection")
+            axes.set(xlabel="multiple of the true β, at its σ", ylabel="rate of rejection")
             axes.label_outer()
-        figure.legend(*panels[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
+        figure.legend(*panels[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=5, frameon=False)
         samples = table["samples"].min()
         figure.suptitle(f"Power at level {LEVEL} in {samples:,} simulated samples. Bars span two simulation errors.")
     return figure
