@@ -175,6 +175,7 @@ def test_a_whole_study_on_a_general_solver(finished, tmp_path, general_solver):
     [
         ({"choise": "pick"}, "Did you mean 'choice'?"),
         ({"data": "survy.csv"}, "'survy.csv' was not found. Did you mean 'survey.csv'?"),
+        ({"data": "absent.csv"}, "resources/data (no such folder), the working folder."),
         ({"choice": "pik"}, "no column 'pik'. Did you mean 'pick'?"),
         ({"alternatives": {"a": "a", "b": "b", "c": "cc"}}, "which is no alternative. Did you mean 'cc'?"),
         pytest.param(

@@ -64,7 +64,11 @@ def missing_file(name: str, folders: Sequence[Path], advice: str | None = None) 
         for path in (folder / relative.parent).iterdir()
         if path.is_file() and not path.name.startswith(".")
     }
-    searched = ", ".join(str(folder) + ("" if folder.is_dir() else " (no such folder)") for folder in folders)
+    searched = ", ".join(
+        # Printed as "." before the full stop, it would read as the parent folder.
+        "the working folder" if folder == Path() else str(folder) + ("" if folder.is_dir() else " (no such folder)")
+        for folder in folders
+    )
     return InputError(
         f"The file '{name}' was not found. {advice or suggest(name, sorted(nearby))} Put it in {DEFAULT_FOLDER}, "
         f"or add its folder to 'data_dirs'. Searched: {searched}."
