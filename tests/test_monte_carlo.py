@@ -40,7 +40,9 @@ def test_trials_ignore_chunks_and_are_reported():
     table = rates({("thick", "boundary"): whole})
     assert table.query("multiple == 0")["rate"].max() == 0
     assert set(rate_table(table).iloc[1, 3:]) == {"100.0 (0.0)"}
-    curves = [bars.lines[0] for bars in power_figure(table).axes[3].containers]
+    panels = power_figure(table).axes
+    assert len(panels) == 10
+    curves = [bars.lines[0] for bars in panels[3].containers]
     assert len({(curve.get_color(), curve.get_linestyle()) for curve in curves}) == len(VARIANTS)
 
 
