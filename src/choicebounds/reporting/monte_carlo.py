@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from choicebounds.basics.arrays import Bools
 from choicebounds.monte_carlo.designs import MULTIPLES, POPULATIONS, TITLES
 from choicebounds.monte_carlo.trials import LEVEL, VARIANTS
-from choicebounds.reporting.style import BOX_LINE, STYLE, TEST_STYLES
+from choicebounds.reporting.style import BOX_LINE, STYLE, TEST_STYLES, series_style
 
 SHORT = {"cramer_von_mises": "CvM", "kolmogorov_smirnov": "KS", "moment_selection": "selection"}
 NOTES = [
@@ -22,8 +22,8 @@ NOTES = [
 LOOKS: dict[str, dict[str, Any]] = {
     "moment_selection": {"linestyle": "--"},
     "cramer_von_mises": {"linestyle": "--"},
-    "hypercubes": {"color": "#CC79A7", "marker": "D"},
-    "quantiles": {"color": "#009E73", "marker": "v"},
+    "hypercubes": series_style(3),
+    "quantiles": series_style(2) | {"marker": "v"},  # Its own marker is the paper test's.
 }
 
 
