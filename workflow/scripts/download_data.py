@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from choicebounds.data.locate import download
+from choicebounds.data.downloads import download
 from choicebounds.running.jobs import running
 
 if TYPE_CHECKING:

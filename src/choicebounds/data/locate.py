@@ -1,12 +1,10 @@
-"""Find a study's data, or download it."""
+"""Find a study's data."""
 
-import logging
 import re
 from collections.abc import Sequence
 from pathlib import Path
 
 from choicebounds.basics.errors import InputError, suggest
-from choicebounds.basics.storage import Location
 
 # Searched after the config's `data_dirs`, and where downloads go.
 DEFAULT_FOLDER = Path("resources/data")
@@ -73,20 +71,3 @@ def missing_file(name: str, folders: Sequence[Path], advice: str | None = None) 
         f"The file '{name}' was not found. {advice or suggest(name, sorted(nearby))} Put it in {DEFAULT_FOLDER}, "
         f"or add its folder to 'data_dirs'. Searched: {searched}."
     )
-
-
-def download(url: str, sha256: str, destination: Location) -> None:
-    """Fetch a file. It appears only if its checksum is right."""
-    import pooch
-
-    path = Path(destination)
-    pooch.get_logger().setLevel(logging.WARNING)
-    try:
-        pooch.retrieve(url, f"sha256:{sha256}", fname=path.name, path=path.parent)
-    except OSError as error:
-        raise InputError(f"Could not download {url} ({error}). Fetch it by hand, and save it as {path}.") from error
-    except ValueError as error:
-        raise InputError(
-            f"The download of {url} was discarded: {error} If the file has changed on purpose, update its "
-            "'sha256' checksum under 'downloads'."
-        ) from error
