@@ -20,6 +20,8 @@ if os.name == "posix" and os.path.exists(sys.executable):
 report: "workflow/report/workflow.rst"
 
 
+include: "workflow/rules/start.smk"
+include: "workflow/rules/snakemake_settings.smk"
 include: "workflow/rules/common.smk"
 include: "workflow/rules/region_inputs.smk"
 include: "workflow/rules/collection_inputs.smk"
@@ -59,10 +61,6 @@ for name in CONFIG.studies:
             name
         input:
             targets_of([name]),
-
-
-onstart:
-    claim_studies()
 
 
 onsuccess:

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from choicebounds._version import __version__
+from choicebounds.basics.console import spell_out_on_console
 from choicebounds.basics.errors import ChoiceBoundsError, InputError, suggest
 from choicebounds.basics.storage import write_text
 from choicebounds.config.loading import Config, load_config, workflow_root
@@ -93,11 +94,11 @@ def _check(options: argparse.Namespace) -> int:
 
 def _run(options: argparse.Namespace, extra: Sequence[str]) -> int:
     (files, config), directory = _load(options), options.directory
-    command = [*workflow_command(options.studies, files, options.cores, options.slurm), *extra]
-    directory.mkdir(parents=True, exist_ok=True)
     # Snakemake's own handler is silent when there is nothing to do, so a plain run prints the summaries here.
     environment = os.environ | ({} if extra else {"CHOICEBOUNDS_NO_SUMMARY": "1"})
-    status = subprocess.run(command, cwd=directory, env=environment, check=False).returncode
+    with workflow_command(options.studies, files, options.cores, options.slurm) as command:
+        directory.mkdir(parents=True, exist_ok=True)
+        status = subprocess.run([*command, *extra], cwd=directory, env=environment, check=False).returncode
     if status == 0 and not extra:
         print(summaries(directory, options.studies or config.default_studies), end="")
         if directory.resolve() != Path.cwd():
@@ -106,6 +107,7 @@ def _run(options: argparse.Namespace, extra: Sequence[str]) -> int:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    spell_out_on_console()
     given = list(sys.argv[1:] if arguments is None else arguments)
     cut = given.index("--") if "--" in given else len(given)
     options = _parser().parse_args(given[:cut])

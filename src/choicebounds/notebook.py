@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from choicebounds.basics.console import printable
 from choicebounds.basics.errors import ChoiceBoundsError, InputError, suggest
 from choicebounds.basics.storage import Location, read_json, write_text
 
@@ -38,7 +39,7 @@ class Results:
     _record: dict[str, Any]
 
     def __repr__(self) -> str:
-        return self.summary
+        return printable(self.summary)
 
     def _repr_html_(self) -> str:
         from choicebounds.reporting.tables import footnotes
@@ -108,12 +109,6 @@ def load_results(folder: Location) -> Results:
         raise InputError(f"{error.filename} is missing. Run the study again.") from error
 
 
-def _write_if_changed(path: Path, text: str) -> None:
-    """A newer file would rerun the study."""
-    if not path.is_file() or path.read_bytes() != text.encode():
-        write_text(path, text)
-
-
 def _plain(value: Any) -> Any:
     """NumPy's arrays and numbers, and paths, as a config holds them."""
     return value.tolist() if hasattr(value, "tolist") else os.fspath(value)
@@ -142,11 +137,13 @@ def run_study(
     if isinstance(study.get("claims"), dict) and "data" in study["claims"]:
         study["claims"]["data"] = str(Path(study["claims"]["data"]).resolve())
     load_config([], {"studies": {name: study}})
-    _write_if_changed(folder / "input" / "data.csv", data.to_csv(index=any(data.index.names), lineterminator="\n"))
+    write_text(folder / "input" / "data.csv", data.to_csv(index=any(data.index.names), lineterminator="\n"))
     write_text(config := folder / "input" / "config.yaml", yaml.safe_dump({"studies": {name: study}}, sort_keys=False))
-    command = workflow_command([name], [config], (cores and str(cores)) or None)
     environment = os.environ | {"PYTHONUTF8": "1", "MPLBACKEND": "agg"}
-    done = subprocess.run(command, cwd=directory, env=environment, capture_output=True, encoding="utf-8", check=False)
+    with workflow_command([name], [config], (cores and str(cores)) or None) as command:
+        done = subprocess.run(
+            command, cwd=directory, env=environment, capture_output=True, encoding="utf-8", check=False
+        )
     if done.returncode:
         if message := next((line for line in done.stderr.splitlines() if line.startswith("Error: ")), None):
             raise InputError(message.removeprefix("Error: "))

@@ -3,10 +3,8 @@
 
 def election_files(wildcards):
     """The application joins the replication table if its real file is at hand."""
-    try:
+    with plain_errors():
         present = RUNS["uk2017"].at_hand
-    except ChoiceBoundsError as error:
-        sys.exit(f"Error: {error}")
     return study_files("uk2017") if present and replicates(ready("uk2017").name) else []
 
 

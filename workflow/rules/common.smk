@@ -6,31 +6,23 @@ import sys
 from pathlib import Path
 
 from choicebounds import __version__
-from choicebounds.config.loading import load_config
 from choicebounds.config.settings import SEARCHED
 from choicebounds.data.locate import DEFAULT_FOLDER, SYNTHETIC
-from choicebounds.basics.errors import ChoiceBoundsError
-from choicebounds.running.folders import claim, records_began
+from choicebounds.running.folders import records_began
 from choicebounds.monte_carlo.designs import MULTIPLES, POPULATIONS, SAMPLES_IN_A_JOB
 from choicebounds.basics.provenance import PACKAGE, code_digest, file_digest
 from choicebounds.planning.any_run import run_of
 from choicebounds.planning.runs import Run
-from choicebounds.solvers.licence import apply_licence
 from choicebounds.planning.sources import SYNTHETIC_FILE
 from choicebounds.config.targets import COLLECTIONS, summaries
 
 ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
-CONFIG_FILES = [Path(path) for path in workflow.config_settings.configfiles]
-
-# Snakemake's own merge of configs would mix a user's study with a built-in one of the same name.
-try:
-    CONFIG = load_config(CONFIG_FILES, dict(workflow.config_settings.config))
-except ChoiceBoundsError as error:
-    sys.exit(f"Error: {error}")
-
-apply_licence(CONFIG.mosek_licence)
-RUNS = {name: run_of(name, CONFIG, [path.parent for path in CONFIG_FILES]) for name in CONFIG.studies}
-ANNOUNCED, PLANNED, REQUESTED = set(), set(), {}
+RUNS = {
+    name: run_of(name, CONFIG, SNAPSHOT.config_folders, None if workflow.is_main_process else SNAPSHOT.pinned.get(name))
+    for name in CONFIG.studies
+}
+DOWNLOADED = f"{SNAPSHOT.folder.as_posix()}/downloaded/{{file}}"
+ANNOUNCED, REQUESTED = set(), {}
 DESIGNS = [f"dgp{number}" for number in range(1, 8)]
 SET_DESIGNS = ["dgp2", "dgp3", "dgp4", "dgp6", "dgp7"]
 REGION_KEYS = ["model", "functions", "levels", "informed_share", "hypotheses", "label"]
@@ -56,12 +48,10 @@ wildcard_constraints:
 
 def check(run):
     """Stop with a plain message on any mistake that can be foreseen. This happens before any job starts."""
-    try:
+    with plain_errors():
         if workflow.is_main_process and (message := run.check()) not in ANNOUNCED:
             ANNOUNCED.add(message)
             print(message, file=sys.stderr)
-    except ChoiceBoundsError as error:
-        sys.exit(f"Error: {error}")
 
 
 def targets_of(names, collection=None):
@@ -72,8 +62,13 @@ def targets_of(names, collection=None):
         needed = [*names, *filter(None, map(compared_study, names))]
         for name in needed:
             check(RUNS[name])
+        hold(collection)
+        for name in needed:
+            if RUNS[name].source is not None:
+                ready(name)
         for name in needed:
             if RUNS[name].source is None:
+                hold(name)
                 checkpoints.download_data.get(file=RUNS[name].study.data)
         return [file for name in names for file in study_files(name)]
 
@@ -83,9 +78,10 @@ def targets_of(names, collection=None):
 @functools.cache
 def ready(name):
     check(RUNS[name])
-    PLANNED.add(name)
     if RUNS[name].source is None:
-        sys.exit(f"Error: Ask first for the target '{name}' or '{RUNS[name].data_files[0]}', which fetches the data.")
+        file = (DEFAULT_FOLDER / RUNS[name].study.data).as_posix()
+        sys.exit(f"Error: Ask first for the target '{name}' or '{file}', which fetches the data.")
+    fix_inputs(RUNS[name])
     return RUNS[name]
 
 
@@ -137,15 +133,6 @@ def check_study_names():
         sys.exit(f"Error: The study name '{name}' is also the name of a rule. Choose another.")
 
 
-def claim_studies():
-    """Every study that has been planned is one that this run may write to."""
-    try:
-        for name in {*REQUESTED, *PLANNED}:
-            claim(name)
-    except ChoiceBoundsError as error:
-        sys.exit(f"Error: {error}")
-
-
 def print_summaries():
     if not os.environ.get("CHOICEBOUNDS_NO_SUMMARY"):
         print(summaries(Path(), REQUESTED), end="", flush=True)
@@ -155,8 +142,8 @@ def download_settings(wildcards):
     return CONFIG.downloads[wildcards.file].model_dump_json()
 
 
-def data_files(wildcards):
-    return ready(wildcards.study).data_files
+def generated_files(wildcards):
+    return ready(wildcards.study).generated_files
 
 
 def reported_files(wildcards):

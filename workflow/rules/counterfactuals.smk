@@ -1,7 +1,7 @@
 rule counterfactual_thetas:
     """Pair each cell with its fictional covariates, and choose the θ of a region at which to solve."""
     input:
-        data=data_files,
+        data=generated_files,
         region=source_region,
         box="results/{study}/work/box.npz",
     output:

@@ -1,7 +1,7 @@
 checkpoint download_data:
-    """Fetch a data file that no folder has, and verify its checksum."""
+    """Fetch a data file that no folder has. It is no output, since Snakemake would delete a user's own."""
     output:
-        str(DEFAULT_FOLDER / "{file}"),
+        touch(DOWNLOADED),
     log:
         "results/.work/download_{file}.log",
     wildcard_constraints:
@@ -13,6 +13,16 @@ checkpoint download_data:
         settings=download_settings,
     script:
         "../scripts/download_data.py"
+
+
+# A file's path is a target too.
+for file in CONFIG.downloads:
+
+    rule:
+        name:
+            (DEFAULT_FOLDER / file).as_posix()
+        input:
+            [] if (DEFAULT_FOLDER / file).exists() else DOWNLOADED.format(file=file),
 
 
 rule generate_data:
@@ -38,7 +48,7 @@ rule generate_data:
 rule describe_sample:
     """Write the rows left after each step, a table like Table 3 or Table 4, or the model of claims."""
     input:
-        data_files,
+        generated_files,
         records_began(),
     output:
         csv=report(
@@ -65,7 +75,7 @@ rule describe_sample:
 rule prepare_cells:
     """Read or simulate the data, and group people with equal covariates."""
     input:
-        data_files,
+        generated_files,
         records_began(),
     output:
         cells="results/{study}/work/cells.npz",
@@ -89,6 +99,7 @@ rule estimate_parameters:
     output:
         fits="results/{study}/work/fits.json",
         box="results/{study}/work/box.npz",
+        wide_box="results/{study}/work/wide_box.npz",
     log:
         "results/{study}/logs/estimate_parameters.log",
     conda:

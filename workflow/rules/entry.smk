@@ -5,7 +5,7 @@ from choicebounds.planning.entry import EntryRun
 rule fit_entry:
     """Fit the probits and both games, with each first stage, and find every market's equilibria."""
     input:
-        data_files,
+        generated_files,
         records_began(),
     output:
         **result_outputs(entry.FITTED),
@@ -27,7 +27,7 @@ rule fit_entry:
 rule entry_bootstrap:
     """Fit both games to a chunk of resampled markets."""
     input:
-        data_files,
+        generated_files,
         records_began(),
     output:
         "results/{study}/work/entry/replicates_{span}.npz",
@@ -68,7 +68,7 @@ rule collect_entry:
 rule entry_counterfactuals:
     """Find equilibrium entry in each scenario."""
     input:
-        data_files,
+        generated_files,
         fits="results/{study}/work/entry/fits.csv",
         draws=chunk_files("entry/replicates", "replicate_spans"),
     output:
@@ -90,7 +90,7 @@ rule entry_counterfactuals:
 rule report_entry:
     """Write the tables, the figures and the summary."""
     input:
-        data_files,
+        generated_files,
         result_outputs(["estimates", "counterfactuals", *entry.FITTED]).values(),
     output:
         reported_outputs(entry.TABLES, entry.FIGURES),
@@ -103,7 +103,7 @@ rule report_entry:
     resources:
         **requests("estimates"),
     params:
-        settings=own_settings("report_entry", "name", "resolved", "origin", "game", "label", "warnings"),
+        settings=own_settings("report_entry", "name", "resolved", "origin", "data_record", "game", "label", "warnings"),
         version=__version__,
         files=listed_files,
     script:

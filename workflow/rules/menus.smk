@@ -5,7 +5,7 @@ from choicebounds.planning.menus import MenuRun
 rule prepare_menus:
     """Read or simulate the choices, and count them by menu."""
     input:
-        data_files,
+        generated_files,
         records_began(),
     output:
         data="results/{study}/work/menus.npz",
@@ -122,7 +122,7 @@ rule report_menus:
     resources:
         **requests("estimates"),
     params:
-        settings=own_settings("report_menus", "name", "resolved", "origin", "label", "warnings"),
+        settings=own_settings("report_menus", "name", "resolved", "data_record", "label", "warnings"),
         version=__version__,
         files=listed_files,
     script:

@@ -137,6 +137,10 @@ def from_each_test(name, *only):
     return files
 
 
+def breakdown_files(wildcards):
+    return from_each_test("breakdown.npz", *SEARCHED)(wildcards) if any(shares_of(wildcards)) else []
+
+
 def scenario_settings(script, *keys):
     """A job's settings, with those of its own scenario and region alone."""
 

@@ -1,8 +1,10 @@
 rule collect_results:
-    """Join the tests' results."""
+    """Join the tests' results, and mark the signs that rest on the box."""
     input:
         projections=from_each_test("projections.csv"),
         hypotheses=from_each_test("hypotheses.csv"),
+        box="results/{study}/work/box.npz",
+        searches=breakdown_files,
     output:
         projections="results/{study}/projections.csv",
         hypotheses="results/{study}/hypotheses.csv",
@@ -12,7 +14,7 @@ rule collect_results:
     conda:
         ENVIRONMENT
     params:
-        settings=job_settings("collect_results", "tests", "label"),
+        settings=job_settings("collect_results", "model", "tests", "searched", "label"),
     script:
         "../scripts/collect_results.py"
 
@@ -91,7 +93,16 @@ rule write_summary:
         ENVIRONMENT
     params:
         settings=job_settings(
-            "write_summary", "name", "model", "resolved", "origin", "truth", "label", "warnings", "design_notes"
+            "write_summary",
+            "name",
+            "model",
+            "resolved",
+            "data_record",
+            "claims_record",
+            "truth",
+            "label",
+            "warnings",
+            "design_notes",
         ),
         version=__version__,
         files=listed_files,
@@ -125,8 +136,9 @@ rule report_informed_share:
     input:
         projections="results/{study}/projections.csv",
         box="results/{study}/work/box.npz",
+        wide_box="results/{study}/work/wide_box.npz",
         regions=region_files,
-        searches=from_each_test("breakdown.npz", *SEARCHED),
+        searches=breakdown_files,
     output:
         breakdown="results/{study}/breakdown.csv",
         summary="results/{study}/work/informed_share.json",

@@ -23,6 +23,7 @@ rule search_breakdown:
     input:
         cells="results/{study}/work/cells.npz",
         box="results/{study}/work/box.npz",
+        wide_box="results/{study}/work/wide_box.npz",
     output:
         "results/{study}/work/{test}/breakdown.npz",
     log:

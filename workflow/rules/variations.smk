@@ -1,7 +1,7 @@
 rule prepare_subgroups:
     """Group the people of each subgroup."""
     input:
-        data_files,
+        generated_files,
         records_began(),
     output:
         "results/{study}/work/subgroups.npz",

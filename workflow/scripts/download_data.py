@@ -3,10 +3,11 @@
 from typing import TYPE_CHECKING
 
 from choicebounds.data.downloads import download
+from choicebounds.data.locate import DEFAULT_FOLDER
 from choicebounds.running.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with running(snakemake.log[0], snakemake.params.settings) as settings:
-    download(settings["url"], settings["sha256"], snakemake.output[0])
+    download(settings["url"], settings["sha256"], DEFAULT_FOLDER / snakemake.wildcards.file)

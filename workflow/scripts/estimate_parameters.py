@@ -12,6 +12,8 @@ if TYPE_CHECKING:
 with running(snakemake.log[0], snakemake.params.settings) as settings:
     model, cells = build_model(settings["model"]), read_cells(snakemake.input.cells)
     fits = model.fits(cells)
-    box = model.default_box(cells, fits).replace(model.parameters, settings["box"])
+    default = model.default_box(cells, fits)
+    box = default.replace(model.parameters, settings["box"])
     write_json(snakemake.output.fits, [fit.record() for fit in fits])
     write_arrays(snakemake.output.box, **vars(box))
+    write_arrays(snakemake.output.wide_box, **vars(default.hull(box)))

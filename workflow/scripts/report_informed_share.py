@@ -12,13 +12,14 @@ from choicebounds.reporting.results import accepted_thetas, read_csv, write_csv
 from choicebounds.reporting.style import save_figure, titled
 from choicebounds.reporting.summary import bullets
 from choicebounds.running.jobs import read_box, running
-from choicebounds.search.breakdown import breakdown_table
+from choicebounds.search.breakdown import Reach, breakdown_table, placed_by_grid
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with running(snakemake.log[0], snakemake.params.settings) as settings:
-    model, box, level = build_model(settings["model"]), read_box(snakemake.input.box), settings["top_level"]
+    model, level = build_model(settings["model"]), settings["top_level"]
+    reach = Reach(model, read_box(snakemake.input.box), read_box(snakemake.input.wide_box))
     projections, shares, tables = read_csv(snakemake.input.projections), settings["informed_share"], []
     searches = dict(zip(settings["searched"], map(read_arrays, snakemake.input.searches), strict=True))
     for test, region in zip(settings["region_tests"], snakemake.input.regions, strict=True):
@@ -26,12 +27,12 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
             np.insert(accepted_thetas(region, model.parameters, level, share), 0, share, axis=1) for share in shares
         ]
         if test in searches:
-            table = breakdown_table(model, box, np.vstack([*rows, searches[test]["accepted"]]), None)
+            table = breakdown_table(reach, np.vstack([*rows, searches[test]["accepted"]]), None)
             table["converged"] = searches[test]["converged"]
         else:
-            own = projections[(projections["test"] == test) & ~(projections["level"] < level) & ~projections["empty"]]
-            table = breakdown_table(model, box, np.vstack(rows), shares)
-            table["converged"] = ~table["parameter"].isin(own.loc[~own["converged"], "parameter"])
+            own = projections[(projections["test"] == test) & ~(projections["level"] < level)]
+            table = breakdown_table(reach, np.vstack(rows), shares)
+            table["converged"] = placed_by_grid(table, own)
         tables.append(table.assign(test=test, level=np.nan if test == "identified_set" else level))
     breakdowns = pd.concat(tables)
     write_csv(snakemake.output.breakdown, breakdowns, settings["label"])

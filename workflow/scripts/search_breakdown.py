@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from choicebounds.basics.storage import write_arrays
 from choicebounds.models import build_model
 from choicebounds.running.jobs import read_box, read_cells, running
+from choicebounds.search.breakdown import Reach
 from choicebounds.search.criteria import Criterion
 
 if TYPE_CHECKING:
@@ -13,5 +14,6 @@ if TYPE_CHECKING:
 with running(snakemake.log[0], snakemake.params.settings) as settings:
     model, cells = build_model(settings["model"]), read_cells(snakemake.input.cells)
     criterion = Criterion.of(model, cells, settings["search"], settings["top_level"])
-    accepted, converged = criterion.breakdowns(read_box(snakemake.input.box))
+    reach = Reach(model, read_box(snakemake.input.box), read_box(snakemake.input.wide_box))
+    accepted, converged = criterion.breakdowns(reach)
     write_arrays(snakemake.output[0], accepted=accepted, converged=converged)

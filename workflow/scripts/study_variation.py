@@ -11,6 +11,7 @@ from choicebounds.reporting.results import by_share, region_table, write_csv
 from choicebounds.running.jobs import read_box, read_cells, running
 from choicebounds.search.calibrated import calibrated_intervals, calibration_test
 from choicebounds.search.projections import project
+from choicebounds.search.signs import mark_signs
 from choicebounds.search.variations import searched_region
 
 if TYPE_CHECKING:
@@ -31,5 +32,5 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
             region, converged = searched_region(quantities, cells, box, block, levels, share)
             projections[share] = project(test, "optimisation", quantities, box, region, levels, converged)
             regions[share] = region_table(model.parameters, region, levels)
-    write_csv(snakemake.output.projections, by_share(projections))
+    write_csv(snakemake.output.projections, mark_signs(by_share(projections), model, box))
     write_csv(snakemake.output.region, by_share(regions))

@@ -21,15 +21,14 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
     )
     work = [read_json(path) for path in snakemake.input.work]
     sections = [read_json(path) for kind in ("informed", "scenarios", "sections") for path in snakemake.input[kind]]
-    claims = settings["origin"].get("claims")
     limits = {name: [float(box.lower[k]), float(box.upper[k])] for k, name in enumerate(model.parameters)}
     study = settings["resolved"] | {"box": limits}
     record = {
         "study": settings["name"],
         "version": __version__,
         "format_version": FORMAT_VERSION,
-        "data": {key: settings["origin"][key] for key in ("source", "sha256")},
-        "claims": claims and {"source": claims["data"], "sha256": claims["sha256"]},
+        "data": settings["data_record"],
+        "claims": settings["claims_record"],
         "solver": study["solver"],
         "data_kind": settings["label"],
         "truth": settings["truth"],

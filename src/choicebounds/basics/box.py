@@ -33,6 +33,13 @@ class Box:
         unit = self.to_unit(thetas)
         return (unit <= margin) | (unit >= 1 - margin)
 
+    def holds(self, thetas: Floats) -> Bools:
+        return np.asarray(((thetas >= self.lower) & (thetas <= self.upper)).all(axis=-1))
+
+    def hull(self, other: "Box") -> "Box":
+        """The smallest box that holds both, with this one's anchors."""
+        return Box(np.minimum(self.lower, other.lower), np.maximum(self.upper, other.upper), self.anchors)
+
     def replace(self, parameters: Sequence[str], limits: Mapping[str, Sequence[float]]) -> "Box":
         """This box with the limits of some parameters set by the user."""
         lower, upper = self.lower.copy(), self.upper.copy()

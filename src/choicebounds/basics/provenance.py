@@ -4,6 +4,7 @@ import ast
 import contextlib
 import functools
 import hashlib
+from collections.abc import Iterable
 from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1]
@@ -44,8 +45,9 @@ def library_files(script: Path) -> set[Path]:
     return found
 
 
-def model_digest(model: Path) -> str:
-    """Of a user's model, and of the modules and packages beside it that it imports."""
+def model_files(model: Path) -> set[Path]:
+    """A user's model, and the modules and packages beside it that it imports."""
+    model = model.resolve()
     found, waiting = set(), {model}
     while waiting:
         found.add(source := waiting.pop())
@@ -53,11 +55,22 @@ def model_digest(model: Path) -> str:
         with contextlib.suppress(SyntaxError, ValueError):
             for stem in {model.parent / name.partition(".")[0] for name in _modules(source)}:
                 waiting |= {path for path in (stem.with_suffix(".py"), *stem.glob("**/*.py")) if path.is_file()} - found
-    return hashlib.sha256("".join(sorted(map(file_digest, found))).encode()).hexdigest()
+    return found
+
+
+def _joint_digest(paths: Iterable[Path]) -> str:
+    return hashlib.sha256("".join(sorted(map(file_digest, paths))).encode()).hexdigest()
+
+
+def model_digest(model: Path) -> str:
+    return _joint_digest(model_files(model))
+
+
+def library_digest() -> str:
+    return _joint_digest(PACKAGE.rglob("*.py"))
 
 
 @functools.cache
 def code_digest(script: Path) -> str:
     """Changes when the script or any library module that it uses does, and at no other time."""
-    digests = sorted(file_digest(path) for path in {script, *library_files(script)})
-    return hashlib.sha256("".join(digests).encode()).hexdigest()[:16]
+    return _joint_digest({script, *library_files(script)})[:16]

@@ -16,6 +16,10 @@ from choicebounds.basics.errors import InputError
 
 FORMAT_VERSION = 1
 PARTIAL = ".partial-"
+# Beside Snakemake's own records, which hold the settings behind each result.
+RECORDS = Path(".snakemake") / "choicebounds"
+# The data and model files of each study that is running.
+COPIES = RECORDS / "copies"
 Location = str | os.PathLike[str]
 
 

@@ -13,7 +13,6 @@ from choicebounds.basics.randomness import keyed_generator
 from choicebounds.inference.bootstrap import count_changes, witness_cell
 from choicebounds.inference.paper import measured_alternatives
 from choicebounds.models.base import PredictionSets
-from choicebounds.solvers.licence import mosek_obstacle
 from choicebounds.solvers.tolerances import AGREEMENT
 
 
@@ -42,9 +41,7 @@ class Check:
 
 
 def auditing_solver(used: str) -> str:
-    """MOSEK if it is licensed, and otherwise Clarabel, but never the solver that is being checked."""
-    if used != "mosek" and mosek_obstacle() is None:
-        return "mosek"
+    """One that needs no licence, and shares no code with the solver that is being checked."""
     return "structured" if used in {"clarabel", "highs"} else "clarabel"
 
 

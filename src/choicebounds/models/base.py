@@ -152,6 +152,14 @@ class Model(ABC):
     @abstractmethod
     def default_box(self, cells: Cells, fits: Sequence[Fit]) -> Box: ...
 
+    def far_box(self, box: Box) -> Box | None:
+        """Where the model tends to a limit as one parameter grows: a box near that limit, like this one otherwise."""
+        return None
+
+    def indifferent_theta(self) -> Floats | None:
+        """A θ with every coefficient at zero that fits any choices at informed share 0, if there is one."""
+        return None
+
     @abstractmethod
     def resolve(self, resolution: Resolution) -> Resolution:
         """Fill in the model's default numbers of points."""

@@ -1,12 +1,9 @@
 """A user's own model, from one Python file. docs/own-model.md says what the file must hold."""
 
 import functools
-import runpy
-import sys
 import traceback
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -19,6 +16,7 @@ from choicebounds.basics.errors import InputError, suggest
 from choicebounds.basics.likelihood import Fit
 from choicebounds.models.base import Model, Problems, Resolution, best_shares, by_alternative
 from choicebounds.models.fitting import fit_both
+from choicebounds.models.model_files import run_model_file
 from choicebounds.solvers.routes import Primitives, Solver
 from choicebounds.solvers.tolerances import TIE
 
@@ -43,6 +41,7 @@ class CustomModel(Model):
     sha256: str  # so that an edit reruns the study
     known: Sequence[str]
     hidden: Sequence[str]
+    copy: str | None = None  # of the file, which a job runs in its place
 
     def _failure(self, error: Exception, doing: str) -> InputError:
         lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == self.path]
@@ -51,10 +50,8 @@ class CustomModel(Model):
 
     @functools.cached_property
     def _contents(self) -> dict[str, Any]:
-        if (folder := str(Path(self.path).resolve().parent)) not in sys.path:
-            sys.path.append(folder)
         try:
-            contents = runpy.run_path(self.path)
+            contents = run_model_file(self.path, self.copy)
         except Exception as error:
             raise self._failure(error, "to load") from error
         if not callable(contents.get("primitives")):

@@ -87,7 +87,7 @@ class EntryRun(StandaloneRun):
         built_in, free = load_config(), {"data", "first_stage", "counterfactuals", *Sampling.model_fields}
         paper = built_in.studies[self.name]
         same = self.study.model_dump(exclude=free) == paper.model_dump(exclude=free)
-        return same and self.origin["sha256"] == built_in.downloads[str(paper.data)].sha256
+        return same and self.record_of(self.study.data)["sha256"] == built_in.downloads[str(paper.data)].sha256
 
     @property
     def files(self) -> list[str]:

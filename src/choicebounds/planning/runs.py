@@ -2,12 +2,10 @@
 
 import functools
 from dataclasses import asdict, dataclass, replace
-from pathlib import Path
 from typing import Any, cast
 
 from choicebounds.basics.cells import Cells
 from choicebounds.basics.errors import InputError
-from choicebounds.basics.provenance import file_digest
 from choicebounds.config.choice_sets import ChoiceSetStudy, DeductibleStudy
 from choicebounds.config.settings import SEARCHED
 from choicebounds.config.study import Study
@@ -20,6 +18,7 @@ from choicebounds.data.synthetic import synthetic_tables
 from choicebounds.inference.likelihood_ratio import solves_programs
 from choicebounds.inference.paper import thin_cell_warning
 from choicebounds.models.base import Model, Resolution
+from choicebounds.models.custom import CustomModel
 from choicebounds.planning.chunks import (
     Evaluation,
     Plan,
@@ -73,12 +72,11 @@ class Run(Sources):
         if self.declared.simulation is not None or self.source is None:
             return None
         made = synthetic_tables(self._synthesis) if self._synthesis else []
-        table = made[0] if made else read_table(self.source, self._file)
+        table = made[0] if made else read_table(self.planning_source(self.declared.data), self._file)
         prepared = prepare(table, **self._recipe, layout=self.declared.layout())
         if block := self.claims:
-            return with_claim_probabilities(
-                prepared, made[1] if made else read_table(block["data"], block["file"]), block
-            )
+            claims = made[1] if made else read_table(self.planning_source(block["data"]), block["file"])
+            return with_claim_probabilities(prepared, claims, block)
         return prepared
 
     @functools.cached_property
@@ -100,12 +98,20 @@ class Run(Sources):
     @functools.cached_property
     def model(self) -> Model:
         model = self.study.build_model(self.find)
+        if isinstance(model, CustomModel) and self.from_copies:
+            model = replace(model, path=str(self.supplied(self.study.model).path), copy=model.path)
         try:
             self.study.check_against(model)
             self.study.check_tests(model, self.config.studies)
         except ValueError as error:
             raise InputError(str(error)) from error
         return model
+
+    @property
+    def _job_model(self) -> dict[str, Any]:
+        if isinstance(self.model, CustomModel):
+            return self.model.describe() | {"copy": self.copy_of(self.study.model).as_posix()}
+        return self.model.describe()
 
     @functools.cached_property
     def resolution(self) -> Resolution:
@@ -114,12 +120,12 @@ class Run(Sources):
     @functools.cached_property
     def _origin(self) -> dict[str, Any]:
         """Everything on which the cells depend."""
-        origin = {"source": self.source, "layout": self.study.layout(), "simulation": None, "file": self._file}
+        origin = {"source": self.job_source(self.study.data), "layout": self.study.layout(), "file": self._file}
         origin |= self._recipe
         if self.study.simulation is None:
-            digests = [None if self._synthesis else file_digest(Path(path)) for path in self.data_files] or [None]
-            return origin | {"sha256": digests[0], "claims": self.claims and self.claims | {"sha256": digests[-1]}}
-        simulation = {"simulation": self.study.simulation.model_dump(), "seed": self.study.seed, "sha256": None}
+            claims = self.claims and self.claims | {"data": self.job_source(self.claims["data"])}
+            return origin | {"simulation": None, "claims": claims}
+        simulation = {"simulation": self.study.simulation.model_dump(), "seed": self.study.seed}
         return origin | simulation | {"model": self.model.describe(), "resolution": asdict(self.resolution)}
 
     @functools.cached_property
@@ -216,6 +222,7 @@ class Run(Sources):
         try:
             if self.source is None:
                 return self.download_line
+            warnings = self.warnings()
             lines = [f"{self.name}: {sample_line(self.sample.report(), self.label)}"]
             shares = len(self.study.informed_share)
             lines += [_work_line(test, [plan] * shares) for test, plan in self._grids.items()]
@@ -236,11 +243,12 @@ class Run(Sources):
                 program_seconds(self.model.program_shape(finest, self.sample.cells))
         except InputError as error:
             raise InputError(f"Study '{self.name}': {error}") from error
-        return "\n".join(lines + [f"  Warning: {warning}" for warning in self.warnings()])
+        return "\n".join(lines + [f"  Warning: {warning}" for warning in warnings])
 
     def warnings(self) -> list[str]:
-        cells, warnings = self.sample.cells, [*(self._prepared.warnings if self._prepared else ()), *self._fitted[1]]
+        warnings = [*self.checksum_warnings, *(self._prepared.warnings if self._prepared else ()), *self._fitted[1]]
         warnings += self.sample.warnings
+        cells = self.sample.cells
         unchosen = [
             name for name, total in zip(self.study.alternatives, cells.counts.sum(axis=0), strict=True) if not total
         ]
@@ -278,7 +286,9 @@ class Run(Sources):
         # Two tests may choose different grids, which no one block could state.
         resolved |= {"grid": next(iter(plans.values())).grid} if len(plans) == 1 else {}
         resolved |= {"data": self.source} if self.study.data and not self._synthesis else {}
-        resolved |= {"claims": self.claims} if self.claims and not self._synthesis else {}
+        claims_record = self.record_of(self.claims["data"]) if self.claims else None
+        if self.claims and claims_record and not self._synthesis:
+            resolved["claims"] = self.claims | {"data": claims_record["source"]}
         resolved |= {"model": model.describe()["path"]} if model.kind == "custom" else {}
         named = {name: [theta[key] for key in model.parameters] for name, theta in self.study.named_thetas.items()}
         resolved |= {"counterfactuals": {name: scenario.block for name, scenario in self.scenarios.items()}}
@@ -286,8 +296,10 @@ class Run(Sources):
         return resolved | {
             "name": self.name,
             "resolved": resolved,
-            "origin": self._origin,
-            "model": model.describe(),
+            "origin": self._origin | ({"model": self._job_model} if self.study.simulation else {}),
+            "data_record": self.record_of(self.study.data),
+            "claims_record": claims_record,
+            "model": self._job_model,
             "resolution": resolution,
             "box": self.study.limits,
             "grid": plans["paper"].grid if "paper" in plans else None,

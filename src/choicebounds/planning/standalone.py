@@ -3,13 +3,11 @@
 import abc
 import functools
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any, Protocol
 
 import pandas as pd
 
 from choicebounds.basics.errors import InputError
-from choicebounds.basics.provenance import file_digest
 from choicebounds.config.files import StudyKeys
 from choicebounds.planning.requests import Demand
 from choicebounds.planning.sources import Sources
@@ -51,7 +49,7 @@ class StandaloneRun(Sources, abc.ABC):
     def own_settings(self) -> dict[str, Any]: ...
 
     def warnings(self) -> list[str]:
-        return list(self.sample.warnings)
+        return [*self.checksum_warnings, *self.sample.warnings]
 
     @property
     def label(self) -> str | None:
@@ -60,17 +58,16 @@ class StandaloneRun(Sources, abc.ABC):
     def origin_with(self, layout: Mapping[str, Any]) -> dict[str, Any]:
         """Everything on which the sample depends."""
         recipe = self.keys.model_dump(include={"file", "missing_codes", "steps"})
-        digest = file_digest(Path(self.data_files[0])) if self.data_files else None
-        return recipe | {"source": self.source, "sha256": digest, "layout": layout}
+        return recipe | {"source": self.planning_source(self.keys.data), "layout": layout}
 
     def check(self) -> str:
         """Raise any error that can be foreseen, and otherwise say what is about to run."""
         try:
             if self.source is None:
                 return self.download_line
-            jobs = sum(demand.jobs for demand in self.demands.values())
+            warnings, jobs = self.warnings(), sum(demand.jobs for demand in self.demands.values())
             lines = [f"{self.name}: {self.sample.report['text']} It takes {jobs} jobs."]
-            return "\n".join(lines + [f"  Warning: {warning}" for warning in self.warnings()])
+            return "\n".join(lines + [f"  Warning: {warning}" for warning in warnings])
         except InputError as error:
             raise InputError(f"Study '{self.name}': {error}") from error
 
@@ -79,7 +76,9 @@ class StandaloneRun(Sources, abc.ABC):
         """Plain data for the jobs. Each takes only the entries that can change its output."""
         resolved = self.keys.model_dump(mode="json") | ({"data": self.source} if self.keys.data else {})
         about = {"name": self.name, "resolved": resolved, "label": self.label, "warnings": self.warnings()}
-        return resolved | about | self.own_settings()
+        own = self.own_settings()
+        origin = own["origin"] | {"source": self.job_source(self.keys.data)}
+        return resolved | about | own | {"origin": origin, "data_record": self.record_of(self.keys.data)}
 
 
 def result_files(results: Sequence[str], tables: Sequence[str], figures: Sequence[str]) -> list[str]:

@@ -18,6 +18,10 @@ UNTESTABLE = (
     "The informed share is an assumption. Data can show that it is too high, but never that anyone was informed: "
     "whatever fits at one share fits at every lower one."
 )
+NOTHING_PASSED = (
+    "No θ in the search box passed at any share, so the data show no sign. Either the model does not fit, or the box "
+    "misses its region."
+)
 
 
 def _percent(share: float) -> str:
@@ -30,10 +34,29 @@ def _sentence(row: Mapping[Any, Any]) -> str:
     if math.isnan(row["breakdown"]):
         tried = "listed share" if row["method"] == "listed" else "share"
         return f"{name} cannot be shown to matter at any {tried} that the data allow.{doubt}"
-    condition = f"if at least {_percent(row['breakdown'])} of people were fully informed"
-    condition = condition if row["breakdown"] else "whatever people knew"
-    box = " A larger box may raise that share." * row["limited_by_box"]
-    return f"{name} matters, and is {row['sign']}, {condition}.{box}{doubt}"
+    if not row["breakdown"]:
+        return (
+            f"{name} is {row['sign']} at every informed share, as long as θ lies in the search box. A larger box may "
+            f"let zero pass.{doubt}"
+        )
+    text = (
+        f"{name} matters, and is {row['sign']}, if at least {_percent(row['breakdown'])} of people were fully informed."
+    )
+    if row["beyond_box"]:
+        text += " Up to that share zero passes outside the search box, whatever the intervals within it show."
+    if row["limited_by_box"]:
+        text += " A larger box may raise that share."
+    return text + doubt
+
+
+def _limit_sentence(row: Mapping[Any, Any]) -> str:
+    text = f"The data allow a share of {math.floor(round(100 * row['greatest_share'], 6))}%"
+    if row["greatest_share"] == 1:
+        return f"{text}."
+    text += ", and no higher one that was tried" if row["method"] == "listed" else ", and reject a higher one"
+    return (
+        f"{text} within the search box. A larger box may allow more." if row["greatest_limited_by_box"] else f"{text}."
+    )
 
 
 def plain_words(breakdowns: pd.DataFrame) -> tuple[str, list[str]]:
@@ -43,15 +66,9 @@ def plain_words(breakdowns: pd.DataFrame) -> tuple[str, list[str]]:
         return "How much must people have known?", ["No coefficient has zero in its box.", UNTESTABLE]
     rows = breakdowns[breakdowns["test"] == test].to_dict("records")
     heading = f"How much must people have known? By {title_of(test, rows[0]['level'])}:"
-    greatest = rows[0]["greatest_share"]
-    if math.isnan(greatest):
-        return heading, ["No θ passed at any share, so the data reject the model and show no sign.", UNTESTABLE]
-    limit = f"The data allow a share of {math.floor(round(100 * greatest, 6))}%"
-    if greatest < 1:
-        limit += (
-            ", and no higher one that was tried." if rows[0]["method"] == "listed" else ", and reject a higher one."
-        )
-    return heading, [*map(_sentence, rows), limit + "." * (greatest == 1), UNTESTABLE]
+    if math.isnan(rows[0]["greatest_share"]):
+        return heading, [NOTHING_PASSED, UNTESTABLE]
+    return heading, [*map(_sentence, rows), _limit_sentence(rows[0]), UNTESTABLE]
 
 
 def _draw_test(axes: Axes, rows: pd.DataFrame, shift: float, style: Mapping[str, Any]) -> None:

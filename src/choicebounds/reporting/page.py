@@ -12,7 +12,7 @@ import pandas as pd
 from choicebounds.basics.storage import read_json
 from choicebounds.data.sample import sample_line
 from choicebounds.reporting.results import ADVISED, SHARE_COLUMN, read_csv, read_text_table
-from choicebounds.reporting.summary import hypotheses_in_words
+from choicebounds.reporting.summary import hypotheses_in_words, sign_notes
 from choicebounds.reporting.tables import footnotes, projection_text
 
 TITLES = {
@@ -51,11 +51,14 @@ def findings(projections: pd.DataFrame, sees_sets: bool) -> Iterator[str]:
         source = "the identified set" if math.isnan(level) else f"the {100 * level:g}% region of the {test} test"
         source = source if test in ADVISED else f"the {100 * level:g}% calibrated projection"
         if part["empty"].all():
-            yield f"{condition}, no θ that was tried fits: {source} is empty."
+            yield f"{condition}, no θ that was tried in the search box fits: {source} is empty."
         else:
             pieces = part.groupby("parameter", sort=False)
             ranges = (f"{name} in {' or '.join(map(projection_text, own.to_dict('records')))}" for name, own in pieces)
-            yield f"{condition}, {source} puts {'; '.join(ranges)}."
+            caveats = sign_notes(part)
+            if part[["lower_limited_by_box", "upper_limited_by_box"]].any(axis=None):
+                caveats.insert(0, "An end marked † or ‡ holds only within the search box.")
+            yield " ".join([f"{condition}, {source} puts {'; '.join(ranges)}.", *caveats])
 
 
 def _title(name: str) -> str:

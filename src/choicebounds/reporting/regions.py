@@ -10,6 +10,7 @@ from choicebounds.models import build_model
 from choicebounds.models.functions import Quantities
 from choicebounds.reporting.results import by_share, hypotheses_table, region_table, write_csv
 from choicebounds.search.projections import project
+from choicebounds.search.signs import mark_signs
 
 
 class Findings(NamedTuple):
@@ -28,5 +29,5 @@ def write_findings(
         projections[share] = project(test, method, quantities, box, region, levels, converged)
         hypotheses[share] = hypotheses_table(test, list(settings["hypotheses"]), named, levels)
     write_csv(paths.region, by_share(regions), settings["label"])
-    write_csv(paths.projections, by_share(projections))
+    write_csv(paths.projections, mark_signs(by_share(projections), quantities.model, box))
     write_csv(paths.hypotheses, by_share(hypotheses))

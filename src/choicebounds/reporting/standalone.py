@@ -70,7 +70,7 @@ def write_study(
         "study": settings["name"],
         "version": __version__,
         "format_version": FORMAT_VERSION,
-        "data": {key: settings["origin"][key] for key in ("source", "sha256")},
+        "data": settings["data_record"],
         "data_kind": settings["label"],
         "sample": {key: value for key, value in sample.items() if key != "text"},
         "sample_text": sample["text"],

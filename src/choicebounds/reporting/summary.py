@@ -9,13 +9,24 @@ import pandas as pd
 from choicebounds.data.sample import sample_line
 from choicebounds.reporting.results import SHARE_COLUMN, share_words, title_of
 from choicebounds.reporting.tables import as_text, footnotes, parameter_table
+from choicebounds.search.signs import SIGN_COLUMN
 
 WIDTH = 110
 
 
+def sign_notes(projections: pd.DataFrame) -> list[str]:
+    names = dict.fromkeys(projections.loc[projections[SIGN_COLUMN].astype(bool), "parameter"])
+    if not names:
+        return []
+    return [
+        f"Where an interval of {', '.join(names)} stops short of zero at a marked end, the search box may be the "
+        "only reason. Read no sign from it."
+    ]
+
+
 def projection_notes(projections: pd.DataFrame) -> list[str]:
     """What a reader must know before quoting an interval."""
-    notes = []
+    notes = sign_notes(projections)
     for (test, level, _), rows in projections.groupby(["test", "level", SHARE_COLUMN], sort=False, dropna=False):
         if rows["empty"].all():
             where = ("" if pd.isna(level) else f" at level {level}") + share_words(rows[SHARE_COLUMN].iloc[0])

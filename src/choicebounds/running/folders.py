@@ -1,35 +1,68 @@
 """Keep a study's folder safe from a second run, and free of files that no longer hold."""
 
-from collections.abc import Sequence
+import atexit
+import shutil
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import filelock
 
 from choicebounds.basics.errors import InputError
-from choicebounds.basics.storage import PARTIAL, read_json, write_json
+from choicebounds.basics.provenance import file_digest
+from choicebounds.basics.storage import COPIES, PARTIAL, RECORDS, atomically, read_json, write_json
 
-# Snakemake keeps the settings behind each result here. Without them it would take any old result for a current one.
-RECORDS = Path(".snakemake") / "choicebounds"
 _held: dict[str, filelock.BaseFileLock] = {}
 
 
 def records_began() -> str:
-    """A file as old as Snakemake's records. If those are lost it is new, and all that depends on it reruns."""
+    """An input for jobs that have no other. Without the record of its checksum, a result is not trusted."""
     RECORDS.mkdir(parents=True, exist_ok=True)
     if not (marker := RECORDS / "began").exists():
         marker.touch()
     return str(marker)
 
 
-def claim(study: str) -> None:
-    """Hold a study until this process ends. Snakemake's own lock would outlive a killed run, and this one cannot."""
-    lock = _held.setdefault(study, filelock.FileLock(RECORDS / f"{study}.lock", blocking=False, thread_local=False))
+def _lock(study: str) -> filelock.BaseFileLock:
+    """The system's lock ends with its process. Where the disk has none, a file names the process instead."""
+    lock: filelock.BaseFileLock = filelock.FileLock(RECORDS / f"{study}.lock", blocking=False, thread_local=False)
     try:
         lock.acquire()
+    except filelock.Timeout:
+        raise
+    except (OSError, NotImplementedError):
+        lock = filelock.SoftFileLock(RECORDS / f"{study}.owner", thread_local=False)
+        # One attempt clears the file of a process that has died, and the next takes its place.
+        lock.acquire(timeout=1)
+    return lock
+
+
+def claim(study: str) -> None:
+    """Hold a study until this process ends. Snakemake's own lock would outlive a killed run."""
+    if study in _held:
+        return
+    RECORDS.mkdir(parents=True, exist_ok=True)
+    try:
+        _held[study] = _lock(study)
     except filelock.Timeout as error:
-        raise InputError(f"Another run in this folder is working on '{study}'. Wait for it, or stop it.") from error
+        remedy = f" If none is, delete {error.lock_file}." if error.lock_file.endswith(".owner") else ""
+        raise InputError(
+            f"Another run in this folder is working on '{study}'. Wait for it, or stop it.{remedy}"
+        ) from error
+    copies = (COPIES / study).resolve()
+    shutil.rmtree(copies, ignore_errors=True)
+    atexit.register(_held[study].release)
+    atexit.register(shutil.rmtree, copies, ignore_errors=True)
     for leftover in (Path("results") / study).rglob(f"{PARTIAL}*"):
         leftover.unlink(missing_ok=True)
+
+
+def keep_from_overwriting(study: str, supplied: Iterable[Path], outputs: Iterable[str]) -> None:
+    """A run may be started from one of its own results, such as an edited results/<study>/config.yaml."""
+    written = {Path(output).resolve() for output in outputs}
+    for path in supplied:
+        if path.resolve() in written:
+            with atomically(Path("results", study, "input", f"{file_digest(path)[:8]}_{path.name}")) as partial:
+                shutil.copyfile(path, partial)
 
 
 def set_aside_outdated(folder: Path, files: Sequence[str]) -> None:

@@ -14,6 +14,7 @@ import numpy as np
 
 from choicebounds.basics.box import Box
 from choicebounds.basics.cells import Cells
+from choicebounds.basics.console import spell_out_on_console
 from choicebounds.basics.errors import ChoiceBoundsError
 from choicebounds.basics.progress import logger
 from choicebounds.basics.storage import Location, read_arrays
@@ -26,6 +27,7 @@ def running(log: Location, settings: str = "{}") -> Iterator[Settings]:
     """Log to a file, and end with a plain message on an error that the user can mend."""
     logging.basicConfig(filename=log, filemode="w", encoding="utf-8", format="%(asctime)s %(message)s")
     logging.captureWarnings(True)
+    spell_out_on_console()
     logger.setLevel(logging.INFO)
     # Otherwise each collection, and the exit, would walk through all that was imported.
     gc.freeze()

@@ -1,16 +1,18 @@
 """How large an informed share the data allow, with a coefficient held at zero or with none.
 
 The share is searched as one more parameter. The greatest share at which some θ with a zero passes is that
-coefficient's *breakdown point*: above it, zero is rejected.
+coefficient's *breakdown point*: above it, zero is rejected. That is a claim about every θ, so the search goes beyond
+the study's box, to the model's own.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from choicebounds.basics.arrays import Floats
+from choicebounds.basics.arrays import Bools, Floats
 from choicebounds.basics.box import Box
 from choicebounds.models.base import Model
 from choicebounds.search.extremes import Search, explore
@@ -18,7 +20,38 @@ from choicebounds.search.projections import NEAR_EDGE
 
 # Two shares this close are the same, as far as a search can tell.
 RESOLUTION = 0.01
+# The breakdown point of a zero that passes at share 0 alone, and how near the greatest share a θ must be to attain it.
+SLIGHTEST = 1e-3
 COLUMNS = ["test", "level", "parameter", "sign", "breakdown", "greatest_share", "method", "converged", "limited_by_box"]
+COLUMNS += ["beyond_box", "greatest_limited_by_box"]
+
+
+class Reach(NamedTuple):
+    """Where a sign is put to the test."""
+
+    model: Model
+    own: Box  # the study's
+    wide: Box  # holds that and the model's default
+
+    @property
+    def boxes(self) -> list[Box]:
+        far = self.model.far_box(self.wide)
+        return [self.wide] if far is None else [self.wide, far]
+
+    def is_wider(self) -> bool:
+        return len(self.boxes) > 1 or bool((self.wide.width > self.own.width).any())
+
+    def hemmed_in(self, thetas: Floats) -> Bools:
+        """Which coordinates are at a face that no search has looked past, though the model goes on."""
+        faces = self.wide.on_edge(thetas, NEAR_EDGE)
+        for far in self.boxes[1:]:
+            onward = far.lower > self.wide.upper
+            there = (thetas >= far.lower)[:, onward].all(axis=1)
+            faces[there] = far.on_edge(thetas[there], NEAR_EDGE)
+            faces &= ~(onward & (self.wide.to_unit(thetas) > 0.5))
+        domain = np.array([self.model.domain.get(name, (-np.inf, np.inf)) for name in self.model.parameters])
+        margin = NEAR_EDGE * self.wide.width
+        return np.asarray(faces & (thetas > domain[:, 0] + margin) & (thetas < domain[:, 1] - margin))
 
 
 def signed_places(model: Model, box: Box) -> list[int]:
@@ -62,24 +95,53 @@ def greatest_share(
     return np.column_stack([rows[:, 0], thetas_of(rows)]), bool(found.converged.all())
 
 
-def breakdown_table(model: Model, box: Box, accepted: Floats, listed: list[float] | None) -> pd.DataFrame:
-    """From accepted rows (α, θ). A test on a grid has tried only the `listed` shares.
+def _breakdown(reach: Reach, shares: Floats, thetas: Floats, k: int, listed: Sequence[float] | None) -> dict[str, Any]:
+    """Of coefficient k. Its sign is that at the greatest share, and must hold at every accepted θ above the point."""
+    sign = np.sign(thetas[shares.argmax(), k])
+    against = sign * thetas[:, k] <= 0
+    last = shares[against].max(initial=-np.inf)
+    if last >= shares.max() - (0 if listed else RESOLUTION):
+        return {}
+    point = max(last, SLIGHTEST) if against.any() else 0.0
+    if listed:
+        point = min(share for share in listed if share > last)
+    attaining = thetas[against & (shares >= last - SLIGHTEST)]
+    # With nothing against it, a sign is known only for the θ that were searched.
+    limited = not against.any() or np.delete(reach.hemmed_in(attaining), k, axis=1).any()
+    return {
+        "sign": "positive" if sign > 0 else "negative",
+        "breakdown": point,
+        "limited_by_box": bool(limited or (listed and reach.is_wider())),
+        "beyond_box": bool(not listed and against.any() and not reach.own.holds(attaining).any()),
+    }
 
-    A sign is that at the greatest share, and must hold at every accepted θ above its breakdown point. An empty region
-    rejects the model, and shows no sign.
+
+def breakdown_table(reach: Reach, accepted: Floats, listed: Sequence[float] | None) -> pd.DataFrame:
+    """From accepted rows (α, θ). A test on a grid has tried only the `listed` shares, and the study's own box.
+
+    An empty region shows no sign.
     """
+    if (indifferent := reach.model.indifferent_theta()) is not None:
+        accepted = np.vstack([accepted, np.append(0.0, indifferent)])
     shares, thetas, rows = accepted[:, 0], accepted[:, 1:], []
-    for k in signed_places(model, box):
-        row = {"parameter": model.parameters[k], "limited_by_box": False}
+    for k in signed_places(reach.model, reach.own):
+        row = {"parameter": reach.model.parameters[k], "method": "listed" if listed else "optimisation"}
+        marks: dict[str, Any] = {"limited_by_box": False, "beyond_box": False, "greatest_limited_by_box": True}
         if len(shares):
-            sign, greatest = np.sign(thetas[shares.argmax(), k]), shares.max()
-            against = sign * thetas[:, k] <= 0
-            last = shares[against].max(initial=-np.inf)
-            row["greatest_share"] = greatest
-            if last < greatest - (0 if listed else RESOLUTION):
-                point = min(share for share in listed if share > last) if listed else max(last, 0.0)
-                faces = np.delete(box.on_edge(thetas[against & (shares == last)], NEAR_EDGE), k, axis=1)
-                row |= {"sign": "positive" if sign > 0 else "negative", "breakdown": point}
-                row["limited_by_box"] = bool(faces.any())
-        rows.append(row | {"method": "listed" if listed else "optimisation"})
+            greatest = shares.max()
+            hemmed = reach.hemmed_in(thetas[shares >= greatest - SLIGHTEST]).any() or (listed and reach.is_wider())
+            marks |= {"greatest_share": greatest, "greatest_limited_by_box": bool(hemmed and greatest < 1)}
+            marks |= _breakdown(reach, shares, thetas, k, listed)
+        rows.append(row | marks)
     return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def placed_by_grid(table: pd.DataFrame, projections: pd.DataFrame) -> list[bool]:
+    """Whether a grid was fine enough for each row of a `listed` table. Zero may lie in the step beyond an end."""
+    settled = []
+    for row in table.to_dict("records"):
+        own = projections[(projections["parameter"] == row["parameter"]) & ~projections["empty"]]
+        claimed = own[own["informed_share"] >= row["breakdown"]]
+        untried = claimed[["lower", "upper"]].abs().min(axis=1) < claimed["gap"] * (1 - 1e-9)
+        settled.append(bool(own["converged"].all() and not untried.any()))
+    return settled

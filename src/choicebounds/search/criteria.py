@@ -17,7 +17,7 @@ from choicebounds.inference.calibration import Calibration
 from choicebounds.inference.likelihood_ratio import LikelihoodRatio, critical_value
 from choicebounds.models.base import Model
 from choicebounds.models.functions import Quantities
-from choicebounds.search.breakdown import greatest_share, signed_places
+from choicebounds.search.breakdown import Reach, greatest_share, signed_places
 from choicebounds.search.extremes import Exploration, Search, explore
 from choicebounds.search.sharpening import cloud_of, lowered, summits
 
@@ -89,18 +89,19 @@ class Criterion:
         statistics = np.append(cloud.statistics - cloud.limit, [CANDIDATE] * len(candidates))
         return Exploration(np.vstack([cloud.thetas, candidates]), statistics, converged)
 
-    def breakdowns(self, box: Box) -> tuple[Floats, list[bool]]:
+    def breakdowns(self, reach: Reach) -> tuple[Floats, list[bool]]:
         """Accepted rows (α, θ), and whether each coefficient's two searches converged."""
-        places = signed_places(self.model, box)
+        places = signed_places(self.model, reach.own)
         gradient = functools.partial(self.gradient, in_share=True) if self.gradient else None
         search = replace(self.search, sampled=BREAKDOWN_POINTS, budget=2 * self.search.budget / (len(places) + 1))
-        found = [
-            greatest_share(
+        accepted, converged = [], np.ones(1 + len(places), bool)
+        for box, (place, zero) in itertools.product(reach.boxes, enumerate((None, *places))):
+            rows, settled = greatest_share(
                 lambda theta, share: self.statistic(theta, share) - self.critical, gradient, box, zero, search
             )
-            for zero in (None, *places)
-        ]
-        return np.concatenate([rows for rows, _ in found]), [found[0][1] and settled for _, settled in found[1:]]
+            accepted.append(rows)
+            converged[place] &= settled
+        return np.concatenate(accepted), (converged[0] & converged[1:]).tolist()
 
 
 def worth_testing(found: Exploration, quantities: Quantities, count: int) -> Floats:

@@ -78,7 +78,18 @@ def _options(solver: str, tolerance: float, step: float) -> dict[str, Any]:
     if solver == "highs":
         return {"primal_feasibility_tolerance": tolerance, "dual_feasibility_tolerance": tolerance}
     names = [f"MSK_DPAR_INTPNT_{kind}TOL_{name}" for kind in ("", "CO_") for name in ("PFEAS", "DFEAS", "REL_GAP")]
-    return {"mosek_params": {**dict.fromkeys(names, tolerance), "MSK_IPAR_NUM_THREADS": 1}}
+    # By default MOSEK calls a stalled solve optimal at 1,000 times the tolerance, and refuses a busy licence at once.
+    strict = {"MSK_DPAR_INTPNT_CO_TOL_NEAR_REL": 1.0, "MSK_IPAR_LICENSE_WAIT": 1, "MSK_IPAR_NUM_THREADS": 1}
+    return {"mosek_params": dict.fromkeys(names, tolerance) | strict}
+
+
+def _own_errors(solver: str) -> tuple[type[Exception], ...]:
+    """Those that cvxpy passes on as they are."""
+    if solver != "mosek":
+        return ()
+    import mosek
+
+    return (mosek.Error,)
 
 
 def solve(problem: Any, solver: str) -> float:
@@ -92,6 +103,10 @@ def solve(problem: Any, solver: str) -> float:
         except cp.SolverError:
             status = "numerical failure"
             continue
+        except _own_errors(solver) as error:
+            raise SolverError(
+                f"MOSEK stopped: {error} Check its licence, or use the solver 'structured' or 'clarabel'."
+            ) from error
         if problem.status == cp.OPTIMAL:
             return float(problem.value)
         status = problem.status

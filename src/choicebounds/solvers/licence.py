@@ -2,6 +2,7 @@
 
 import functools
 import os
+from typing import Any
 
 from choicebounds.basics.errors import SolverError
 
@@ -21,14 +22,25 @@ def mosek_obstacle() -> str | None:
         return "MOSEK is not installed. Run 'pip install mosek', if it has a build for this platform."
     try:
         with mosek.Env() as environment:
-            environment.checkoutlicense(mosek.feature.pts)
+            # Linear programs need the first feature, and conic ones both.
+            for feature in (mosek.feature.pts, mosek.feature.pton):
+                _check_out(mosek, environment, feature)
     except mosek.Error as error:
         return (
-            f"MOSEK has no usable licence ({error.errno}). Academics get one free at "
+            f"MOSEK has no usable licence for linear and conic programs ({error.errno}). Academics get one free at "
             "https://www.mosek.com/products/academic-licenses/. Save it as mosek/mosek.lic in your home "
             "folder, or give its path as 'mosek_licence' in the config."
         )
     return None
+
+
+def _check_out(mosek: Any, environment: Any, feature: Any) -> None:
+    """A licence whose tokens are all in use will do, since each solve waits for one."""
+    try:
+        environment.checkoutlicense(feature)
+    except mosek.Error as error:
+        if error.errno != mosek.rescode.err_license_max:
+            raise
 
 
 def require_mosek() -> None:

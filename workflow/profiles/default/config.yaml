@@ -2,4 +2,6 @@
 rerun-incomplete: true
 # The workflow takes a lock of its own, which a killed run does not leave behind.
 nolock: true
+# The default scheduler needs a solver of its own, which crashes on some machines and stalls on large studies.
+scheduler: greedy
 quiet: rules

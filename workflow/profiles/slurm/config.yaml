@@ -8,8 +8,9 @@ retries: 2
 keep-going: true
 rerun-incomplete: true
 nolock: true
+scheduler: greedy
 latency-wait: 60
-# With sacct the executor waits for ever on a cluster without accounting, and on a job that is "CANCELLED by" someone.
+# sacct knows of no job on a cluster without accounting.
 slurm-status-command: squeue
 slurm-init-seconds-before-status-checks: 10
 # Paths then pass through no shell but the job's own.

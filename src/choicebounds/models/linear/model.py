@@ -23,6 +23,7 @@ from choicebounds.solvers.routes import Primitives
 
 LOG_VARIANCE = "log_variance"
 LOG_VARIANCE_BOX = (-3.0, 6.0)  # as in Table 5
+FAR_LOG_VARIANCE = 20.0
 # Points for each coordinate of V, and types, by the number of coordinates. Beyond these, 3 and 5.
 DEFAULT_POINTS = {1: 41, 2: 21, 3: 7, 4: 4}
 DEFAULT_TYPES = {1: 61, 2: 15, 3: 7}
@@ -111,6 +112,19 @@ class LinearModel(Model):
             upper = np.append(upper, max(LOG_VARIANCE_BOX[1], np.ceil(points[0][-1])))
             indifferent = np.append(indifferent, upper[-1])
         return Box(lower, upper, np.array([*points, indifferent]))
+
+    def far_box(self, box: Box) -> Box | None:
+        """Of the same β/√(1 + σ²), where ε is as nothing beside V."""
+        if self.outside is None or box.upper[-1] >= FAR_LOG_VARIANCE - 1:
+            return None
+        growth = np.sqrt(np.exp(FAR_LOG_VARIANCE) / (1 + np.exp(box.anchors[0, -1])))
+        lower, upper, anchors = box.lower * growth, box.upper * growth, box.anchors * growth
+        lower[-1], upper[-1], anchors[:, -1] = FAR_LOG_VARIANCE - 1, FAR_LOG_VARIANCE, FAR_LOG_VARIANCE
+        return Box(lower, upper, anchors)
+
+    def indifferent_theta(self) -> Floats:
+        """With an outside option it fits in the limit, as σ grows."""
+        return np.array([self.domain.get(name, (0.0, 0.0))[1] for name in self.parameters], float)
 
     def resolve(self, resolution: Resolution) -> Resolution:
         dimensions = len(self.alternatives) - (self.outside is not None)

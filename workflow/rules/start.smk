@@ -1,0 +1,61 @@
+# A run's settings, data and model files are fixed here, before any job starts.
+import contextlib
+import sys
+from pathlib import Path
+
+from choicebounds.basics.console import spell_out_on_console
+from choicebounds.basics.errors import ChoiceBoundsError
+from choicebounds.config.loading import load_config
+from choicebounds.running.folders import claim, keep_from_overwriting
+from choicebounds.running.launching import config_files
+from choicebounds.running.snapshot import Snapshot
+from choicebounds.solvers.licence import apply_licence
+
+
+@contextlib.contextmanager
+def plain_errors():
+    try:
+        yield
+    except ChoiceBoundsError as error:
+        sys.exit(f"Error: {error}")
+
+
+def starts_jobs():
+    return workflow.is_main_process and workflow.execution_settings is not None and not workflow.dryrun
+
+
+def hold(name):
+    """Keep other runs out of a folder in results."""
+    if name and starts_jobs():
+        with plain_errors():
+            claim(name)
+
+
+def fix_inputs(run):
+    if not starts_jobs():
+        return
+    hold(run.name)
+    with plain_errors():
+        run.make_copies()
+    supplied = [*CONFIG_FILES, *(file.path for file in run.pinned.values())]
+    keep_from_overwriting(run.name, supplied, study_files(run.name))
+    SNAPSHOT.pinned[run.name] = run.pinned
+    SNAPSHOT.save()
+
+
+spell_out_on_console()
+with plain_errors():
+    if workflow.is_main_process:
+        # Snakemake's own merge of configs would mix a user's study with a built-in one of the same name.
+        CONFIG_FILES = workflow.configfiles = config_files(list(map(Path, workflow.config_settings.configfiles)))
+        SNAPSHOT = Snapshot(
+            load_config(CONFIG_FILES, dict(workflow.config_settings.config)), [path.parent for path in CONFIG_FILES]
+        )
+        # A cluster's job gets these in its command, in place of files that may change.
+        workflow.config_settings.configfiles = []
+        workflow.config_settings.config_args = [f"snapshot={SNAPSHOT.name}"]
+    else:
+        SNAPSHOT = Snapshot.load(config["snapshot"])
+
+CONFIG = SNAPSHOT.config
+apply_licence(CONFIG.mosek_licence)
