@@ -4,19 +4,35 @@ import os
 import re
 import subprocess
 import sys
+from pathlib import Path
+
+from choicebounds.config.loading import workflow_root
 
 
-def choicebounds(folder, *arguments, fails=False):
-    command = [sys.executable, "-m", "choicebounds", *map(str, arguments)]
-    environment = os.environ | {"no_proxy": "127.0.0.1", "PYTHONUTF8": "1"}
+def _output(command, folder, fails, environment):
+    environment = os.environ | {"no_proxy": "127.0.0.1", "PYTHONUTF8": "1"} | (environment or {})
+    command = [sys.executable, *map(str, command)]
     done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, encoding="utf-8", check=False)
     assert bool(done.returncode) == fails, done.stdout + done.stderr
     return done.stderr + done.stdout
 
 
-def pending_rules(folder):
-    output = choicebounds(folder, "run", "--", "--dry-run")
+def choicebounds(folder, *arguments, fails=False, environment=None):
+    return _output(["-m", "choicebounds", *arguments], folder, fails, environment)
+
+
+def snakemake(folder, *arguments, fails=False, environment=None):
+    """Without our command, and in one process. It reads config.yaml unless the arguments name other configs."""
+    start = [Path(__file__).with_name("one_process.py"), "--snakefile", workflow_root() / "Snakefile"]
+    return _output([*start, "--configfile", "config.yaml", "--cores", 1, *arguments], folder, fails, environment)
+
+
+def rules_in(output):
     return set(re.findall(r"^(\w+) +\d+$", output, re.MULTILINE)) - {"total", "all"}
+
+
+def pending_rules(folder):
+    return rules_in(choicebounds(folder, "run", "--", "--dry-run"))
 
 
 def result_files(folder):

@@ -46,6 +46,7 @@ def write_households(folder, people=3000):
     years.assign(claims=generator.poisson(years["risk"])).to_csv(folder / "claims.csv", index=False)
 
 
+@pytest.mark.slow
 def test_a_file_of_households_gives_the_supplements_tables(tmp_path):
     write_households(tmp_path)
     study = STUDY | {"set_sizes": True, "subgroups": {"young": {"age": {"max": 45}}}, "grid_step": 0.004}
@@ -70,6 +71,7 @@ def test_a_file_of_households_gives_the_supplements_tables(tmp_path):
     assert pending_rules(tmp_path) - {"all"} == {"report_risk_aversion", "write_summary", "write_report"}
 
 
+@pytest.mark.slow
 def test_a_new_file_of_claims_reruns_the_study(tmp_path):
     write_households(tmp_path, 1000)
     study = STUDY | {"claim_probability": None, "claims": CLAIMS | {"rounding": 0.02}, "tests": "calibrated_projection"}
@@ -82,6 +84,7 @@ def test_a_new_file_of_claims_reruns_the_study(tmp_path):
     assert "prepare_cells" in pending_rules(tmp_path)
 
 
+@pytest.mark.slow
 def test_logit_intervals_stand_beside_those_of_information(tmp_path):
     linear = write_survey(tmp_path, {"tests": "likelihood_ratio", "splits": 1, "levels": 0.95})
     logit = linear | {"model": "logit", "smallest_set": [2, 3], "compare_with": "trial"}
@@ -97,6 +100,7 @@ def test_logit_intervals_stand_beside_those_of_information(tmp_path):
     assert ((rows.loc["sees 3+"] - rows.loc["sees 2+"]) * [1, -1] > 0).all(axis=None)
 
 
+@pytest.mark.slow
 def test_an_exact_population_keeps_the_truth(tmp_path):
     blocks = [
         {

@@ -11,6 +11,8 @@ from surveys import write_config, write_survey
 from choicebounds import InputError
 from choicebounds.reporting.election_replication import election_table
 
+pytestmark = pytest.mark.slow
+
 COARSE = {"discretisation": {"method": "scattered", "states": 32, "types": 2}, "splits": 1, "audit_programs": 2}
 COARSE |= {"counterfactual_thetas": 2, "replicates": 5, "grid": {"starts": 2, "iterations": 2}}
 

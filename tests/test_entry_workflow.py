@@ -96,6 +96,7 @@ def write_study(folder, **keys):
     (folder / "config.yaml").write_text(yaml.safe_dump({"studies": studies}))
 
 
+@pytest.mark.slow
 def test_a_users_markets_run_to_a_report(tmp_path):
     frame().to_csv(tmp_path / "markets.csv", index=False)
     write_study(tmp_path)

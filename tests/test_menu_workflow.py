@@ -108,6 +108,7 @@ def finished(tmp_path_factory):
     return folder, choicebounds(folder, "run", "--cores", 2)
 
 
+@pytest.mark.slow
 def test_a_refuted_sample_is_rejected_and_explained(finished):
     folder, output = finished
     results = load_results(folder / "results" / "trial")
@@ -135,6 +136,7 @@ def test_a_refuted_sample_is_rejected_and_explained(finished):
     }
 
 
+@pytest.mark.slow
 def test_exact_populations_get_verdicts_without_a_bootstrap(finished):
     exact, simulated = (load_results(finished[0] / "results" / name) for name in ("exact", "simulated"))
     assert exact.hypotheses["rejected"].tolist() == [True] * 3
@@ -144,6 +146,7 @@ def test_exact_populations_get_verdicts_without_a_bootstrap(finished):
     assert "{a, b, d}" in choicebounds(finished[0], "check")
 
 
+@pytest.mark.slow
 def test_chunks_change_no_result_and_a_seed_redoes_no_bound(finished):
     folder = finished[0]
     before = {path: content for path, content in result_files(folder).items() if path.suffix == ".csv"}

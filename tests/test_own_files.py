@@ -42,6 +42,7 @@ def awkward(tmp_path_factory):
     return data, settings, run_study(data, "trial", directory=folder, **settings)
 
 
+@pytest.mark.slow
 def test_a_data_frame_gives_what_its_file_gives_to_a_python_in_an_awkward_folder(awkward, tmp_path, monkeypatch):
     (tmp_path / "mon env é").symlink_to(sys.prefix)
     monkeypatch.setattr(sys, "executable", str(tmp_path / "mon env é" / Path(sys.executable).relative_to(sys.prefix)))
@@ -55,6 +56,7 @@ def test_a_data_frame_gives_what_its_file_gives_to_a_python_in_an_awkward_folder
     assert len(results.counterfactuals)
 
 
+@pytest.mark.slow
 def test_results_print_and_plot_themselves(awkward):
     results = awkward[2]
     assert NAMES[0] in repr(results)
@@ -66,6 +68,7 @@ def test_results_print_and_plot_themselves(awkward):
         results.plot("paper")
 
 
+@pytest.mark.slow
 def test_a_second_call_redoes_nothing_and_a_mistake_is_named(awkward):
     data, settings, results = awkward
     page, directory = results.folder / "report.html", results.folder.parents[1]
@@ -78,6 +81,7 @@ def test_a_second_call_redoes_nothing_and_a_mistake_is_named(awkward):
         run_study(data, "other", directory=directory, choise="pick")
 
 
+@pytest.mark.slow
 def test_the_page_stands_alone_and_keeps_names_as_text(awkward):
     results = awkward[2]
     page = (results.folder / "report.html").read_text(encoding="utf-8")
@@ -87,12 +91,14 @@ def test_the_page_stands_alone_and_keeps_names_as_text(awkward):
         assert text in html.unescape(page)
 
 
+@pytest.mark.slow
 def test_snakemakes_own_report(awkward):
     folder = awkward[2].folder
     choicebounds(folder.parents[1], "run", "--config", folder / "input" / "config.yaml", "--", "--report", "all.html")
     assert "parameters.csv" in (folder.parents[1] / "all.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_no_cell_is_a_formula(awkward, tmp_path):
     for path in awkward[2].folder.glob("**/*.csv"):
         with path.open(encoding="utf-8") as stream:
@@ -103,6 +109,7 @@ def test_no_cell_is_a_formula(awkward, tmp_path):
     assert read_csv(tmp_path / "a.csv")["name"].tolist() == names
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="no LaTeX")
 def test_the_tables_compile(awkward, tmp_path):
     tables = "\n\n".join(path.read_text(encoding="utf-8") for path in awkward[2].folder.glob("tables/*.tex"))

@@ -14,6 +14,8 @@ from surveys import write_config, write_survey
 from choicebounds.config.loading import workflow_root
 from choicebounds.solvers.structured.interior_point import solve_all
 
+pytestmark = pytest.mark.slow
+
 STUDY = {
     "tests": ["paper", "andrews_shi"],
     "levels": 0.9,

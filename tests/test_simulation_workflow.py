@@ -13,6 +13,8 @@ from choicebounds.config.loading import workflow_root
 from choicebounds.models.base import Resolution
 from choicebounds.models.insurance.model import InsuranceModel
 
+pytestmark = pytest.mark.slow
+
 GOODS = {"box": {"beta": [0.1, 3.1], "lambda": [0.2, 0.8]}, "grid": {"points": 3}, "audit_programs": 0}
 PLANS = {"grid": {"points": 16, "values": {"gamma1": [0.5, 1, 10], "gamma2": [1, 10]}}, "audit_programs": 4}
 

@@ -29,6 +29,7 @@ def has_cluster():
     return bool(shutil.which("sinfo") and slurm("sinfo", "--noheader"))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not has_cluster(), reason="no SLURM cluster")
 def test_a_cluster_gives_the_same_bytes_after_a_cancelled_job(tmp_path):
     laptop, cluster = tmp_path / "laptop", tmp_path / "my étude"

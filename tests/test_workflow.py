@@ -18,6 +18,8 @@ from surveys import write_config, write_survey
 from choicebounds.basics.storage import read_arrays, write_arrays
 from choicebounds.solvers.licence import mosek_obstacle
 
+pytestmark = pytest.mark.slow
+
 SMALL = {
     "grid": {"points": 5},
     "discretisation": {"points": 3},

@@ -15,7 +15,7 @@ WIDTH = 110
 
 
 def sign_notes(projections: pd.DataFrame) -> list[str]:
-    names = dict.fromkeys(projections.loc[projections[SIGN_COLUMN].astype(bool), "parameter"])
+    names = dict.fromkeys(row["parameter"] for row in projections.to_dict("records") if row.get(SIGN_COLUMN))
     if not names:
         return []
     return [
