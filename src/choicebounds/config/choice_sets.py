@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from choicebounds.basics.errors import suggest
 from choicebounds.basics.limits import MOST_REPLICATES, MOST_SET_ALTERNATIVES
-from choicebounds.config.files import FileForm, StudyKeys
+from choicebounds.config.files import FileForm, MissingCodes, StudyKeys
 from choicebounds.config.models import BuiltInStudy, LinearStudy, Term, as_term, columns_by_alternative
 from choicebounds.config.settings import SEARCHED, AndrewsShiSettings, Count, Number, Points, Strict, Tests, as_list
 from choicebounds.config.study import Finder, Study, match_names
@@ -61,7 +61,7 @@ class Claims(Strict):
     count: str = Field(description="The column with the number of claims.")
     exposure: str | None = Field(None, description="The column with each period's length, where the policy's is 1.")
     covariates: Columns = Field([], description="Columns that shift the log rate of claims. Both files need them.")
-    missing_codes: list[Number] | dict[str, list[Number]] = Field([], description="As for a study, and so is `file`.")
+    missing_codes: MissingCodes = Field([], description="As for a study, and so is `file`.")
     rounding: float = Field(0.005, ge=0, le=0.1, description="The step to which probabilities are rounded, or 0.")
 
 

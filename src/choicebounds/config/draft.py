@@ -11,9 +11,12 @@ import yaml
 
 from choicebounds.basics.errors import InputError
 from choicebounds.basics.limits import MOST_ALTERNATIVES
+from choicebounds.data.column import Column
+from choicebounds.data.identifiers import groups as numbered_values
 from choicebounds.data.long import CHOSEN, PASSED_OVER
 from choicebounds.data.readers import read_table
-from choicebounds.data.table import Column, Table, folded
+from choicebounds.data.table import Table
+from choicebounds.data.text import folded
 
 Draft = dict[str, Any]
 CHOICE_WORDS = re.compile("choice|chosen|vote|mode|pick|party|brand", re.IGNORECASE)
@@ -25,7 +28,7 @@ def _alternatives(column: Column) -> dict[str, str]:
     """Names with their values, if the column could hold choices. A code's label names it."""
     present = dict.fromkeys(column.places[~column.missing].tolist())
     found = {folded(str(column.keys[place])): place for place in reversed(present)}
-    named = {column.labels.get(column.keys[place], column.text(place)): column.text(place) for place in found.values()}
+    named = {column.label(place) or column.text(place): column.text(place) for place in found.values()}
     return dict(sorted(named.items())) if 2 <= len(named) <= min(MOST_ALTERNATIVES, len(column.places) / 2) else {}
 
 
@@ -69,7 +72,7 @@ def _wide(table: Table, name: str, alternatives: dict[str, str]) -> Draft:
 
 def _long(table: Table, columns: dict[str, Column], options: dict[str, dict[str, str]]) -> Iterator[Draft]:
     """Some column marks one row of each person, and another has each of its values once for her."""
-    groups = {name: column.groups() for name, column in columns.items()}
+    groups = {name: numbered_values(column) for name, column in columns.items()}
     for mark, column in columns.items():
         if mark not in options or ((marks := column.positions([*CHOSEN, *PASSED_OVER])) < 0).any():
             continue

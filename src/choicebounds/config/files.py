@@ -4,19 +4,39 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from choicebounds.config.settings import Count, Number, Strict, as_list
+from choicebounds.config.settings import Count, Number, Strict, as_list, as_separated
 from choicebounds.config.steps import Step
 
 
+def _as_codes(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {name: as_separated(codes) for name, codes in value.items()}
+    return as_separated(value)
+
+
+def _as_steps(value: Any) -> Any:
+    return [value] if isinstance(value, dict) and "name" in value else value
+
+
+Codes = list[Number] | Number
+MissingCodes = Annotated[
+    list[Number] | dict[str, list[Number]], BeforeValidator(_as_codes, json_schema_input_type=Codes | dict[str, Codes])
+]
+
+
 class FileForm(Strict):
-    encoding: str | None = Field(None, description="Of a text file, as `cp1250`. Else UTF-8, UTF-16 or Windows-1252.")
+    encoding: str | None = Field(
+        None, description="Of the file's text, as `cp1250`. Else UTF-8, UTF-16 or Windows-1252."
+    )
     delimiter: str | None = Field(None, description="The character between its fields, or `tab`. Detected.")
     decimal: Literal[".", ","] | None = Field(None, description="The decimal mark, in quotes. Detected.")
     header_line: Count | None = Field(None, description="The line of the column names, counted from 1. Detected.")
     columns: list[Annotated[str, Field(pattern=r"\S")]] | None = Field(
         None, min_length=1, description="The columns' names, for a text file or sheet that has no header."
     )
-    table: str | None = Field(None, description="The sheet of a workbook, or the data frame of an R file.")
+    table: str | None = Field(
+        None, description="The sheet of a workbook, the data frame of an R file, or the file in a zip."
+    )
 
     @model_validator(mode="after")
     def _one_header(self) -> "FileForm":
@@ -58,10 +78,12 @@ class StudyKeys(Strict):
     )
     file: FileForm = FileForm()
     obtain: str | None = Field(None, description="What to tell someone who lacks that file.")
-    missing_codes: list[Number] | dict[str, list[Number]] = Field(
+    missing_codes: MissingCodes = Field(
         [], description="Numbers that mean a missing value: in every column, or for each column that is named."
     )
-    steps: list[Step] = Field([], description="Filters, recodes and medians, which are applied in order.")
+    steps: Annotated[list[Step], BeforeValidator(_as_steps)] = Field(
+        [], description="Filters, recodes and medians, which are applied in order."
+    )
 
     @property
     def claims_block(self) -> dict[str, Any] | None:

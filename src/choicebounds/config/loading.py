@@ -9,7 +9,16 @@ from pydantic import BeforeValidator, Field, ValidationError, model_validator
 
 from choicebounds.basics.errors import InputError, suggest
 from choicebounds.config.any_study import STANDALONE, AnyStudy
-from choicebounds.config.settings import Count, RunSettings, Sampling, SharedGridSettings, Strict, as_list
+from choicebounds.config.files import StudyKeys
+from choicebounds.config.settings import (
+    Count,
+    RunSettings,
+    Sampling,
+    SharedGridSettings,
+    Strict,
+    as_list,
+    is_empty_block,
+)
 from choicebounds.config.study import FILE_NAME
 from choicebounds.config.targets import COLLECTIONS
 from choicebounds.config.yaml_files import read_yaml
@@ -91,14 +100,21 @@ def _combine(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, An
     return combined
 
 
+def _without_empty_blocks(layer: Mapping[str, Any]) -> dict[str, Any]:
+    """An empty block of settings must not hide the one that it would be laid over."""
+    fields = Config.model_fields | {"file": StudyKeys.model_fields["file"]}
+    return {key: value for key, value in layer.items() if not (key in fields and is_empty_block(fields[key], value))}
+
+
 def _lay_over(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, Any]:
     """A study with a `model` replaces its namesake, and one without adjusts it."""
+    above = _without_empty_blocks(above)
     given = above.get("studies") or {}
     if not isinstance(given, dict) or not all(isinstance(study, dict | None) for study in given.values()):
         raise InputError("'studies' must map each study's name to a block of settings. Check its indentation.")
     config, studies = _combine(below, above), dict(below.get("studies", {}))
     for name, study in given.items():
-        study = study or {}
+        study = _without_empty_blocks(study or {})
         if name not in studies and not study.keys() & {"model", "data", "alternatives"}:
             raise InputError(f"The study '{name}' has no 'model', and is no built-in study. {suggest(name, studies)}")
         studies[name] = study if "model" in study else _combine(studies.get(name, {}), study)

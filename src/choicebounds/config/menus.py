@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from choicebounds.basics.limits import MOST_MENU_ALTERNATIVES
 from choicebounds.config.files import StudyKeys
 from choicebounds.config.settings import Count, Number, Sampling, Strict, as_list
-from choicebounds.config.study import Names, match_names
+from choicebounds.config.study import Alternatives, match_names
 from choicebounds.data.menus import PATTERN
 
 Menu = Annotated[list[str], BeforeValidator(as_list)]
@@ -28,7 +28,9 @@ class MenuSimulation(Strict):
 
 
 class MenuStudy(Sampling, StudyKeys):
-    alternatives: Names = Field(min_length=2, description="A list, or a mapping from names to values in the file.")
+    alternatives: Alternatives = Field(
+        min_length=2, description="A list, or a mapping from names to values in the file."
+    )
     default: str | None = Field(None, description="An alternative that is in every menu, listed or not.")
     menu: str | None = Field(
         None, description="The column that lists each menu, as `a,b,c`, or columns of 0 and 1, as `has_{alternative}`."

@@ -1,8 +1,12 @@
 """Settings that say how a study is run. They may stand at the top of a config, or inside one study."""
 
-from typing import Annotated, Any, Literal
+import re
+from fractions import Fraction
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
+from pydantic.fields import FieldInfo
 
 from choicebounds.basics.errors import suggest
 from choicebounds.basics.limits import MOST_POINTS, MOST_REPLICATES
@@ -33,6 +37,38 @@ def as_list(value: Any) -> Any:
     return [value] if isinstance(value, str | int | float) else value
 
 
+def as_separated(value: Any) -> Any:
+    """For items that hold no comma, `a, b` stands for [a, b]."""
+    return re.split(r"\s*,\s+", value) if isinstance(value, str) else as_list(value)
+
+
+def _kinds(annotation: Any) -> set[Any]:
+    """The outermost types that a key takes."""
+    origin = get_origin(annotation)
+    if origin is Annotated:
+        return _kinds(get_args(annotation)[0])
+    if origin in (Union, UnionType):
+        return set().union(*map(_kinds, get_args(annotation)))
+    return {origin or annotation}
+
+
+def is_empty_block(field: FieldInfo, value: Any) -> bool:
+    """Whether a key has nothing under it, as when its lines were commented out, and null has no meaning of its own."""
+    kinds = _kinds(field.annotation)
+    block = bool(kinds & {list, dict}) or isinstance(field.default, BaseModel)
+    return value is None and block and NoneType not in kinds and not field.is_required()
+
+
+def _as_meant(field: FieldInfo, value: Any) -> Any:
+    """YAML reads 2e2 as text, and people leave out the brackets around one item."""
+    kinds = _kinds(field.annotation)
+    if int in kinds and isinstance(value, str) and re.fullmatch(r"\d+\.?\d*[eE]\+?\d{1,2}", value):
+        return int(exact) if (exact := Fraction(value)).denominator == 1 else value
+    # A key with a validator of its own may do more with a text.
+    own = any(isinstance(item, BeforeValidator) for item in field.metadata)
+    return as_list(value) if list in kinds and kinds <= {list, NoneType} and not own else value
+
+
 class Strict(BaseModel):
     """A block of the config. It refuses keys that it does not know."""
 
@@ -45,6 +81,12 @@ class Strict(BaseModel):
             for key in block:
                 if key not in cls.model_fields:
                     raise ValueError(f"There is no key '{key}'. {suggest(key, cls.model_fields)}")
+            fields = cls.model_fields
+            return {
+                key: _as_meant(fields[key], value)
+                for key, value in block.items()
+                if not is_empty_block(fields[key], value)
+            }
         return block
 
 
@@ -126,13 +168,13 @@ class CalibrationSettings(Strict):
     )
 
 
-Tests = Annotated[list[TestName], BeforeValidator(as_list)]
+Tests = Annotated[list[TestName], BeforeValidator(as_separated)]
 
 
 class Sampling(Strict):
     """The settings that every model reads."""
 
-    levels: Annotated[list[Annotated[float, Field(ge=0.001, le=0.9999)]], BeforeValidator(as_list)] = Field(
+    levels: Annotated[list[Annotated[float, Field(ge=0.001, le=0.9999)]], BeforeValidator(as_separated)] = Field(
         [0.5, 0.95], min_length=1, description="Confidence levels."
     )
     seed: int = Field(0, ge=0, description="Seeds every random number.")
@@ -153,7 +195,7 @@ class RunSettings(Sampling):
         min_length=1,
         description="Weights or clusters leave out the last. An exact simulation has `identified_set`.",
     )
-    informed_share: Annotated[list[Annotated[Number, Field(ge=0, le=1)]], BeforeValidator(as_list)] = Field(
+    informed_share: Annotated[list[Annotated[Number, Field(ge=0, le=1)]], BeforeValidator(as_separated)] = Field(
         [0.0],
         min_length=1,
         description="Least shares of each cell who are fully informed. 0 is the paper, 1 the probit.",

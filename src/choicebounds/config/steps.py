@@ -22,8 +22,14 @@ def _form(condition: Any) -> str:
     return "<range>" if isinstance(condition, dict | Range) else "<values>"
 
 
+def _as_values(value: Any) -> Any:
+    """YAML reads true and false as truth values, and a file holds them as words."""
+    value = as_list(value)
+    return [str(item) if isinstance(item, bool) else item for item in value] if isinstance(value, list) else value
+
+
 Values = Annotated[
-    list[str], Field(min_length=1), BeforeValidator(as_list, json_schema_input_type=list[str | float] | str | float)
+    list[str], Field(min_length=1), BeforeValidator(_as_values, json_schema_input_type=list[str | float] | str | float)
 ]
 Condition = Annotated[Annotated[Values, Tag("<values>")] | Annotated[Range, Tag("<range>")], Discriminator(_form)]
 Rules = Annotated[dict[str, Condition], Field(min_length=1)]

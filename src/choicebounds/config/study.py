@@ -12,7 +12,7 @@ from choicebounds.basics.errors import InputError, suggest
 from choicebounds.basics.limits import MOST_ALTERNATIVES
 from choicebounds.config.counterfactuals import Scenario
 from choicebounds.config.files import Long, StudyKeys
-from choicebounds.config.settings import SEARCHED, Number, Points, RunSettings, as_list
+from choicebounds.config.settings import SEARCHED, Number, Points, RunSettings, as_list, as_separated
 from choicebounds.config.simulation import Population, Simulation
 from choicebounds.config.steps import Condition
 from choicebounds.data.locate import SYNTHETIC
@@ -47,6 +47,13 @@ def _by_name(value: Any) -> Any:
 Names = Annotated[
     dict[str, str], BeforeValidator(_by_name, json_schema_input_type=dict[str, str | float] | list[str | float])
 ]
+# One name is too few, so a text lists several.
+Alternatives = Annotated[
+    dict[str, str],
+    BeforeValidator(
+        lambda value: _by_name(as_separated(value)), json_schema_input_type=dict[str, str | float] | list[str | float]
+    ),
+]
 
 
 def without_nulls(block: Any) -> Any:
@@ -71,7 +78,9 @@ class Study(RunSettings, StudyKeys):
     synthetic: Population | None = Field(
         None, description="With `data: synthetic:…`: the `truth` and `information` from which choices are drawn."
     )
-    alternatives: Names = Field(min_length=2, description="A list, or a mapping from names to values in the file.")
+    alternatives: Alternatives = Field(
+        min_length=2, description="A list, or a mapping from names to values in the file."
+    )
     hypotheses: dict[str, dict[str, Number]] = Field({}, description="Named values of θ to test.")
     functions: dict[str, str] = Field({}, description="Named functions of θ that get intervals, as `price / time`.")
     box: dict[str, tuple[Number, Number]] = Field({}, description="Limits of the search. Built around the estimates.")

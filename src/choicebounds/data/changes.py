@@ -7,7 +7,8 @@ import numpy as np
 
 from choicebounds.basics.cells import Cases, group
 from choicebounds.basics.errors import InputError, suggest
-from choicebounds.data.sample import Sample, columns_of, read_covariates
+from choicebounds.data.sample import Sample, read_covariates
+from choicebounds.data.steps import columns_of
 from choicebounds.data.table import Table
 
 

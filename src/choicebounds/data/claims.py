@@ -19,6 +19,8 @@ from scipy.special import gammaln
 from choicebounds.basics.arrays import Floats, Ints
 from choicebounds.basics.errors import InputError
 from choicebounds.basics.likelihood import climb, polish, standard_errors
+from choicebounds.data.amounts import settle_amounts
+from choicebounds.data.identifiers import identifier_warnings, linked_names
 from choicebounds.data.steps import Prepared
 from choicebounds.data.suspects import suspect_codes
 from choicebounds.data.table import Table
@@ -104,8 +106,9 @@ def _covariates(table: Table, names: Sequence[str]) -> Floats:
     return np.column_stack([np.ones(len(table)), *(table.column(name).numbers() for name in names)])
 
 
-def _read_panel(table: Table, block: Mapping[str, Any]) -> tuple[Panel, pd.Index, list[str]]:
-    """With each household's name, and warnings."""
+def _read_panel(table: Table, block: Mapping[str, Any], owners: Any) -> tuple[Panel, pd.Index, list[str]]:
+    """With each household's name, and warnings. `owners` names that of each row."""
+    table, warnings = settle_amounts(table, filter(None, [block["count"], block["exposure"], *block["covariates"]]))
     person, column = table.column(block["person"]), table.column(block["count"])
     counts, covariates = column.numbers(), _covariates(table, block["covariates"])
     if (wrong := (counts < 0) | (counts % 1 > 0) | (counts > MOST_CLAIMS)).any():
@@ -120,10 +123,16 @@ def _read_panel(table: Table, block: Mapping[str, Any]) -> tuple[Panel, pd.Index
     kept = ~(person.missing | np.isnan(counts + exposures + covariates.sum(axis=1)))
     if not counts[kept].sum():
         raise InputError(f"No complete row has a claim. Check the column '{column.name}'.")
-    warnings = [f"{(~kept).sum():,} rows of the claims miss a value, and are left out."] * (not kept.all())
+    warnings += [*table.warnings, *identifier_warnings(person)]
+    if not kept.all():
+        read = {column.name: counts, block["exposure"]: exposures}
+        read |= dict(zip(block["covariates"], covariates.T[1:], strict=True))
+        blank = [person.name] if person.missing.any() else []
+        blank += [name for name, values in read.items() if np.isnan(values).any()]
+        warnings.append(f"{(~kept).sum():,} rows of the claims miss a value ({', '.join(blank)}), and are left out.")
     for name, values in zip([column.name, *block["covariates"]], [counts, *covariates.T[1:]], strict=True):
         warnings += suspect_codes(table, name, values[kept])
-    households, names = pd.factorize(person.names()[kept], sort=True)
+    households, names = pd.factorize(owners[kept], sort=True)
     # Sums in a fixed order do not depend on that of the file.
     order = np.lexsort([*covariates[kept].T, exposures[kept], counts[kept], households])
     panel = Panel(households[order], *(values[kept][order] for values in (counts, exposures, covariates)))
@@ -132,13 +141,17 @@ def _read_panel(table: Table, block: Mapping[str, Any]) -> tuple[Panel, pd.Index
 
 def with_claim_probabilities(prepared: Prepared, claims: Table, block: Mapping[str, Any]) -> Prepared:
     """Add the column of claim probabilities to a study's rows. `block` is its `claims`."""
+    table, notes = settle_amounts(prepared.table, block["covariates"])
+    person = table.column(block["person"])
     try:
-        panel, names, warnings = _read_panel(claims.with_missing_codes(block["missing_codes"]), block)
+        claims = claims.with_missing_codes(block["missing_codes"])
+        choosers, owners = linked_names(person, claims.column(block["person"]))
+        panel, names, warnings = _read_panel(claims, block, owners)
         fit = fit_claims(panel)
     except InputError as error:
         raise InputError(f"The file of claims: {error}") from error
-    table = prepared.table
-    places = names.get_indexer(pd.Index(table.column(block["person"]).names()))
+    warnings += [note for note in (*notes, *identifier_warnings(person)) if note not in prepared.warnings]
+    places = names.get_indexer(pd.Index(choosers))
     if (places < 0).all():
         raise InputError(f"No value of '{block['person']}' is in both files. Name a column that links them.")
     if absent := int((places < 0).sum()):

@@ -23,6 +23,7 @@ ENDINGS = {
     "spss": ".sav .zsav",
     "r": ".rda .rdata .rds",
     "parquet": ".parquet .pq",
+    "archive": ".zip .gz .bz2 .xz",
 }
 READABLE = {ending: kind for kind, endings in ENDINGS.items() for ending in endings.split()}
 
@@ -37,12 +38,15 @@ def _matches(pattern: Path) -> list[Path]:
         return [pattern] if pattern.is_file() else []
     fits = re.compile(".*".join(map(re.escape, pattern.name.split("*"))), re.IGNORECASE).fullmatch
     paths = sorted(pattern.parent.iterdir())
-    return [path for path in paths if fits(path.name) and kind_of(path) and path.is_file()]
+    found = [path for path in paths if fits(path.name) and kind_of(path) and path.is_file()]
+    # An archive often lies beside the file that came out of it.
+    return [path for path in found if kind_of(path) != "archive"] or found
 
 
 def find_file(name: str, folders: Sequence[Path]) -> Path | None:
     for folder in folders:
-        found = _matches(folder / Path(name).expanduser())
+        # A config may have been written on Windows.
+        found = _matches(folder / Path(name).expanduser()) or _matches(folder / name.replace("\\", "/"))
         if len(found) > 1:
             names = ", ".join(path.name for path in found)
             raise InputError(

@@ -1,6 +1,7 @@
 """Turn a file with a row for each person and alternative into one with a row for each person."""
 
-from collections.abc import Mapping, Sequence
+import functools
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,8 +10,10 @@ import pandas as pd
 
 from choicebounds.basics.arrays import Bools, Ints
 from choicebounds.basics.errors import InputError, suggest
+from choicebounds.data.column import Column
+from choicebounds.data.identifiers import groups, identifier_warnings, loose_groups
 from choicebounds.data.numbers import key_of
-from choicebounds.data.table import Column, Table
+from choicebounds.data.table import Table
 
 CHOSEN, PASSED_OVER = ["1", "yes", "y", "t", "x"], ["0", "no", "n", "f"]
 
@@ -30,12 +33,12 @@ def alternatives_in(table: Table, name: str, values: Sequence[str], where: str =
     return places
 
 
-def _people(columns: Sequence[Column]) -> Ints:
+def _people(columns: Sequence[Column], numbering: Callable[[Column], Ints]) -> Ints:
     people = np.zeros(len(columns[0].places), np.int64)
     for column in columns:
         if column.missing.any():
             raise InputError(f"Column '{column.name}' holds {column.first(column.missing)}. Give each row its person.")
-        people = pd.factorize(people * (len(column.values) + 1) + column.groups())[0]
+        people = pd.factorize(people * (len(column.values) + 1) + numbering(column))[0]
     return people
 
 
@@ -80,40 +83,51 @@ def widen(table: Table, layout: Mapping[str, Any]) -> Table:
     if not len(table):
         raise InputError("The file has a header and no rows. Save it again, with the data.")
     identifiers, offered = [table.column(name) for name in block["person"]], table.column(block["alternative"])
-    people, alternatives = _people(identifiers), alternatives_in(table, offered.name, values, "from the file")
+    people = _people(identifiers, loose_groups)
+    alternatives = alternatives_in(table, offered.name, values, "from the file")
     if (alternatives < 0).any():
         raise InputError(
             f"Column '{offered.name}' holds {offered.first(alternatives < 0)}. Give each row its alternative."
         )
-    if (twice := _repeated(people * len(names) + alternatives, np.ones(len(table), bool))).any():
+    # 07 and 7 are one person if their rows fit together. Otherwise each spelling is someone else.
+    everyone = np.ones(len(table), bool)
+    for numbering in (groups, functools.partial(groups, by_case=True)):
+        if _repeated(people * len(names) + alternatives, everyone).any():
+            people = _people(identifiers, numbering)
+    if (twice := _repeated(people * len(names) + alternatives, everyone)).any():
         raise InputError(
             f"The person {identifiers[0].first(twice)} has two rows for one alternative. Remove one. If people choose "
             "several times, add the column that numbers the choices to 'long.person'."
+            + "".join(f" {warning}" for warning in identifier_warnings(identifiers[0]))
         )
     rows = np.full((people.max() + 1, len(names)), -1)
     rows[people, alternatives] = np.arange(len(table))
-    firsts, columns, sources, varying = np.unique(people, return_index=True)[1], {}, {}, set()
-    for name in table.frame.columns.drop_duplicates(keep=False):
-        series = table.frame[name].array
+    firsts, single = np.unique(people, return_index=True)[1], table.frame.columns.drop_duplicates(keep=False)
+    stated = {name: _stated_once(table, name, people, firsts) for name in single}
+    varying = {name for name, own in stated.items() if own is None}
+    # Each new column's source and rows. If a file has both price and price_bus, the one that varies is meant.
+    taken = {}
+    for name, own in stated.items():
         for y, alternative in enumerate(names):
-            columns[f"{name}_{alternative}"], sources[f"{name}_{alternative}"] = (
-                series.take(rows[:, y], allow_fill=True),
-                name,
-            )
-        if (stated := _stated_once(table, name, people, firsts)) is None:
-            varying.add(name)
-        else:
-            columns[name], sources[name] = series.take(stated), name
+            if own is None or f"{name}_{alternative}" not in stated:
+                taken[f"{name}_{alternative}"] = name, rows[:, y]
+        if own is not None:
+            taken.setdefault(name, (name, own))
+    sources = {name: source for name, (source, _) in taken.items()}
+    columns = {name: table.frame[source].array.take(own, allow_fill=True) for name, (source, own) in taken.items()}
+    unusable = dict.fromkeys(table.frame.columns.difference(single), "two columns of one name") | dict(table.unusable)
     wide = replace(
         table,
         frame=pd.DataFrame(columns, table.frame.index[firsts]),
         labels={name: table.labels[source] for name, source in sources.items() if source in table.labels},
         missing_ranges={name: table.missing_ranges.get(source, ()) for name, source in sources.items()},
         varying=frozenset(varying),
+        unusable=unusable | {f"{name}_{y}": held for name, held in unusable.items() for y in names},
+        verdicts={name: table.verdicts[source] for name, source in sources.items() if source in table.verdicts},
     )
     # A column with one value a person names her choice, unless that value is always a mark.
     choice = table.column(layout["choice"])
-    if layout["choice"] in wide and (choice.positions(CHOSEN) < 0)[~choice.missing].any():
+    if table.own_name(layout["choice"]) not in varying and (choice.positions(CHOSEN) < 0)[~choice.missing].any():
         return wide
     choices = _choices(table, layout, people, alternatives, identifiers[0])
     return wide.with_columns({layout["choice"]: np.array([*map(key_of, values), ""], object)[choices]})

@@ -7,9 +7,10 @@ import numpy as np
 
 from choicebounds.basics.arrays import Floats
 from choicebounds.basics.errors import InputError
+from choicebounds.data.amounts import check_one_unit
 from choicebounds.data.changes import changed_table
 from choicebounds.data.origin import prepared_rows
-from choicebounds.data.sample import rows_line
+from choicebounds.data.sample import dropped_warning, rows_line
 from choicebounds.data.suspects import suspect_codes
 from choicebounds.data.table import Table
 from choicebounds.models.entry.payoffs import Markets
@@ -45,14 +46,18 @@ def load_markets(origin: Mapping[str, Any]) -> MarketSample:
     prepared, layout = prepared_rows(origin), origin["layout"]
     columns = {name: prepared.table.column(name).flags("where the firm entered") for name in layout["entry"]}
     columns |= {name: prepared.table.column(name).numbers() for name in _columns(layout)}
-    kept, report = prepared.complete_rows({name: np.isnan(values) for name, values in columns.items()})
+    absent = {name: np.isnan(values) for name, values in columns.items()}
+    kept, report = prepared.complete_rows(absent)
     for name, values in columns.items():
         if not np.ptp(values[kept]):
             raise InputError(
                 f"Column '{name}' is {values[kept][0]:g} in every complete row, so nothing can be learnt from it. Add "
                 "markets where it differs" + ("." if name in layout["entry"] else ", or remove it from 'covariates'.")
             )
+    for pair in layout["covariates"]:
+        check_one_unit({name: prepared.table.column(name).unit for name in pair})
     table, entry = prepared.table.rows(kept), np.column_stack([columns[name][kept] for name in layout["entry"]])
     suspect = [note for name in _columns(layout) for note in suspect_codes(table, name, columns[name][kept])]
     report["text"] = f"{len(table):,} markets. {rows_line(report)}"
-    return MarketSample(Markets(entry, _covariates(table, layout)), table, report, [*prepared.warnings, *suspect])
+    warnings = [*prepared.warnings, *suspect, *dropped_warning(absent, "markets")]
+    return MarketSample(Markets(entry, _covariates(table, layout)), table, report, warnings)

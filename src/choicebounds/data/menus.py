@@ -12,8 +12,9 @@ from choicebounds.basics.arrays import Bools, Floats, Ints
 from choicebounds.basics.errors import InputError, suggest
 from choicebounds.basics.limits import MOST_MENU_ENTRIES, MOST_VALUES
 from choicebounds.basics.randomness import keyed_generator
+from choicebounds.data.identifiers import identifier_warnings
 from choicebounds.data.origin import prepared_rows
-from choicebounds.data.sample import choices_in, clusters_in, rows_line
+from choicebounds.data.sample import choices_in, clusters_in, dropped_warning, rows_line
 from choicebounds.data.steps import Prepared
 from choicebounds.data.table import Table
 from choicebounds.models.attention.examples import drawn_choices, exact_choices, example_shares
@@ -87,7 +88,10 @@ def _amounts(table: Table, name: str, exact: bool, needed: Bools) -> Floats:
     column = table.column(name)
     if (absent := np.isnan(column.numbers()) & needed).any():
         raise InputError(f"Column '{name}' holds {column.first(absent)}. Give the number, or 0 if no one chose so.")
-    if (wrong := ((amounts := column.numbers()) < 0) | (amounts > (1 if exact else 1e12))).any():
+    if column.unit == "%" and not exact:
+        raise InputError(f"Column '{name}' holds values with a %. Give counts, or put 'probability' for 'count'.")
+    amounts = column.numbers() / (100 if column.unit == "%" else 1)
+    if (wrong := (amounts < 0) | (amounts > (1 if exact else 1e12))).any():
         raise InputError(
             f"Column '{name}' holds {column.first(wrong)}, which is no {'probability' if exact else 'count'}. If that "
             "is a code for a missing value, list it in 'missing_codes'."
@@ -156,7 +160,8 @@ def build_menus(prepared: Prepared, layout: Layout) -> MenuSample:
     offered = np.maximum(menus, 0)[:, None] >> np.arange(len(names)) & 1 == 1
     counts, absent = _row_counts(table, layout, offered)
     absent |= {cluster: table.column(cluster).missing} if cluster else {}
-    kept, report = prepared.complete_rows({layout["menu"]: menus < 0} | absent)
+    absent = {layout["menu"]: menus < 0} | absent
+    kept, report = prepared.complete_rows(absent)
     if (stray := (counts > 0) & ~offered & kept[:, None]).any():
         row, place = np.argwhere(stray)[0]
         raise InputError(
@@ -170,6 +175,11 @@ def build_menus(prepared: Prepared, layout: Layout) -> MenuSample:
         data = _with_clusters(data, menus[kept], counts[kept], clusters_in(table, cluster, kept))
     alone = int(counts[kept & (offered.sum(axis=1) == 1)].sum()) * (not layout["exact"])
     notes = [f"{alone:,} choices are from menus of one alternative. They say nothing, and are left out."] * bool(alone)
+    if layout["exact"]:
+        notes += dropped_warning(absent, "rows")
+    else:
+        notes += dropped_warning(absent, "choices", sizes=counts.sum(axis=1))
+    notes += identifier_warnings(table.column(cluster)) if cluster else []
     size = "exact probabilities for" if layout["exact"] else f"{data.total:,.0f} choices from"
     groups = f", in {len(data.by_cluster):,} clusters" * bool(cluster)
     report["text"] = f"{size} {len(data.slices)} menu{'s' * (len(data.slices) > 1)}{groups}. {rows_line(report)}"

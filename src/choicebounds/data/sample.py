@@ -6,18 +6,24 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from pandas.api.types import is_numeric_dtype
 
 from choicebounds.basics.arrays import Bools, Floats, Ints
 from choicebounds.basics.cells import Cells, group
 from choicebounds.basics.errors import InputError
 from choicebounds.basics.limits import MOST_VALUES
+from choicebounds.data.amounts import check_one_unit
+from choicebounds.data.availability import lacking_among_dropped, lacking_among_kept
+from choicebounds.data.identifiers import groups, identifier_warnings
 from choicebounds.data.long import alternatives_in
 from choicebounds.data.numbers import key_of
-from choicebounds.data.steps import Prepared, meet_all
+from choicebounds.data.steps import Prepared, columns_of, meet_all
 from choicebounds.data.suspects import suspect_codes
 from choicebounds.data.table import Table
 
 FEWEST_PEOPLE = 4
+# To drop more than this share for missing values is a warning.
+FEW_DROPPED = 0.03
 
 
 @dataclass(frozen=True)
@@ -53,12 +59,6 @@ def choices_in(table: Table, name: str, values: list[str]) -> Ints:
     return alternatives_in(table, name, values)
 
 
-def columns_of(terms: Any) -> list[str]:
-    """The columns that some terms read."""
-    sources = (source for term in terms for source in term if isinstance(source, Mapping))
-    return list(dict.fromkeys(name for source in sources for name in source.values()))
-
-
 def read_covariates(table: Table, layout: Mapping[str, Any]) -> tuple[Floats, dict[str, Floats]]:
     """Covariates [row, y, k], and the columns that they come from.
 
@@ -70,8 +70,16 @@ def read_covariates(table: Table, layout: Mapping[str, Any]) -> tuple[Floats, di
             f"People × alternatives × coefficients is {' × '.join(f'{size:,}' for size in shape)}, and the limit is "
             f"{MOST_VALUES:,}. Use fewer 'covariates', or a random sample of the people."
         )
-    columns, covariates = {name: table.column(name).numbers() for name in columns_of(layout["terms"])}, np.empty(shape)
+    columns, units, covariates = {}, {}, np.empty(shape)
+    for name in columns_of(layout["terms"]):
+        column = table.column(name)
+        columns[name] = column.numbers()
+        # Zero is the same in any unit.
+        if np.nan_to_num(columns[name]).any() and not is_numeric_dtype(table.frame[table.own_name(name)]):
+            units[name] = column.unit
     for k, term in enumerate(layout["terms"]):
+        shared = (source["column"] for source in term if isinstance(source, Mapping))
+        check_one_unit({name: units[name] for name in shared if name in units})
         for y, source in enumerate(term):
             if not isinstance(source, Mapping):
                 covariates[:, y, k] = source
@@ -98,12 +106,28 @@ def _weights(table: Table, name: str | None) -> Floats:
 
 def clusters_in(table: Table, name: str, kept: Bools) -> Ints:
     """Each kept row's cluster, numbered in the order of their names."""
-    names, clusters = np.unique(table.column(name).groups()[kept], return_inverse=True)
+    names, clusters = np.unique(groups(table.column(name))[kept], return_inverse=True)
     if len(names) < FEWEST_PEOPLE:
         raise InputError(
             f"Column '{name}' has {len(names)} clusters, and a study needs {FEWEST_PEOPLE}. Name a finer 'cluster'."
         )
     return clusters
+
+
+def dropped_warning(absent: Mapping[str, Bools], noun: str, cause: str = "", sizes: Floats | None = None) -> list[str]:
+    """`absent` has the rows that miss a value in each column, and `sizes` how many of `noun` each row stands for."""
+    dropped = np.any(list(absent.values()), axis=0)
+    sizes = np.ones(len(dropped)) if sizes is None else sizes
+    if sizes[dropped].sum() <= FEW_DROPPED * sizes.sum():
+        return []
+    counts = sorted(((sizes[rows].sum(), name) for name, rows in absent.items() if rows.any()), reverse=True)
+    columns = ", ".join(f"'{name}' in {count:,.0f}" for count, name in counts[:6])
+    more = f", and {len(counts) - 6} more columns" if len(counts) > 6 else ""
+    usual = " If they differ from the rest, the results are biased. Fill in the values, or do without those columns."
+    return [
+        f"{sizes[dropped].sum():,.0f} of {sizes.sum():,.0f} {noun} ({sizes[dropped].sum() / sizes.sum():.0%}) were "
+        f"dropped for missing values: {columns}{more}.{cause or usual}"
+    ]
 
 
 def build_sample(prepared: Prepared, layout: Mapping[str, Any]) -> Sample:
@@ -118,8 +142,9 @@ def build_sample(prepared: Prepared, layout: Mapping[str, Any]) -> Sample:
     absent |= {cluster: table.column(cluster).missing} if cluster else {}
     missing = {name: int(rows.sum()) for name, rows in absent.items() if rows.any()}
     kept = ~np.any(list(absent.values()), axis=0)
+    cause = lacking_among_dropped(table, layout, columns, choices) if missing else ""
     if kept.sum() < FEWEST_PEOPLE:
-        reasons = "".join(f" '{name}' is missing in {count:,}." for name, count in missing.items())
+        reasons = "".join(f" '{name}' is missing in {count:,}." for name, count in missing.items()) + cause
         raise InputError(
             f"Only {kept.sum()} of {len(table):,} rows are complete, and a study needs {FEWEST_PEOPLE}.{reasons} "
             "Add rows, or leave out the columns that are mostly missing."
@@ -130,9 +155,15 @@ def build_sample(prepared: Prepared, layout: Mapping[str, Any]) -> Sample:
     if weight or cluster:
         entries = members * len(layout["values"]) + choices[kept]
         cells = cells.with_design(entries, weights, clusters_in(table, cluster, kept) if cluster else None)
-    warnings = [note for name, values in columns.items() for note in suspect_codes(table, name, values[kept])]
+    table, columns = table.rows(kept), {name: values[kept] for name, values in columns.items()}
+    warnings = [note for name, values in columns.items() for note in suspect_codes(table, name, values)]
+    if weight in missing and not cause:
+        cause = " A weight of 0 counts as missing. If that is meant, drop those rows in 'steps'."
+    warnings += dropped_warning(absent, "people", cause)
+    warnings += lacking_among_kept(table, layout, columns, choices[kept])
+    warnings += identifier_warnings(table.column(cluster)) if cluster else []
     account = prepared.rows_read, missing, prepared.steps, warnings, prepared.claims
-    return Sample(cells, table.rows(kept), members, weights, *account)
+    return Sample(cells, table, members, weights, *account)
 
 
 def subgroup_cells(sample: Sample, layout: Mapping[str, Any], name: str, conditions: Mapping[str, Any]) -> Cells:

@@ -8,7 +8,9 @@ import numpy as np
 
 from choicebounds.basics.arrays import Bools
 from choicebounds.basics.errors import InputError
+from choicebounds.data.amounts import settle_amounts
 from choicebounds.data.long import widen
+from choicebounds.data.misspellings import absent_codes, absent_columns, absent_values, conditions_of
 from choicebounds.data.numbers import key_of
 from choicebounds.data.table import Table
 
@@ -30,6 +32,12 @@ class Prepared:
             raise InputError(f"None of {len(kept):,} rows is complete.{reasons} Check the file and the columns' names.")
         account = {"rows_read": self.rows_read, "rows_dropped": self.rows_read - int(kept.sum()), "steps": self.steps}
         return kept, account | {"missing_by_column": missing}
+
+
+def columns_of(terms: Any) -> list[str]:
+    """The columns that some terms read."""
+    sources = (source for term in terms for source in term if isinstance(source, Mapping))
+    return list(dict.fromkeys(name for source in sources for name in source.values()))
 
 
 def meet_all(table: Table, conditions: Mapping[str, Any]) -> Bools:
@@ -60,49 +68,56 @@ def _median(table: Table, name: str) -> float:
     return float(np.nanmedian(numbers))
 
 
-def _apply(table: Table, step: Mapping[str, Any]) -> Table:
+def _apply(table: Table, step: Mapping[str, Any]) -> tuple[Table, list[str]]:
+    warnings = absent_values(table, f"Step '{step['name']}'", [*step["keep"].items(), *step["drop"].items()])
     if step["keep"]:
         table = table.rows(meet_all(table, step["keep"]))
     if step["drop"]:
         table = table.rows(~meet_all(table, step["drop"]))
     for name, sources in step["recode"].items():
+        warnings += absent_codes(table, step, sources)
         table = _recode(table, name, sources, step["unlisted"] == "refuse")
     medians = {
         f"{name}_{alternative}": _median(table, column)
         for name, columns in step["medians"].items()
         for alternative, column in columns.items()
     }
-    return table.with_columns(medians) if medians else table
+    return table.with_columns(medians) if medians else table, warnings
 
 
-def _absent_values(table: Table, step: Mapping[str, Any]) -> list[str]:
-    """A filter on a value that no row holds is more often a misspelling than a wish."""
-    return [
-        f"Step '{step['name']}' lists '{value}', which no row of '{name}' holds. Check it against the file."
-        for name, condition in (*step["keep"].items(), *step["drop"].items())
-        if not isinstance(condition, Mapping)
-        for value in condition
-        if not table.column(name).meets([value]).any()
-    ]
+def _amount_columns(steps: Sequence[Mapping[str, Any]], layout: Mapping[str, Any]) -> list[str]:
+    """The file's columns that a study of any family reads as numbers."""
+    names = [name for step in steps for name, condition in conditions_of(step) if isinstance(condition, Mapping)]
+    names += [name for step in steps for columns in step["medians"].values() for name in columns.values()]
+    names += [*columns_of(layout.get("terms", ())), *(name for pair in layout.get("covariates", ()) for name in pair)]
+    names += filter(None, [layout.get("weight")])
+    # A probability in percent has one meaning.
+    if (count := layout.get("count")) and not layout["exact"]:
+        names += [count.replace("{alternative}", spelling) for spelling in (*layout["names"], *layout["values"])]
+    if layout.get("long"):
+        names += [name.removesuffix(f"_{alternative}") for name in names for alternative in layout["names"]]
+    return list(dict.fromkeys(names))
 
 
 def prepare(
     table: Table, missing_codes: Any, steps: Sequence[Mapping[str, Any]], layout: Mapping[str, Any] | None = None
 ) -> Prepared:
     """A long file is widened first, so steps and counts apply to people."""
-    table = table.with_missing_codes(missing_codes)
+    table, warnings = settle_amounts(table.with_missing_codes(missing_codes), _amount_columns(steps, layout or {}))
     table = widen(table, layout) if layout and layout.get("long") else table
-    rows_read, done, warnings = len(table), [], []
+    rows_read, done, warnings = len(table), [], [*table.warnings, *warnings]
     for step in steps:
         needed, barred = step["if_column"], step["unless_column"]
+        warnings += absent_columns(table, step, steps)
         if (needed is not None and needed not in table) or (barred is not None and barred in table):
             continue
         try:
-            warnings += _absent_values(table, step)
-            before, table = len(table), _apply(table, step)
+            before, (table, notes) = len(table), _apply(table, step)
         except InputError as error:
             raise InputError(f"Step '{step['name']}': {error}") from error
         if not len(table):
-            raise InputError(f"Step '{step['name']}' leaves none of {before:,} rows. Check it against the codebook.")
+            message = f"Step '{step['name']}' leaves none of {before:,} rows. Check it against the codebook."
+            raise InputError(" ".join([message, *notes]))
+        warnings += notes
         done.append({"name": step["name"], "rows": len(table)})
     return Prepared(table, rows_read, done, warnings)
