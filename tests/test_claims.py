@@ -95,3 +95,14 @@ def test_a_panel_that_cannot_work_is_explained(change, message):
     prepared, claims = files()
     with pytest.raises(InputError, match=message):
         with_claim_probabilities(prepared, Table(claims.assign(**change)), BLOCK)
+
+
+def test_households_whose_names_look_alike_keep_their_own_claims():
+    claims = files()[1]
+
+    def chances(name):
+        choosers = pd.DataFrame({"id": list(map(name, [1, 10, 100])), "age": 40.0})
+        table = Table(claims.assign(id=claims["id"].map(name)))
+        return with_claim_probabilities(Prepared(Table(choosers), 3), table, BLOCK).table.column("claim_probability")
+
+    assert chances("1.{}".format).numbers() == pytest.approx(chances(str).numbers())

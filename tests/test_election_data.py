@@ -137,3 +137,10 @@ def test_labour_moves_on_social_care_alone():
     own = run.sample.table.column("g01_1").numbers()
     assert cases.weights @ moves[:, 2, 1] == pytest.approx((abs(own - 5) - abs(own - 7)).mean())
     assert np.argwhere(moves.any(axis=0)).tolist() == [[2, 1]]
+
+
+@pytest.mark.parametrize("absent", [[], ["sc"]])
+def test_the_recipe_raises_no_false_alarm(tmp_path, absent):
+    write_mock(tmp_path, synthetic_table().frame.drop(columns=absent))
+    warnings = built_in("uk2017", tmp_path, tests=["likelihood_ratio"]).warnings()
+    assert [warning[:19] for warning in warnings] == ["'class' is left out"] * len(absent)

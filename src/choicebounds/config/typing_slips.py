@@ -15,7 +15,7 @@ PARTS = re.compile(
     |{START}(?:[“„”"](?P<curly>[^“”"\n]*)[”“"]|[‘‚’](?P<single>[^‘\n]*?)[’‘']){END}
     |(?<=:\ )(?P<bare>[\w.-]*\{{(?:alternative|firm)\}}[\w.-]*(?=\ *(?:[,}}\#]|$))|,(?=\ *$))
     |(?P<minus>{START}[−–](?=\d))
-    |(?P<space>(?<=[:,\[{{-]){SPACE}+|{SPACE}+(?=[\#,:\]}}]|$))""",
+    |(?P<space>(?<=[:,\[{{-]){SPACE}+|(?<!{SPACE}){SPACE}++(?=[\#,:\]}}]|$))""",
     re.VERBOSE | re.MULTILINE,
 )
 MEANT_ESCAPE = re.compile(r'\\(?:[\\"]|x[0-9a-fA-F]{2}|u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8})')

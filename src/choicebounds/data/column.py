@@ -102,11 +102,12 @@ class Column:
 
     def located(self, words: str) -> str:
         """A sentence on a value that `words` quote, with its place in the file."""
-        if quoted := re.search(r"'(.+?)'(?=[ ,.])", words):
-            digits = quoted[1].lstrip("-")
-            rows = np.array([digits in self.text(value) for value in range(len(self.values))])[self.places]
+        if quoted := re.search(r"'-?(.+?)'(?=[ ,.])", words):
+            holds = re.compile(rf"(?<![\d.,]){re.escape(quoted[1])}(?!\d)").search
+            rows = np.array([bool(holds(self.text(value))) for value in range(len(self.values))])[self.places]
             if rows.any():
-                return f"Column '{self.name}', {self.index.name or 'row'} {self.index[rows.argmax()]}, holds {words}."
+                place = f"{self.index.name or 'row'} {self.index[int(rows.argmax())]}"
+                return f"Column '{self.name}', {place}, holds {words}."
         return f"Column '{self.name}' holds {words}."
 
     def numbers(self) -> Floats:

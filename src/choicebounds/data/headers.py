@@ -44,16 +44,22 @@ class Profile:
     """What each column holds in some rows of data."""
 
     def __init__(self, rows: Sequence[Row], width: int) -> None:
-        padded = [[*texts_of(fields), *[""] * width][:width] for _, fields in rows]
-        self.columns = [[row[place] for row in padded] for place in range(width)]
+        self.rows, self.width = rows, width
+        self._columns: dict[int, list[str]] = {}
+
+    def column(self, place: int) -> list[str]:
+        if place not in self._columns:
+            self._columns[place] = texts_of([fields[place] if place < len(fields) else "" for _, fields in self.rows])
+        return self._columns[place]
 
     @functools.cached_property
     def numeric(self) -> list[bool]:
-        return [sum(map(is_number, column)) > 2 * sum(map(is_word, column)) for column in self.columns]
+        columns = map(self.column, range(self.width))
+        return [sum(map(is_number, column)) > 2 * sum(map(is_word, column)) for column in columns]
 
     def repeats(self, texts: Sequence[str]) -> bool:
         """Whether one of a row's words is also a value of its column."""
-        return any(is_word(text) and text in column for text, column in zip(texts, self.columns, strict=False))
+        return any(is_word(text) and text in self.column(place) for place, text in enumerate(texts[: self.width]))
 
 
 def _continues(upper: Sequence[Any], lower: Sequence[Any]) -> bool:
@@ -86,8 +92,10 @@ def header_place(rows: Sequence[Row], line: int | None) -> int:
 
 def _describes(texts: Sequence[str], data: Profile) -> bool:
     """Whether a row has words, such as questions or units, where the data has numbers."""
+    if data.repeats(texts):
+        return False
     over_numbers = [text for text, numeric in zip(texts, data.numeric, strict=False) if numeric]
-    if any(map(is_number, over_numbers)) or data.repeats(texts):
+    if any(map(is_number, over_numbers)):
         return False
     words = list(filter(is_word, over_numbers))
     return len(words) > 1 or any(map(UNIT.fullmatch, words)) or any(map(RESPONSE.fullmatch, texts))

@@ -11,7 +11,7 @@ import pandas as pd
 
 from choicebounds.basics.errors import InputError
 from choicebounds.basics.limits import check_size
-from choicebounds.data.footers import is_note, total_lines
+from choicebounds.data.footers import is_note, possible_total, total_lines
 from choicebounds.data.formats import choose_table
 from choicebounds.data.headers import FIRST_ROWS, Profile, Row, extra_headers, filled, header_place, texts_of
 from choicebounds.data.numbers import Decimal
@@ -68,9 +68,15 @@ def _row_names(header: Row, body: Sequence[Row], form: Form) -> tuple[bool, list
     if not header[0] or 2 * len(longer) <= len(body) or len({fields[0] for fields in longer}) < len(longer):
         return False, []
     middle, ends = form.lines[len(form.lines) // 2], sum(bool(fields[-1].strip()) for fields in longer)
-    bare_number = re.search(rf"{re.escape(form.delimiter)}-?\d", middle)
-    if bare_number and (re.match(r'"\d+"', middle) or (ends and middle.startswith('"') and form.lines[0][0] == '"')):
+    # R quotes the header and the rows' names, and no number.
+    quoted = middle[0] == form.lines[0][0] == '"' and re.search(rf"{re.escape(form.delimiter)}-?\d", middle)
+    if quoted and ends:
         return True, []
+    if quoted:
+        return False, [
+            f"The rows have one field more than the header on line {header[0]}, and the last is empty. If their first "
+            "is a row's name, as R writes it, then the columns were misread: add a name for it to the header."
+        ]
     # Between commas, one field too many is more often a decimal comma.
     if 2 * ends <= len(longer) or form.delimiter == ",":
         return False, []
@@ -92,7 +98,7 @@ def _reading(form: Form, decimal: Decimal, header_line: int, skipped: Skipped) -
     return f"{reading}, skipping {' and '.join(lists)}" if lists else reading
 
 
-def _frame(rows: Iterator[Row], names: Sequence[str], dtype: str) -> pd.DataFrame:
+def _frame(rows: Iterator[Row], names: list[str], dtype: str) -> pd.DataFrame:
     parts = []
     while batch := list(itertools.islice(rows, BATCH)):
         lines, fields = zip(*batch, strict=True)
@@ -122,11 +128,13 @@ def tabulate(rows: Iterator[Row], options: Options, form: Form) -> Table:
     body = body[extra:]
     data = _without_notes(itertools.chain(body, rows), body, len(names), skipped["notes"])
     frame = _frame(_fitted(data, len(names), header, skipped["further headers"]), names, form.dtype)
-    body = [row for row in body if row[0] in frame.index[:FIRST_ROWS]]
+    lines = set(frame.index[:FIRST_ROWS])
+    body = [row for row in body if row[0] in lines]
     texts = {field.strip() for _, fields in body for field in fields if isinstance(field, str)}
     decimal = Decimal.of_file(list(map(str, without_units(list(texts)).values)), form.delimiter, options.get("decimal"))
     if totals := total_lines(frame, body, decimal):
         frame, skipped["totals"] = frame.drop(index=totals), totals
+    warnings += possible_total(frame, body)
     return Table(frame, decimal=decimal, reading=_reading(form, decimal, header[0], skipped), warnings=warnings)
 
 

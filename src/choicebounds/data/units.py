@@ -55,7 +55,7 @@ def _split(text: str) -> tuple[str, str]:
 
 def without_units(values: Sequence[Key]) -> Amounts:
     """One column's values. All must be in one unit."""
-    bare, examples = list(values), {}
+    bare, examples = list(values), dict[str, str]()
     for place, value in enumerate(values):
         if isinstance(value, str) and not MARKED.fullmatch(value):
             bare[place], unit = _split(value)
