@@ -38,6 +38,7 @@ studies:
             y01: {9.4727: {min: 1, max: 4}, 10.4282: {min: 5, max: 11}, 11.1199: {min: 12, max: 14}, 12.6115: 15}
       - name: Class
         if_column: sc
+        keep: {sc: {min: 0}}
         recode:
           class_group:
             sc: {0: [10, 20, 31, 60], 1: [32, 40], 2: 50}

@@ -7,7 +7,7 @@ from trips import LONG, PRICES, TIMES, WIDE, as_csv, assert_reads_as, lengthened
 
 from choicebounds import InputError
 from choicebounds.config.steps import Step
-from choicebounds.data.identifiers import groups, linked_names
+from choicebounds.data.identifiers import groups, link_warnings, linked_names
 from choicebounds.data.table import Table
 
 
@@ -172,6 +172,8 @@ def test_one_identifier_may_be_spelt_in_two_ways(tmp_path):
     frame["id"] = np.where(frame["mode"] == "bus", frame["id"].map("{:03}".format), frame["id"].astype(str))
     assert_reads_as(saved(tmp_path, frame), layout=LONG)
     assert np.array_equal(*linked_names(column("007", "12"), column(7.0, 12.0)))
+    assert not link_warnings(column("007", "12"), column(7.0, 12.0))
+    assert "'1.10' of one file was matched with '1.1'" in link_warnings(column("1.10"), column("1.1"))[0]
     assert groups(column("10", "2", "2.0", "North", "north ", "1")).tolist() == [2, 3, 3, 4, 4, 1]
 
 

@@ -32,6 +32,12 @@ def test_dropping_more_than_a_few_people_is_a_warning(tmp_path):
     assert not warnings_of(tmp_path, FRAME, WIDE, {"keep": {"id": {"min": 60}}})
 
 
+def test_a_recode_that_drops_people_for_a_missing_value(tmp_path):
+    frame, step = FRAME.assign(sex=["f", "m", "m", None] * 30), {"recode": {"female": {"sex": {1: "f", 0: "m"}}}}
+    assert "30 of 120 rows (25%) were dropped for missing values: 'sex'" in warnings_of(tmp_path, frame, WIDE, step)[0]
+    assert not warnings_of(tmp_path, frame, WIDE, step | {"unlisted": "drop"})
+
+
 def test_blank_attributes_and_absent_rows_look_like_fewer_alternatives(tmp_path):
     [warning] = warnings_of(tmp_path, frame := changed(CARLESS, CAR, np.nan))
     assert "not available to them: 24 have blank attributes for 'car'" in warning

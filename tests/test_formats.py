@@ -64,6 +64,7 @@ def test_finding_a_file_beside_its_archive_or_by_a_windows_path(tmp_path):
     (folder := tmp_path / "data").mkdir()
     saved(folder, CSV, "trips.zip")
     assert saved(folder, CSV) == find_file("trips*", [folder]) == find_file(r"data\trips.csv", [tmp_path])
+    assert saved(folder, CSV, "pré\u200cvu.csv") == find_file("prévu.csv", [folder])
 
 
 WRITERS = {

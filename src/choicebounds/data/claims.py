@@ -20,7 +20,7 @@ from choicebounds.basics.arrays import Floats, Ints
 from choicebounds.basics.errors import InputError
 from choicebounds.basics.likelihood import climb, polish, standard_errors
 from choicebounds.data.amounts import settle_amounts
-from choicebounds.data.identifiers import identifier_warnings, linked_names
+from choicebounds.data.identifiers import identifier_warnings, link_warnings, linked_names
 from choicebounds.data.steps import Prepared
 from choicebounds.data.suspects import suspect_codes
 from choicebounds.data.table import Table
@@ -145,12 +145,13 @@ def with_claim_probabilities(prepared: Prepared, claims: Table, block: Mapping[s
     person = table.column(block["person"])
     try:
         claims = claims.with_missing_codes(block["missing_codes"])
-        choosers, owners = linked_names(person, claims.column(block["person"]))
+        choosers, owners = linked_names(person, claimant := claims.column(block["person"]))
         panel, names, warnings = _read_panel(claims, block, owners)
         fit = fit_claims(panel)
     except InputError as error:
         raise InputError(f"The file of claims: {error}") from error
     warnings += [note for note in (*notes, *identifier_warnings(person)) if note not in prepared.warnings]
+    warnings += link_warnings(person, claimant)
     places = names.get_indexer(pd.Index(choosers))
     if (places < 0).all():
         raise InputError(f"No value of '{block['person']}' is in both files. Name a column that links them.")

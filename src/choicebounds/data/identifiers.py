@@ -69,6 +69,21 @@ def linked_names(first: Column, second: Column) -> tuple[Any, Any]:
     return np.array(names(first), object)[first.places], np.array(names(second), object)[second.places]
 
 
+def link_warnings(first: Column, second: Column) -> list[str]:
+    """On text that was matched across two files though it is spelt differently. A stored number has no spelling."""
+    if _lookalikes(first, False) or _lookalikes(second, False):
+        return []
+    theirs = dict(zip(_loose(second), zip(_strict(second), second.values, strict=True), strict=True))
+    for name, strict, value in zip(_loose(first), _strict(first), first.values, strict=True):
+        their_strict, other = theirs.get(name, (strict, value))
+        if their_strict != strict and isinstance(value, str) and isinstance(other, str):
+            return [
+                f"In '{first.name}', '{value}' of one file was matched with '{other}' of the other. If they are "
+                "different identifiers, put a letter before all in both files."
+            ]
+    return []
+
+
 def identifier_warnings(column: Column) -> list[str]:
     warnings = []
     if pair := _lookalikes(column, False) or _lookalikes(column, True):

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from choicebounds.basics.errors import InputError, suggest
+from choicebounds.data.text import visible
 
 # Searched after the config's `data_dirs`, and where downloads go.
 DEFAULT_FOLDER = Path("resources/data")
@@ -34,8 +35,12 @@ def kind_of(path: Path) -> str | None:
 
 def _matches(pattern: Path) -> list[Path]:
     """The file itself or, for a name with a star, the data files that fit it in any letter case."""
-    if pattern.is_file() or "*" not in pattern.name or not pattern.parent.is_dir():
+    if pattern.is_file() or not pattern.parent.is_dir():
         return [pattern] if pattern.is_file() else []
+    if "*" not in pattern.name:
+        # A config is read without invisible characters, which a file's name may have.
+        spelt = pattern.parent.glob("*") if not pattern.name.isascii() else ()
+        return [path for path in spelt if visible(path.name) == visible(pattern.name) and path.is_file()]
     fits = re.compile(".*".join(map(re.escape, pattern.name.split("*"))), re.IGNORECASE).fullmatch
     paths = sorted(pattern.parent.iterdir())
     found = [path for path in paths if fits(path.name) and kind_of(path) and path.is_file()]

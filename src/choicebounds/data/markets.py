@@ -9,8 +9,9 @@ from choicebounds.basics.arrays import Floats
 from choicebounds.basics.errors import InputError
 from choicebounds.data.amounts import check_one_unit
 from choicebounds.data.changes import changed_table
+from choicebounds.data.dropped import dropped_warning
 from choicebounds.data.origin import prepared_rows
-from choicebounds.data.sample import dropped_warning, rows_line
+from choicebounds.data.sample import rows_line
 from choicebounds.data.suspects import suspect_codes
 from choicebounds.data.table import Table
 from choicebounds.models.entry.payoffs import Markets

@@ -12,9 +12,10 @@ from choicebounds.basics.arrays import Bools, Floats, Ints
 from choicebounds.basics.errors import InputError, suggest
 from choicebounds.basics.limits import MOST_MENU_ENTRIES, MOST_VALUES
 from choicebounds.basics.randomness import keyed_generator
+from choicebounds.data.dropped import dropped_warning
 from choicebounds.data.identifiers import identifier_warnings
 from choicebounds.data.origin import prepared_rows
-from choicebounds.data.sample import choices_in, clusters_in, dropped_warning, rows_line
+from choicebounds.data.sample import choices_in, clusters_in, rows_line
 from choicebounds.data.steps import Prepared
 from choicebounds.data.table import Table
 from choicebounds.models.attention.examples import drawn_choices, exact_choices, example_shares

@@ -130,7 +130,13 @@ def read_r(path: Path, options: Options) -> Table:
         raise InputError(f"It is an R file of over {MOST_BYTES / 4e6:g} MB. Save only the columns that you use.")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        content = rdata.parser.parse_file(path)
+        try:
+            content = rdata.parser.parse_file(path)
+        except (NotImplementedError, ValueError) as error:
+            raise InputError(
+                f"It is damaged, or holds a rare kind of R object, such as raw bytes ({error}). In R, save just the "
+                "columns that you use."
+            ) from error
     converter = _Converter(options.get("encoding") or _known(content.extra.encoding))
     frames = converter.frames(content.object, path.stem)
     return converter.table(frames[choose_table(list(frames), options.get("table"), "data frame")])

@@ -14,6 +14,7 @@ from choicebounds.basics.errors import InputError
 from choicebounds.basics.limits import MOST_VALUES
 from choicebounds.data.amounts import check_one_unit
 from choicebounds.data.availability import lacking_among_dropped, lacking_among_kept
+from choicebounds.data.dropped import dropped_warning
 from choicebounds.data.identifiers import groups, identifier_warnings
 from choicebounds.data.long import alternatives_in
 from choicebounds.data.numbers import key_of
@@ -22,8 +23,6 @@ from choicebounds.data.suspects import suspect_codes
 from choicebounds.data.table import Table
 
 FEWEST_PEOPLE = 4
-# To drop more than this share for missing values is a warning.
-FEW_DROPPED = 0.03
 
 
 @dataclass(frozen=True)
@@ -112,22 +111,6 @@ def clusters_in(table: Table, name: str, kept: Bools) -> Ints:
             f"Column '{name}' has {len(names)} clusters, and a study needs {FEWEST_PEOPLE}. Name a finer 'cluster'."
         )
     return clusters
-
-
-def dropped_warning(absent: Mapping[str, Bools], noun: str, cause: str = "", sizes: Floats | None = None) -> list[str]:
-    """`absent` has the rows that miss a value in each column, and `sizes` how many of `noun` each row stands for."""
-    dropped = np.any(list(absent.values()), axis=0)
-    sizes = np.ones(len(dropped)) if sizes is None else sizes
-    if sizes[dropped].sum() <= FEW_DROPPED * sizes.sum():
-        return []
-    counts = sorted(((sizes[rows].sum(), name) for name, rows in absent.items() if rows.any()), reverse=True)
-    columns = ", ".join(f"'{name}' in {count:,.0f}" for count, name in counts[:6])
-    more = f", and {len(counts) - 6} more columns" if len(counts) > 6 else ""
-    usual = " If they differ from the rest, the results are biased. Fill in the values, or do without those columns."
-    return [
-        f"{sizes[dropped].sum():,.0f} of {sizes.sum():,.0f} {noun} ({sizes[dropped].sum() / sizes.sum():.0%}) were "
-        f"dropped for missing values: {columns}{more}.{cause or usual}"
-    ]
 
 
 def build_sample(prepared: Prepared, layout: Mapping[str, Any]) -> Sample:

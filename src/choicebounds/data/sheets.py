@@ -55,9 +55,11 @@ def _fitted(rows: Iterable[Row], width: int, header: Row, repeats: list[int]) ->
             continue
         if len(fields) != width and (len(fields) < width or filled(fields[width:])):
             names = f"the header on line {header[0]}" if header[0] else "'file.columns'"
+            named = " If each row starts with a name, as in R, start the header with one too."
             raise InputError(
                 f"Line {line} has {len(fields)} fields, and {names} has {width}. Mend or "
                 "remove that line, or set 'file.delimiter' or 'file.header_line'."
+                + (named if len(fields) == width + 1 and line == header[0] + 1 else "")
             )
         yield line, fields
 

@@ -9,6 +9,7 @@ import numpy as np
 from choicebounds.basics.arrays import Bools
 from choicebounds.basics.errors import InputError
 from choicebounds.data.amounts import settle_amounts
+from choicebounds.data.dropped import dropped_warning
 from choicebounds.data.long import widen
 from choicebounds.data.misspellings import absent_codes, absent_columns, absent_values, conditions_of
 from choicebounds.data.numbers import key_of
@@ -44,8 +45,8 @@ def meet_all(table: Table, conditions: Mapping[str, Any]) -> Bools:
     return np.asarray(np.all([table.column(name).meets(condition) for name, condition in conditions.items()], axis=0))
 
 
-def _recode(table: Table, name: str, sources: Mapping[str, Mapping[str, Any]], refuses: bool) -> Table:
-    """The first rule that a row meets gives its value. Rows that get none are dropped."""
+def _recode(table: Table, name: str, sources: Mapping[str, Mapping[str, Any]], refuses: bool) -> tuple[Table, Bools]:
+    """The first rule that a row meets gives its value. Rows that get none are dropped. Also say which got one."""
     values, settled = np.full(len(table), "", object), np.zeros(len(table), bool)
     columns = [table.column(source) for source in sources]
     for column in columns:
@@ -58,7 +59,7 @@ def _recode(table: Table, name: str, sources: Mapping[str, Mapping[str, Any]], r
             f"Column '{columns[-1].name}' holds {columns[-1].first(stray)}, which the recode of '{name}' does not "
             "list. Check the file's codebook. Then list the code, add it to 'missing_codes', or set 'unlisted: drop'."
         )
-    return table.with_columns({name: values}).rows(settled)
+    return table.with_columns({name: values}).rows(settled), settled
 
 
 def _median(table: Table, name: str) -> float:
@@ -76,7 +77,11 @@ def _apply(table: Table, step: Mapping[str, Any]) -> tuple[Table, list[str]]:
         table = table.rows(~meet_all(table, step["drop"]))
     for name, sources in step["recode"].items():
         warnings += absent_codes(table, step, sources)
-        table = _recode(table, name, sources, step["unlisted"] == "refuse")
+        table, settled = _recode(table, name, sources, step["unlisted"] == "refuse")
+        # With 'unlisted: drop' a recode is meant as a filter. Otherwise it drops only those who miss a value.
+        if step["unlisted"] == "refuse":
+            cause = f" Step '{step['name']}' gives them no '{name}'. If that is meant, set 'unlisted: drop' there."
+            warnings += dropped_warning({list(sources)[-1]: ~settled}, "rows", cause)
     medians = {
         f"{name}_{alternative}": _median(table, column)
         for name, columns in step["medians"].items()
