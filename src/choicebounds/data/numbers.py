@@ -131,8 +131,12 @@ class Decimal(NamedTuple):
 
     def read(self, values: Sequence[Key], dollars: bool = False) -> tuple[list[Key], Verdict]:
         """One column's values, as numbers where they are such."""
-        verdict = self.judge(values, dollars)
         keys = [key_of(value) if isinstance(value, str) else value for value in values]
+        # Most columns have only plain numbers, and one of the first shows the point.
+        plain = self.stated != "," and not any(MARKED.fullmatch(key) for key in keys if isinstance(key, str))
+        if plain and _only_with(".", (value for value in values if isinstance(value, str))):
+            return keys, Verdict()
+        verdict = self.judge(values, dollars)
         if verdict.doubt:
             return keys, verdict
         if verdict.mark == ".":

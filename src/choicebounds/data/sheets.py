@@ -2,7 +2,6 @@
 
 import itertools
 import re
-from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -32,10 +31,11 @@ class Form(NamedTuple):
 
 
 def _without_notes(rows: Iterator[Row], first: Sequence[Row], width: int, notes: list[int]) -> Iterator[Row]:
-    last = deque(itertools.islice(rows, LAST_ROWS))
-    for row in rows:
-        last.append(row)
-        yield last.popleft()
+    last: list[Row] = []
+    while batch := list(itertools.islice(rows, LAST_ROWS)):
+        last += batch
+        yield from last[:-LAST_ROWS]
+        del last[:-LAST_ROWS]
     while len(last) > 1:
         line, fields = last[-1]
         # Notes are set off as a block, so the gap may be some lines up.
