@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from choicebounds.basics.errors import InputError, suggest
+from choicebounds.data.text import visible
 
 # Searched after the config's `data_dirs`, and where downloads go.
 DEFAULT_FOLDER = Path("resources/data")
@@ -23,6 +24,7 @@ ENDINGS = {
     "spss": ".sav .zsav",
     "r": ".rda .rdata .rds",
     "parquet": ".parquet .pq",
+    "archive": ".zip .gz .bz2 .xz",
 }
 READABLE = {ending: kind for kind, endings in ENDINGS.items() for ending in endings.split()}
 
@@ -33,16 +35,23 @@ def kind_of(path: Path) -> str | None:
 
 def _matches(pattern: Path) -> list[Path]:
     """The file itself or, for a name with a star, the data files that fit it in any letter case."""
-    if pattern.is_file() or "*" not in pattern.name or not pattern.parent.is_dir():
+    if pattern.is_file() or not pattern.parent.is_dir():
         return [pattern] if pattern.is_file() else []
+    if "*" not in pattern.name:
+        # A config is read without invisible characters, which a file's name may have.
+        spelt = pattern.parent.glob("*") if not pattern.name.isascii() else ()
+        return [path for path in spelt if visible(path.name) == visible(pattern.name) and path.is_file()]
     fits = re.compile(".*".join(map(re.escape, pattern.name.split("*"))), re.IGNORECASE).fullmatch
     paths = sorted(pattern.parent.iterdir())
-    return [path for path in paths if fits(path.name) and kind_of(path) and path.is_file()]
+    found = [path for path in paths if fits(path.name) and kind_of(path) and path.is_file()]
+    # An archive often lies beside the file that came out of it.
+    return [path for path in found if kind_of(path) != "archive"] or found
 
 
 def find_file(name: str, folders: Sequence[Path]) -> Path | None:
     for folder in folders:
-        found = _matches(folder / Path(name).expanduser())
+        # A config may have been written on Windows.
+        found = _matches(folder / Path(name).expanduser()) or _matches(folder / name.replace("\\", "/"))
         if len(found) > 1:
             names = ", ".join(path.name for path in found)
             raise InputError(
