@@ -29,6 +29,13 @@ def watch_slurm_jobs():
     plugin.query_job_status, plugin.Executor.check_active_jobs = query_job_status, check_active_jobs
 
 
+def lift_default_rate_limit(settings):
+    """No run nears it. Yet under any limit, each finished job has the waiting ones planned again every second."""
+    limit = settings.max_jobs_per_timespan
+    if limit and limit.max_jobs >= 100 * limit.timespan:
+        settings.max_jobs_per_timespan = None
+
+
 def prepare_dag(*arguments, prepare=workflow._prepare_dag, **keywords):
     """The first moment at which the profile has been read."""
     settings = workflow.dag_settings
@@ -38,6 +45,7 @@ def prepare_dag(*arguments, prepare=workflow._prepare_dag, **keywords):
     _IOFile.is_newer = may_have_changed
     if starts_jobs():
         workflow.execution_settings.keep_metadata = True
+        lift_default_rate_limit(workflow.scheduling_settings)
         SNAPSHOT.save()
         if workflow.executor_plugin.name == "slurm":
             watch_slurm_jobs()

@@ -10,6 +10,7 @@ from choicebounds.config.choice_sets import ChoiceSetStudy, DeductibleStudy
 from choicebounds.config.settings import SEARCHED
 from choicebounds.config.study import Study
 from choicebounds.data.claims import with_claim_probabilities
+from choicebounds.data.misspellings import absent_values
 from choicebounds.data.origin import load_sample
 from choicebounds.data.readers import read_table
 from choicebounds.data.sample import Sample, build_sample, sample_line, subgroup_cells
@@ -248,6 +249,8 @@ class Run(Sources):
     def warnings(self) -> list[str]:
         warnings = [*self.checksum_warnings, *(self._prepared.warnings if self._prepared else ()), *self._fitted[1]]
         warnings += self.sample.warnings
+        for name, conditions in self.study.model_dump(include={"subgroups"})["subgroups"].items():
+            warnings += absent_values(self.sample.table, f"The subgroup '{name}'", conditions.items())
         cells = self.sample.cells
         unchosen = [
             name for name, total in zip(self.study.alternatives, cells.counts.sum(axis=0), strict=True) if not total
