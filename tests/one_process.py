@@ -5,5 +5,6 @@ import runpy
 from snakemake.cli import main
 from snakemake.script import PythonScript
 
-PythonScript.execute_script = lambda self, fname, edit=False: runpy.run_path(fname, run_name="__main__")
-main()
+if __name__ == "__main__":
+    PythonScript.execute_script = lambda self, fname, edit=False: runpy.run_path(fname, run_name="__main__")
+    main()
