@@ -1,14 +1,16 @@
 # `make` builds the environment and runs the main job, the simulations and the synthetic UK study.
-# `make all` adds the companion studies. `make test` runs the tests.
+# `make all` adds the companion studies. `make test` runs the quick tests, and `make test-all` every test.
 PYTHON ?= python3
 CORES ?= all
 VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
+OLDEST := .venv-oldest
+TEST := -m pytest --numprocesses 2 --dist loadfile
 # The install compiles no bytecode. Where this is set, as in many containers, every job would compile its imports again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run all test format bench bench-scaling bench-machine bench-overhead bench-reading bench-covering bench-menus config-reference
+.PHONY: run all test test-slow test-all test-oldest format bench bench-scaling bench-machine bench-overhead bench-reading bench-covering bench-menus config-reference
 
 run: $(READY)
 	$(BIN)/choicebounds run anes96 simulation_figures uk2017_synthetic --cores $(CORES)
@@ -23,7 +25,19 @@ $(READY): pyproject.toml envs/requirements.txt
 	touch $@
 
 test: $(READY)
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
+	$(BIN)/python $(TEST) -m 'not slow'
+
+test-slow: $(READY)
+	$(BIN)/python $(TEST) -m slow
+
+test-all: test test-slow
+
+# The quick tests, on exactly the lower bounds in pyproject.toml.
+test-oldest:
+	$(PYTHON) -m venv $(OLDEST)
+	sed -n '/^dependencies/,/^]/s/^ *"\([^>]*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml >$(OLDEST)/floors.txt
+	$(OLDEST)/bin/python -m pip install --quiet --disable-pip-version-check --constraint $(OLDEST)/floors.txt --editable '.[test]'
+	NUMBA_CACHE_DIR=$(CURDIR)/$(OLDEST)/numba $(OLDEST)/bin/python $(TEST) -m 'not slow'
 
 format: $(READY)
 	$(BIN)/ruff check --fix --exit-zero .

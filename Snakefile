@@ -5,7 +5,7 @@ from pathlib import Path
 
 from snakemake.utils import min_version
 
-min_version("9.20")
+min_version("9.27")
 
 ROOT = Path(workflow.basedir)
 # In a checkout, the workflow and its jobs use the library beside them, whatever else is installed.

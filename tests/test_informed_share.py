@@ -70,7 +70,9 @@ def test_breakdown_points_of_a_shrinking_disc(smooth):
         return np.linalg.norm(theta - [-0.6, 0.2]) - (0.9 - share)
 
     accepted = np.vstack([greatest_share(excess, None, box, zero, search)[0] for zero in (None, 0, 1)])
-    table = breakdown_table(Reach(model, box, box), accepted, None).assign(test="likelihood_ratio", level=0.95, converged=True)
+    table = breakdown_table(Reach(model, box, box), accepted, None).assign(
+        test="likelihood_ratio", level=0.95, converged=True
+    )
     assert table["sign"].tolist() == ["negative", "positive"]
     assert [*table["breakdown"], table["greatest_share"][0]] == pytest.approx([0.3, 0.7, 0.9], abs=0.01)
     sentences = plain_words(table.assign(breakdown=[0.251, np.nan]))[1]
@@ -81,7 +83,9 @@ def test_breakdown_points_of_a_shrinking_disc(smooth):
 def test_an_empty_region_shows_no_sign():
     model, box = LinearModel(["a", "b"], ["x"]), Box(-np.ones(1), np.ones(1), np.zeros((1, 1)))
     # Zero passes at the last share at which anything does.
-    table = breakdown_table(Reach(model, box, box), np.array([[0, 0.0], [0, 0.5], [0.25, 0.0], [0.25, 0.3]]), [0, 0.25, 0.5])
+    table = breakdown_table(
+        Reach(model, box, box), np.array([[0, 0.0], [0, 0.5], [0.25, 0.0], [0.25, 0.3]]), [0, 0.25, 0.5]
+    )
     assert table["breakdown"].isna().all()
     table = breakdown_table(Reach(model, box, box), np.array([[0, 0.0], [0, 0.5], [0.25, 0.3]]), [0, 0.25, 0.5])
     assert table["breakdown"].tolist() == [0.25]

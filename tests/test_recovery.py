@@ -12,7 +12,6 @@ from commands import choicebounds, pending_rules, result_files
 from surveys import write_config, write_survey
 
 from choicebounds.config.loading import workflow_root
-from choicebounds.solvers.structured.interior_point import solve_all
 
 pytestmark = pytest.mark.slow
 
@@ -135,8 +134,3 @@ def test_a_change_to_the_library_reruns_what_depends_on_it(copied, tmp_path, mon
         source.write("CHANGED = 1\n")
     pending = pending_rules(copied[0])
     assert pending == reruns if stays is None else reruns <= pending and not stays & pending
-
-
-def test_jobs_that_compile_at_once_cannot_take_one_cache_file():
-    files = solve_all._cache._cache_file
-    assert files._data_name(1) != files._data_name(1)

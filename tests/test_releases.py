@@ -63,7 +63,14 @@ def test_a_saved_config_gives_the_same_numbers(released, repeated, study):
     assert set(old._record["files"]) <= set(new._record["files"])
     assert old._record["data"] == new._record["data"]
     assert all(set(table) <= set(new.files[name]) for name, table in old.files.items())
-    for name in old.files.keys() & {"estimates", "hypotheses", "counterfactuals", "bounds", "representation", "probits"}:
+    for name in old.files.keys() & {
+        "estimates",
+        "hypotheses",
+        "counterfactuals",
+        "bounds",
+        "representation",
+        "probits",
+    }:
         assert_same(old.files[name], new.files[name])
     if len(old.projections):
         keys = ["test", "level", "parameter", "informed_share", "piece"]

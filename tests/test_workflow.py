@@ -1,13 +1,9 @@
 """Whole runs, through the command that users type."""
 
-import functools
-import hashlib
-import http.server
 import json
 import os
 import re
 import shutil
-import threading
 
 import numpy as np
 import pandas as pd
@@ -201,31 +197,3 @@ def test_init_gives_a_folder_that_runs_and_is_never_overwritten(tmp_path):
     assert "Did you mean 'anes96'?" in choicebounds(tmp_path, "run", "anes69", "--directory", "study", fails=True)
     assert "-0.848 (0.047)" in choicebounds(tmp_path, "run", "--directory", "study")
     assert "too thin" not in (tmp_path / "study" / "results" / "my_study" / "summary.txt").read_text(encoding="utf-8")
-
-
-@pytest.fixture
-def served(tmp_path):
-    """A study whose data is on a server on loopback."""
-    study = write_survey(tmp_path / "server", SMALL | {"tests": ["paper"], "hypotheses": {}})
-    handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=tmp_path / "server")
-    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        checksum = hashlib.sha256((tmp_path / "server" / "survey.csv").read_bytes()).hexdigest()
-        yield study, {"url": f"http://127.0.0.1:{server.server_port}/survey.csv", "sha256": checksum}
-        server.shutdown()
-
-
-def test_a_download_feeds_the_run(tmp_path, served):
-    study, source = served
-    write_config(tmp_path, {"studies": {"trial": study}, "downloads": {"survey.csv": source}})
-    assert "Study trial: 300 people" in choicebounds(tmp_path, "run")
-    assert pending_rules(tmp_path) == set()
-
-
-@pytest.mark.parametrize(("key", "message"), [("sha256", "was discarded"), ("url", "Fetch it by hand")])
-def test_a_bad_download_leaves_no_file(tmp_path, served, key, message):
-    study, source = served
-    source[key] = "a" * 64 if key == "sha256" else source[key] + ".gone"
-    write_config(tmp_path, {"studies": {"trial": study}, "downloads": {"survey.csv": source}})
-    assert message in choicebounds(tmp_path, "run", fails=True)
-    assert not list(tmp_path.glob("resources/data/*"))

@@ -49,7 +49,7 @@ class Response:
         return np.concatenate(rows, axis=1)
 
     @functools.cached_property
-    def _odds(self) -> scipy.interpolate.CubicHermiteSpline[np.float64]:
+    def _odds(self) -> "scipy.interpolate.CubicHermiteSpline[np.float64]":
         indices, enters, stays, slopes, *_ = self._table
         return scipy.interpolate.CubicHermiteSpline(indices, np.log(enters / stays), slopes / (enters * stays))
 
@@ -59,7 +59,7 @@ class Response:
         return self._odds(inside) + indices - inside, self._odds(inside, 1)
 
     @functools.cached_property
-    def _curve(self) -> scipy.interpolate.CubicHermiteSpline[np.float64]:
+    def _curve(self) -> "scipy.interpolate.CubicHermiteSpline[np.float64]":
         indices, enters, stays, slopes, variances, _ = self._table
         payoffs, (lowest, highest) = self.cost * (indices - np.log(enters / stays)), self.prior.corners(self.cost)
         kept = (np.minimum(enters, stays) > TAIL) & (np.minimum(payoffs - lowest, highest - payoffs) > 1e-8 * self.cost)
