@@ -7,6 +7,7 @@ import runpy
 import sys
 from pathlib import Path
 
+from highspy import Highs
 from snakemake.cli import main
 from snakemake.script import PythonScript
 
@@ -16,8 +17,13 @@ def execute_script(_self, fname, edit=False):
         runpy.run_path("meanwhile.py")
     # Snakemake has each script add the whole of sys.path to itself.
     path = list(sys.path)
+    # HiGHS keeps the number of threads with which it first ran, and refuses any other.
+    Highs.resetGlobalScheduler(True)
     try:
         runpy.run_path(fname, run_name="__main__")
+    except SystemExit as error:
+        # Snakemake would wait for ever on a thread that exits.
+        raise RuntimeError(error.code) from error
     finally:
         sys.path[:] = path
 
