@@ -102,7 +102,7 @@ def test_mosek_is_told_to_wait_and_to_be_exact_and_its_errors_are_ours(licence, 
 
     monkeypatch.setattr(mosek.Task, "optimize", optimize)
     with pytest.raises(SolverError, match="The server is down"):
-        ChoiceProblem(np.eye(2), [0.5, 0.5]).distance([0.3, 0.7], solver="mosek")
+        ChoiceProblem([np.eye(2)], [0.5, 0.5], [1]).distance([0.3, 0.7], solver="mosek")
     assert seen == [(1, 1.0)]
 
 

@@ -39,7 +39,7 @@ def random_choices(size, seed, kept=1.0, concentration=0.3):
 def conic_distance(system, data):
     mass = cp.Variable(system.choices.shape[1], nonneg=True)
     error = cp.norm(cp.multiply(np.sqrt(data.weights), system.choices @ mass - data.shares))
-    limits = [system.equal @ mass == system.totals] + [system.at_most @ mass <= 0] * bool(system.at_most.shape[0])
+    limits = [system.equal @ mass == system.totals] + ([system.at_most @ mass <= 0] if system.at_most.shape[0] else [])
     return cp.Problem(cp.Minimize(error), limits).solve(solver=cp.CLARABEL)
 
 

@@ -27,12 +27,17 @@ def _lock(study: str) -> filelock.BaseFileLock:
     lock: filelock.BaseFileLock = filelock.FileLock(RECORDS / f"{study}.lock", blocking=False, thread_local=False)
     try:
         lock.acquire()
+        if not isinstance(lock, filelock.SoftFileLock):
+            return lock
+        # filelock has fallen back by itself, and some versions then delete another run's file.
+        lock.release()
     except filelock.Timeout:
         raise
     except (OSError, NotImplementedError):
-        lock = filelock.SoftFileLock(RECORDS / f"{study}.owner", thread_local=False)
-        # One attempt clears the file of a process that has died, and the next takes its place.
-        lock.acquire(timeout=1)
+        pass
+    lock = filelock.SoftFileLock(RECORDS / f"{study}.owner", thread_local=False)
+    # One attempt clears the file of a process that has died, and the next takes its place.
+    lock.acquire(timeout=1)
     return lock
 
 
