@@ -16,7 +16,7 @@ from choicebounds.basics.arrays import Floats
 from choicebounds.basics.cells import Cells
 from choicebounds.basics.randomness import keyed_generator
 from choicebounds.inference.forecast import forecast
-from choicebounds.inference.limits import Limits
+from choicebounds.inference.limits import Limits, remembered_limits
 from choicebounds.inference.nearest import Entries, log_products
 from choicebounds.inference.nearest_in_set import log_ratios
 from choicebounds.inference.verdicts import Verdicts
@@ -42,6 +42,7 @@ class LikelihoodRatio:
 
     def __init__(self, model: Model, cells: Cells, seed: int, splits: int) -> None:
         self.model, self.covariates, self.by_programs = model, cells.covariates, solves_programs(model, cells)
+        self.limits_at = remembered_limits(model, cells.covariates)
         features = model.features(cells.covariates)
         people = np.repeat(np.arange(cells.counts.size), cells.counts.ravel())
         halves = []
@@ -57,7 +58,7 @@ class LikelihoodRatio:
         self._evaluate = functools.lru_cache(1)(self._within_limits)
 
     def _within_limits(self, share: float, *theta: float) -> tuple[Limits, Floats]:
-        limits, every = Limits(self.model, self.covariates, np.array(theta), share), np.ones(len(self.held_out))
+        limits, every = self.limits_at(np.array(theta), share), np.ones(len(self.held_out))
         return limits, log_products(self.entries, limits.floors, *limits.caps, every, np.empty((3, 0, 0)))
 
     def _within_sets(self, theta: Floats, share: float) -> Floats:

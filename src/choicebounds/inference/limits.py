@@ -1,11 +1,13 @@
 """A polytope that holds each cell's prediction set: floors and caps on alternatives, and caps on nested sets."""
 
 import functools
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from choicebounds.basics.arrays import Floats
+from choicebounds.basics.arrays import Floats, Ints
+from choicebounds.inference.projection import squared_distances
 from choicebounds.models.base import Model, Resolution, SetCaps
 
 
@@ -43,6 +45,17 @@ class Limits:
         nested[:, [0, -1]] = 1.0
         return SetCaps(np.maximum(self.floors + (1 - self.share) * single, 1e-200), order, nested)
 
+    def squared_distances(self, targets: Floats, owners: Ints, omit: int = -1) -> Floats:
+        """From each row of `targets` to the polytope of the cell that owns it, leaving out any alternative `omit`."""
+        every = np.ones(len(owners))
+        return squared_distances(targets, owners, omit, self.floors, *self.caps, every, np.empty((3, 0, 0)))
+
+    def distance_slopes(self, targets: Floats, owners: Ints, omit: int, weights: Floats) -> Floats:
+        """Of their sum with these weights: in the floors, the caps and the nested caps."""
+        slopes = np.zeros((3, *self.floors.shape))
+        squared_distances(targets, owners, omit, self.floors, *self.caps, weights, slopes)
+        return slopes
+
     def gradient(self, by_floor: Floats, by_cap: Floats, by_nested: Floats, in_share: bool) -> Floats | None:
         """From a function's slopes in the limits to its slopes in θ, and `in_share` in α last."""
         rest, by_informed = 1 - self.share, np.empty(by_cap.shape)
@@ -54,3 +67,13 @@ class Limits:
             return slopes
         terms = by_informed * self.informed - by_cap * self.agnostic.single - by_nested * self.agnostic.nested
         return np.append(slopes, terms.sum())
+
+
+# From θ and an informed share.
+LimitsAt = Callable[[Floats, float], Limits]
+
+
+def remembered_limits(model: Model, covariates: Floats) -> LimitsAt:
+    """A test, its gradient and a counterfactual all ask at the same θ in turn."""
+    remembered = functools.lru_cache(2)(lambda share, *theta: Limits(model, covariates, np.array(theta), share))
+    return lambda theta, share: remembered(share, *theta)

@@ -43,12 +43,13 @@ class Region:
         self.kept: list[tuple[Floats, float]] = []  # θ, with the statistic
         self.evaluations = 0
         self._value = functools.lru_cache(2)(self._evaluate)
+        self._jacobian, self._top_scale = functools.lru_cache(1)(self._differences), scales(box.upper)
         corners = np.array([box.lower, box.upper])
         extremes = np.concatenate([corners / scale for scale in self._scale(corners)]) / box.width
         self.lowest, self.highest = extremes.min(axis=0), extremes.max(axis=0)
 
     def _scale(self, thetas: Floats) -> Floats:
-        return self.scales(np.clip(thetas, self.box.lower, self.box.upper)) / self.scales(self.box.upper)
+        return self.scales(np.minimum(np.maximum(thetas, self.box.lower), self.box.upper)) / self._top_scale
 
     def point_of(self, thetas: Floats) -> Floats:
         return thetas / self._scale(thetas) / self.box.width
@@ -87,7 +88,18 @@ class Region:
         else:
             inward = np.where(self.box.to_unit(theta) > 0.5, -1e-5, 1e-5) * self.box.width
             slopes = differences(lambda thetas: np.array([self.soften(row) for row in thetas]), theta, inward)
-        return np.asarray(slopes @ differences(self.unbounded, point, self.inward(point)))
+        return np.asarray(slopes @ self.jacobian(point))
+
+    def jacobian(self, point: Floats) -> Floats:
+        """The slopes of θ [parameter, coordinate]."""
+        return self._jacobian(*point)
+
+    def _differences(self, *point: float) -> Floats:
+        return differences(self.unbounded, np.array(point), self.inward(np.array(point)))
+
+    def room_slopes(self, point: Floats) -> Floats:
+        slopes = self.jacobian(point) / self.box.width[:, None]
+        return np.vstack([slopes, -slopes])
 
     def inward(self, point: Floats) -> Floats:
         """Small steps towards the middle."""
@@ -102,7 +114,7 @@ class Region:
             self.inside.append(self.point_of(theta))
         return value <= self.critical
 
-    def last_inside(self, inner: Floats, outer: Floats) -> Floats:
+    def last_inside(self, inner: Floats, outer: Floats, accuracy: float = 1e-7) -> Floats:
         """An accepted θ between two points: that of `outer`, or one on the region's boundary."""
         accepted = [(1.0, self.theta_of(inner))]
 
@@ -114,5 +126,5 @@ class Region:
 
         # An optimiser usually stops a hair outside, and `inner` may itself be on the boundary.
         if back := next((back for back in (0.0, 1e-3, 0.1, 1.0) if excess_at(back) <= 0), None):
-            scipy.optimize.brentq(excess_at, 0, back, xtol=1e-7)
+            scipy.optimize.brentq(excess_at, 0, back, xtol=accuracy * back)
         return min(accepted, key=lambda found: found[0])[1]

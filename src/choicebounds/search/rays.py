@@ -1,0 +1,121 @@
+"""First points of a region whose statistic has a gradient: a centre, and rays from it to the boundary.
+
+Rays are drawn in coordinates that make the region about round. The probit's covariance gives the first such *shape*,
+and the ends of each round of rays give the next.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import scipy
+
+from choicebounds.basics.arrays import Floats
+from choicebounds.basics.cells import Cells
+from choicebounds.models.base import Model, Resolution
+from choicebounds.search.region import Region, differences
+
+# From θ to Fisher's information there.
+Information = Callable[[Floats], Floats]
+
+ROUNDS, RAYS_A_PARAMETER = 2, 2
+# A ray stops once it knows the boundary to this share of its length.
+RAY_ACCURACY = 0.05
+# The descents that must all end outside before a region is called empty.
+DESCENTS = 4
+
+
+def probit_information(model: Model, cells: Cells, theta: Floats, steps: Floats) -> Floats:
+    """Σ n_x·∂p·∂pᵀ/p, for the choice probabilities p under complete information."""
+
+    def roots(thetas: Floats) -> Floats:
+        shares = [model.choice_probabilities(row, cells.covariates, "complete", Resolution()) for row in thetas]
+        return np.asarray(2 * np.sqrt(np.array(shares) * cells.sizes[:, None]).reshape(len(thetas), -1))
+
+    slopes = differences(roots, theta, steps)
+    return np.asarray(np.einsum("ij,ik->jk", slopes, slopes))
+
+
+def _root(covariance: Floats) -> Floats:
+    variances, axes = np.linalg.eigh(covariance)
+    return np.asarray(axes * np.sqrt(np.maximum(variances, 1e-20 * variances.max())))
+
+
+def first_shape(region: Region, information: Information) -> Floats:
+    """Three standard errors, and no more than the box."""
+    theta = region.box.anchors[0]
+    moves = region.jacobian(region.point_of(theta))
+    precision = moves.T @ information(theta) @ moves / 9 + 4 * np.eye(len(theta))
+    return _root(np.linalg.inv(precision))
+
+
+def spread_of(points: Floats, shape: Floats) -> Floats:
+    """The shape of these points. It keeps a little of the last one, in case they lie in a plane."""
+    centred = points - points.mean(axis=0)
+    return _root(points.shape[1] * centred.T @ centred / len(points) + 0.01 * shape @ shape.T)
+
+
+def within_box(region: Region, start: Floats, shape: Floats) -> dict[str, Any]:
+    """The box, as a constraint on steps from a start."""
+    return {
+        "type": "ineq",
+        "fun": lambda step: region.room(start + shape @ step),
+        "jac": lambda step: region.room_slopes(start + shape @ step) @ shape,
+    }
+
+
+def _descend(region: Region, start: Floats, shape: Floats) -> None:
+    """Lower the statistic, and keep where that ends."""
+    lowest = [(region.excess(start), start)]
+
+    def excess(step: Floats) -> float:
+        lowest.append((region.excess(start + shape @ step), start + shape @ step))
+        return lowest[-1][0]
+
+    arguments: Any = {"jac": lambda step: region.slopes(start + shape @ step) @ shape, "method": "SLSQP"}
+    arguments |= {"constraints": [within_box(region, start, shape)], "options": {"maxiter": 80, "ftol": 1e-3}}
+    scipy.optimize.minimize(excess, np.zeros(len(start)), **arguments)
+    region.admit(region.theta_of(min(lowest, key=lambda found: found[0])[1]), keep_rejected=True)
+
+
+def shoot(region: Region, centre: Floats, direction: Floats) -> Floats:
+    """The last accepted point of a ray, which slides along any face of the box that it meets."""
+    inner, outer, length = 0.0, np.inf, 1.0
+    last = theta = region.theta_of(centre)
+    for _ in range(24):
+        previous, theta = theta, region.theta_of(centre + length * direction)
+        if (theta == previous).all():
+            break
+        if region.soften(theta) <= 0:
+            inner, last = length, theta
+        else:
+            outer = length
+        if outer - inner <= RAY_ACCURACY * inner:
+            break
+        length = 3 * length if np.isinf(outer) else (inner + outer) / 2
+        if np.isinf(outer) and inner > 20:
+            break
+    region.admit(last)
+    return region.point_of(last)
+
+
+def first_points(region: Region, information: Information, generator: np.random.Generator, effort: int) -> Floats:
+    """Fill `region.inside`, unless the region is empty, and return its shape."""
+    shape, size = first_shape(region, information), len(region.lowest)
+    starts = region.point_of(region.box.anchors)
+    if not region.admit(region.box.anchors[0], keep_rejected=True):
+        _descend(region, starts[0], shape)
+    for theta in region.box.anchors[1:]:
+        region.admit(theta, keep_rejected=True)
+    for _ in range(DESCENTS * effort):
+        if not region.inside:
+            _descend(region, starts[generator.integers(len(starts))] + shape @ generator.normal(size=size), shape)
+    for _ in range(ROUNDS if region.inside else 0):
+        # The mean of accepted points lies deepest, where it is itself accepted.
+        middle = region.theta_of(np.mean(region.inside, axis=0))
+        centre = region.inside[-1 if region.admit(middle) else generator.integers(len(region.inside))]
+        directions = np.linalg.qr(generator.normal(size=(effort * RAYS_A_PARAMETER // 2, size, size)))[0]
+        for direction in np.concatenate([*directions, *-directions]):
+            shoot(region, centre, shape @ direction)
+        shape = spread_of(np.array(region.inside), shape)
+    return shape
