@@ -156,6 +156,10 @@ class Model(ABC):
         """Where the model tends to a limit as one parameter grows: a box near that limit, like this one otherwise."""
         return None
 
+    def pieces(self, box: Box) -> list[Box]:
+        """Boxes that make up this one, in each of which a region has about one shape."""
+        return [box]
+
     def indifferent_theta(self) -> Floats | None:
         """A θ with every coefficient at zero that fits any choices at informed share 0, if there is one."""
         return None

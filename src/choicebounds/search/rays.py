@@ -5,7 +5,7 @@ and the ends of each round of rays give the next.
 """
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
@@ -18,11 +18,19 @@ from choicebounds.search.region import Region, differences
 # From θ to Fisher's information there.
 Information = Callable[[Floats], Floats]
 
-ROUNDS, RAYS_A_PARAMETER = 2, 2
+ROUNDS = 2
 # A ray stops once it knows the boundary to this share of its length.
-RAY_ACCURACY = 0.05
+RAY_ACCURACY = 0.25
 # The descents that must all end outside before a region is called empty.
-DESCENTS = 4
+DESCENTS = 3
+
+
+class Piece(NamedTuple):
+    """The part of a region in one box."""
+
+    region: Region
+    shape: Floats
+    thetas: Floats  # its first accepted points
 
 
 def probit_information(model: Model, cells: Cells, theta: Floats, steps: Floats) -> Floats:
@@ -92,30 +100,37 @@ def shoot(region: Region, centre: Floats, direction: Floats) -> Floats:
             outer = length
         if outer - inner <= RAY_ACCURACY * inner:
             break
-        length = 3 * length if np.isinf(outer) else (inner + outer) / 2
-        if np.isinf(outer) and inner > 20:
+        length = 2 * length if np.isinf(outer) else (inner + outer) / 2
+        if np.isinf(outer) and inner > 100:
             break
     region.admit(last)
     return region.point_of(last)
 
 
-def first_points(region: Region, information: Information, generator: np.random.Generator, effort: int) -> Floats:
-    """Fill `region.inside`, unless the region is empty, and return its shape."""
-    shape, size = first_shape(region, information), len(region.lowest)
+def _find_centre(region: Region, shape: Floats, generator: np.random.Generator, descents: int) -> None:
     starts = region.point_of(region.box.anchors)
     if not region.admit(region.box.anchors[0], keep_rejected=True):
         _descend(region, starts[0], shape)
     for theta in region.box.anchors[1:]:
         region.admit(theta, keep_rejected=True)
-    for _ in range(DESCENTS * effort):
+    for _ in range(descents):
         if not region.inside:
-            _descend(region, starts[generator.integers(len(starts))] + shape @ generator.normal(size=size), shape)
-    for _ in range(ROUNDS if region.inside else 0):
+            _descend(region, starts[generator.integers(len(starts))] + shape @ generator.normal(size=len(shape)), shape)
+
+
+def survey(region: Region, information: Information, generator: np.random.Generator, effort: int) -> Piece | None:
+    """None if no θ of the region's box was found to pass."""
+    shape, size = first_shape(region, information), len(region.lowest)
+    _find_centre(region, shape, generator, DESCENTS * effort)
+    if not region.inside:
+        return None
+    for _ in range(ROUNDS):
         # The mean of accepted points lies deepest, where it is itself accepted.
         middle = region.theta_of(np.mean(region.inside, axis=0))
         centre = region.inside[-1 if region.admit(middle) else generator.integers(len(region.inside))]
-        directions = np.linalg.qr(generator.normal(size=(effort * RAYS_A_PARAMETER // 2, size, size)))[0]
+        directions = np.linalg.qr(generator.normal(size=(effort, size, size)))[0]
         for direction in np.concatenate([*directions, *-directions]):
             shoot(region, centre, shape @ direction)
         shape = spread_of(np.array(region.inside), shape)
-    return shape
+    accepted = [theta for theta, statistic in region.kept if statistic <= region.critical]
+    return Piece(region, shape, np.unique(accepted, axis=0))

@@ -1,122 +1,107 @@
 """The greatest value of each of several functions over a region whose statistic has a gradient.
 
-A *climb* is one run of SLSQP on "statistic ≤ critical value". All functions share the points that any climb accepts.
-Only those count, so an end can fall short, but never overshoot.
+Each piece of the box gets a climb, from the end of a ray. The piece that did best gets more, from other rays, until two
+reach the same summit: only then has the end *converged*. Only accepted points count, so an end can fall short, but never
+overshoot.
 """
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
-import scipy
 
 from choicebounds.basics.arrays import Bools, Floats
 from choicebounds.basics.progress import tracked
-from choicebounds.search.rays import within_box
-from choicebounds.search.region import Region
+from choicebounds.search.climbing import GAIN, Slope, climb
+from choicebounds.search.rays import Piece
 
-# From θ to the value of a smooth function, and a way to get its gradient there.
-Slope = Callable[[Floats], tuple[float, Callable[[], Floats]]]
-
-# A climb stops once a step gains this share of the function's range. Two summits within SAME of it are one.
-GAIN, SAME = 2e-4, 3e-3
-MOST_STEPS, MOST_CLIMBS, MOST_PATIENCE = 60, 16, 4
+# Two summits within this share of the interval are one.
+SAME = 5e-3
+MOST_CLIMBS = 8
+# Where this many ends have failed, and more than have not, the region is too ragged for more climbs to help.
+HOPELESS = 3
 TILT = 0.5
-# Climbs aim this far inside the boundary, so that their last steps pass the test.
-MARGIN = 1e-3
-
-
-def climb(region: Region, slope: Slope, start: Floats, shape: Floats, reach: float, gain: float = GAIN) -> Floats:
-    """The highest accepted θ that it finds. `reach` is about the function's range over the region."""
-    best: list[Any] = [-np.inf, region.theta_of(start), start]
-    last: dict[bytes, tuple[float, Callable[[], Floats]]] = {}
-
-    def at(step: Floats) -> tuple[float, Callable[[], Floats]]:
-        if step.tobytes() not in last:
-            last.clear()
-            theta = region.theta_of(point := start + shape @ step)
-            height, _ = last[step.tobytes()] = slope(theta)
-            if height > best[0] and region.soften(theta) <= 0:
-                best[:] = height, theta, point
-        return last[step.tobytes()]
-
-    inside = {
-        "type": "ineq",
-        "fun": lambda step: -MARGIN - region.excess(start + shape @ step),
-        "jac": lambda step: -region.slopes(start + shape @ step) @ shape,
-    }
-    arguments: Any = {
-        "fun": lambda step: -at(step)[0] / reach,
-        "jac": lambda step: -at(step)[1]() @ region.jacobian(start + shape @ step) @ shape / reach,
-        "constraints": [inside, within_box(region, start, shape)],
-        "options": {"maxiter": MOST_STEPS, "ftol": gain},
-    }
-    end = scipy.optimize.minimize(x0=np.zeros(len(start)), method="SLSQP", **arguments).x
-    if np.isfinite(end).all() and at(end)[0] > best[0] + gain * reach:
-        theta = region.last_inside(best[2], start + shape @ end, 1e-3)
-        return np.asarray(theta if slope(theta)[0] > best[0] else best[1])
-    return np.asarray(best[1])
 
 
 class Summits:
-    """`heights` gives every function at a θ. Functions 2k and 2k + 1 are the two ends of one interval, turned upwards."""
+    """`heights` gives every function at a θ. Functions 2k and 2k + 1 are the two ends of one interval, turned upwards.
+
+    `effort` multiplies the climbs.
+    """
 
     def __init__(
-        self, region: Region, shape: Floats, heights: Callable[[Floats], Floats], generator: np.random.Generator
+        self, pieces: Sequence[Piece], heights: Callable[[Floats], Floats], generator: np.random.Generator, effort: int
     ) -> None:
-        self.region, self.shape, self._heights, self._generator = region, shape, heights, generator
-        self.thetas = list(np.unique(region.theta_of(np.array(region.inside)), axis=0))
-        self.heights = [heights(theta) for theta in self.thetas]
+        self.pieces, self._heights, self._generator, self._effort = pieces, heights, generator, effort
+        self.thetas = np.concatenate([piece.thetas for piece in pieces])
+        self.heights = np.array([heights(theta) for theta in self.thetas])
+        self.owners = np.repeat(np.arange(len(pieces)), [len(piece.thetas) for piece in pieces])
+        self._rays = len(self.thetas)
 
-    def _add(self, theta: Floats) -> Floats:
-        if self.region.admit(theta):
-            self.thetas.append(theta)
-            self.heights.append(self._heights(theta))
-        return self.heights[-1]
+    def reach(self, end: int, rows: Bools | slice = slice(None)) -> float:
+        """The width of the interval so far, over its finite values."""
+        heights = self.heights[rows][:, [end, end ^ 1]]
+        tops = heights.max(axis=0, where=np.isfinite(heights), initial=-1e100)
+        return float(max(tops.sum(), 1e-9 * np.abs(tops[tops > -1e100]).max(initial=0), 1e-100))
 
-    def _reach(self, end: int) -> float:
-        """The width of the interval so far."""
-        heights = np.array(self.heights)[:, [end, end ^ 1]]
-        finite = np.where(np.isfinite(heights), heights, np.nan)
-        return float(np.fmax(np.nansum(np.fmax.reduce(finite)), 1e-9 * np.fmax.reduce(np.abs(finite), None) + 1e-100))
+    def climb_from(self, row: int, slope: Slope, reach: float, gain: float = GAIN) -> int:
+        """The row of the summit."""
+        region, shape = self.pieces[self.owners[row]].region, self.pieces[self.owners[row]].shape
+        theta = climb(region, slope, region.point_of(self.thetas[row]), shape, reach, gain)
+        if not region.admit(theta):
+            return row
+        self.thetas, self.owners = np.vstack([self.thetas, theta]), np.append(self.owners, self.owners[row])
+        self.heights = np.vstack([self.heights, self._heights(theta)])
+        return len(self.thetas) - 1
 
-    def _starts(self, end: int) -> list[Floats]:
-        """The highest point, and then the highest under random tilts, which lie in other corners of the region."""
-        points, heights = self.region.point_of(np.array(self.thetas)), np.array(self.heights)[:, end]
-        round_ = np.linalg.solve(self.shape, points.T).T
-        scores, starts = heights / self._reach(end), []
-        for attempt in range(len(points)):
-            tilt = self._generator.normal(size=len(self.shape)) * TILT * bool(attempt) / np.sqrt(len(self.shape))
-            starts.append(place := int(np.argmax(scores + round_ @ tilt / np.ptp(round_, axis=0).max(initial=1e-9))))
-            # A start beside an earlier one would only repeat its climb.
-            scores = np.where(np.linalg.norm(round_ - round_[place], axis=1) < 0.2, scores - 1, scores)
-        return list(points[starts])
+    def _starts(self, end: int, place: int) -> Iterator[int]:
+        """A piece's highest ray, and then the highest under random tilts, which lie in its other corners."""
+        rows, piece = np.flatnonzero(self.owners[: self._rays] == place), self.pieces[place]
+        rounded = np.linalg.solve(piece.shape, piece.region.point_of(self.thetas[rows]).T).T
+        scores = np.nan_to_num(self.heights[rows, end], neginf=-1e100) / self.reach(end, self.owners == place)
+        tilt = np.zeros(len(piece.shape))
+        for _ in rows:
+            yield rows[chosen := np.argmax(scores + rounded @ tilt)]
+            scores[chosen], tilt = -np.inf, self._generator.normal(size=len(tilt)) * TILT
 
-    def push(self, end: int, slope: Slope, ceiling: float, effort: int) -> bool:
-        """Climb until further starts gain nothing, with more patience where they have found several summits."""
+    def _push(self, end: int, slope: Slope, ceiling: float, most: int) -> bool:
+        starts = [self._starts(end, place) for place in range(len(self.pieces))]
         summits: list[float] = []
-        fruitless, best = 0, max(heights[end] for heights in self.heights)
-        for start in self._starts(end)[: MOST_CLIMBS * effort]:
-            if best >= ceiling - GAIN * self._reach(end):
-                return True
-            reached = self._add(climb(self.region, slope, start, self.shape, self._reach(end)))[end]
-            same = SAME * self._reach(end)
-            fruitless = fruitless + 1 if summits and reached <= best + same else 0
-            best = max(best, reached)
-            if all(abs(reached - other) > same for other in summits):
-                summits.append(reached)
-            if fruitless >= effort * min(len(summits), MOST_PATIENCE):
-                return True
-        return bool(best >= ceiling) or len(self.thetas) < MOST_CLIMBS * effort
 
-    def push_all(self, slopes: dict[int, Slope], ceilings: Floats, effort: int) -> Bools:
+        def hits() -> int:
+            best = self.heights[:, end].max()
+            if best >= ceiling - GAIN * self.reach(end):
+                return np.iinfo(int).max
+            return sum(summit >= best - SAME * self.reach(end) for summit in summits)
+
+        def climb_in(place: int) -> None:
+            for row in starts[place]:
+                summit = self.climb_from(row, slope, self.reach(end))
+                summits.append(self.heights[summit, end])
+                break
+
+        tops = [self.heights[self.owners == place, end].max() for place in range(len(self.pieces))]
+        for place in np.tile(np.argsort(np.negative(tops), kind="stable"), self._effort):
+            # Rays reach a good part of the way, so some pieces are plainly too low.
+            hopeful = tops[place] + 3 * self.reach(end, self.owners == place) >= self.heights[:, end].max()
+            if hopeful and hits() <= len(summits):
+                climb_in(place)
+        for _ in range(most):
+            if hits() > 1:
+                break
+            climb_in(self.owners[self.heights[:, end].argmax()])
+        return hits() > 1 or self._rays == 1
+
+    def push_all(self, slopes: Mapping[int, Slope], ceilings: Floats) -> Bools:
         """Whether each end converged. One that another's climb has since passed is climbed again."""
-        converged, settled = np.ones(len(ceilings), bool), np.full(len(ceilings), -np.inf)
-        for _ in range(3):
-            for end in tracked(slopes, "ends"):
-                if max(heights[end] for heights in self.heights) > settled[end] + SAME * self._reach(end):
-                    converged[end] = self.push(end, slopes[end], ceilings[end], effort)
-                    settled[end] = max(heights[end] for heights in self.heights)
-        for end in slopes:
-            converged[end] &= max(heights[end] for heights in self.heights) <= settled[end] + SAME * self._reach(end)
-        return converged
+        converged, settled = dict[int, bool](), np.full(len(ceilings), -np.inf)
+
+        def passed(end: int) -> bool:
+            return bool(self.heights[:, end].max() > settled[end] + 2 * SAME * self.reach(end))
+
+        for _ in range(2):
+            for end in filter(passed, tracked(slopes, "ends")):
+                failures = list(converged.values()).count(False)
+                hopeless = failures >= max(HOPELESS, len(converged) / 2)
+                converged[end] = self._push(end, slopes[end], ceilings[end], MOST_CLIMBS * self._effort * (not hopeless))
+                settled[end] = self.heights[:, end].max()
+        return np.array([end not in converged or (converged[end] and not passed(end)) for end in range(len(ceilings))])

@@ -1,5 +1,6 @@
 """The linear model as tests, searches and reports see it."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -24,6 +25,7 @@ from choicebounds.solvers.routes import Primitives
 LOG_VARIANCE = "log_variance"
 LOG_VARIANCE_BOX = (-3.0, 6.0)  # as in Table 5
 FAR_LOG_VARIANCE = 20.0
+LOG_VARIANCE_CUTS = (0.0, 3.0)
 # Points for each coordinate of V, and types, by the number of coordinates. Beyond these, 3 and 5.
 DEFAULT_POINTS = {1: 41, 2: 21, 3: 7, 4: 4}
 DEFAULT_TYPES = {1: 61, 2: 15, 3: 7}
@@ -121,6 +123,18 @@ class LinearModel(Model):
         lower, upper, anchors = box.lower * growth, box.upper * growth, box.anchors * growth
         lower[-1], upper[-1], anchors[:, -1] = FAR_LOG_VARIANCE - 1, FAR_LOG_VARIANCE, FAR_LOG_VARIANCE
         return Box(lower, upper, anchors)
+
+    def pieces(self, box: Box) -> list[Box]:
+        """By σ. Where it is small, ε alone explains who takes the outside option, and β/σ has other ends."""
+        if self.outside is None:
+            return [box]
+        cuts = [box.lower[-1], *(cut for cut in LOG_VARIANCE_CUTS if box.lower[-1] < cut < box.upper[-1]), box.upper[-1]]
+        pieces = []
+        for low, high in itertools.pairwise(cuts):
+            lower, upper = np.append(box.lower[:-1], low), np.append(box.upper[:-1], high)
+            moved = np.column_stack([box.anchors[:, :-1], box.anchors[:, -1].clip(low, high)])
+            pieces.append(Box(lower, upper, (moved * self.scales(moved) / self.scales(box.anchors)).clip(lower, upper)))
+        return pieces
 
     def indifferent_theta(self) -> Floats:
         """With an outside option it fits in the limit, as σ grows."""
