@@ -67,11 +67,14 @@ class Run(Sources):
         own = study.model_dump(include={"data", "synthetic", "seed"})
         return self._recipe | model | own | {"layout": study.layout(), "claims": study.claims_block}
 
-    @functools.cached_property
+    @property
     def _prepared(self) -> Prepared | None:
+        """None is not remembered, since a download may be about to bring the data."""
+        return None if self.declared.simulation is not None or self.source is None else self._read
+
+    @functools.cached_property
+    def _read(self) -> Prepared:
         """A synthetic file is made in memory, because plans are needed before any job has run."""
-        if self.declared.simulation is not None or self.source is None:
-            return None
         made = synthetic_tables(self._synthesis) if self._synthesis else []
         table = made[0] if made else read_table(self.planning_source(self.declared.data), self._file)
         prepared = prepare(table, **self._recipe, layout=self.declared.layout())
@@ -81,8 +84,12 @@ class Run(Sources):
         return prepared
 
     @functools.cached_property
+    def _fitted_to_data(self) -> tuple[Study, list[str]]:
+        return self.declared.fitted_to(self._read.table)
+
+    @property
     def _fitted(self) -> tuple[Study, list[str]]:
-        return self.declared.fitted_to(self._prepared.table) if self._prepared else (self.declared, [])
+        return self._fitted_to_data if self._prepared else (self.declared, [])
 
     @property
     def study(self) -> Study:
