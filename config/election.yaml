@@ -70,6 +70,7 @@ studies:
       class: [-20, 20]
       income: [-20, 20]
       log_variance: [-3, 6]
+    featured: [eu, social_care, inequality, left_right]
     tests: [paper, likelihood_ratio]
     # The paper's test has no power on these cells, so a longer search buys nothing. paper.yaml has the full one.
     grid: {starts: 8, iterations: 2}

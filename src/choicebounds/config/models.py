@@ -124,6 +124,8 @@ class LinearStudy(BuiltInStudy):
         grid = self.grid.model_copy(update={key: without(getattr(self.grid, key)) for key in ("points", "values")})
         update = {"attributes": without(self.attributes), "box": without(self.box), "grid": grid}
         update["hypotheses"] = {name: without(theta) for name, theta in self.hypotheses.items()}
+        featured = [name for name in self.featured or () if name not in absent]
+        update["featured"] = featured if len(featured) > 1 else None
         notes = [
             f"'{name}' is left out of the model, because the data has nothing to give its column '{column}'."
             for name, column in absent.items()

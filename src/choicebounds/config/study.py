@@ -84,6 +84,9 @@ class Study(RunSettings, StudyKeys):
     hypotheses: dict[str, dict[str, Number]] = Field({}, description="Named values of θ to test.")
     functions: dict[str, str] = Field({}, description="Named functions of θ that get intervals, as `price / time`.")
     box: dict[str, tuple[Number, Number]] = Field({}, description="Limits of the search. Built around the estimates.")
+    featured: Annotated[Annotated[list[str], Field(min_length=2)] | None, BeforeValidator(as_separated)] = Field(
+        None, description="The parameters whose pairs a region's main figure shows. By default, the first four."
+    )
     subgroups: dict[str, Annotated[dict[str, Condition], Field(min_length=1)]] = Field(
         {}, description="Named groups that get intervals of their own. For each column: values, or `{min: 0, max: 10}`."
     )
@@ -101,6 +104,13 @@ class Study(RunSettings, StudyKeys):
             if lower >= upper:
                 raise ValueError(f"'{name}' runs from {lower:g} to {upper:g}. Give the lower limit first.")
         return box
+
+    @field_validator("featured")
+    @classmethod
+    def _featured_once(cls, names: list[str] | None) -> list[str] | None:
+        if repeated := [name for name, count in Counter(names or ()).items() if count > 1]:
+            raise ValueError(f"'{repeated[0]}' is listed twice. Remove one.")
+        return names
 
     @model_validator(mode="after")
     def _one_source(self) -> "Study":
@@ -183,6 +193,7 @@ class Study(RunSettings, StudyKeys):
             ):
                 raise ValueError(f"The parameter name '{name}' is taken, or holds a slash. Choose another.")
         match_names(self.box, parameters, "parameter", "'box'", False)
+        match_names(self.featured or (), parameters, "parameter", "'featured'", False)
         match_names(self.grid.values or {}, parameters, "parameter", "'grid.values'", False)
         if any(lower == upper for lower, upper in self.limits.values()):
             raise ValueError("'grid.values' needs two different values for each parameter that it names.")
