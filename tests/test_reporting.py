@@ -47,8 +47,9 @@ def test_the_figure_shows_accepted_points_and_the_estimate(tmp_path):
         LEVELS,
         BOX,
     )
-    wide, narrow, _, estimate = (np.column_stack(line.get_data()).tolist() for line in figure.axes[0].lines)
-    assert (wide, narrow, estimate) == ([[-1, -2e-5], [0.25, 5e-5]], [], [[-0.5, 1.234e-5]])
+    wide, _, estimate = (np.column_stack(line.get_data()).tolist() for line in figure.axes[0].lines)
+    assert (wide, estimate) == ([[-1, -2e-5], [0.25, 5e-5]], [[-0.5, 1.234e-5]])
+    assert not figure.axes[0].patches
     assert "50% region (empty)" in [text.get_text() for text in figure.legends[0].texts]
     save_figure(figure, tmp_path / "figure.pdf")
     assert (tmp_path / "figure.pdf").read_bytes().startswith(b"%PDF")

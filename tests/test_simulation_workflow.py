@@ -9,6 +9,7 @@ import pytest
 from commands import choicebounds, pending_rules
 from surveys import write_config, write_survey
 
+from choicebounds import load_results
 from choicebounds.config.loading import workflow_root
 from choicebounds.models.base import Resolution
 from choicebounds.models.insurance.model import InsuranceModel
@@ -52,6 +53,7 @@ def test_chunks_change_no_identified_set(tmp_path):
     write_config(tmp_path, {"studies": {"dgp7": PLANS}})
     choicebounds(tmp_path, "run")
     names = ["projections.csv", "hypotheses.csv", "regions/identified_set.csv", "identified_set_audit.csv"]
+    names += ["identified_set_boundary.csv"]
     whole = [(tmp_path / "results" / "dgp7" / name).read_bytes() for name in names]
     resolved = ["--config", "results/dgp7/config.yaml", "--directory", "again"]
     choicebounds(tmp_path, "run", *resolved, "--", "--config", "studies={dgp7: {chunks: {theta: 50, cells: 30}}}")
@@ -60,6 +62,29 @@ def test_chunks_change_no_identified_set(tmp_path):
     first, second = (json.loads((tmp_path / at / "results/dgp7/run.json").read_text()) for at in (".", "again"))
     second["config"]["chunks"] = first["config"]["chunks"]
     assert first == second
+
+
+def test_a_traced_set_with_featured_parameters(tmp_path):
+    write_config(tmp_path, {"studies": {"dgp7": PLANS | {"featured": ["gamma1", "beta"]}}})
+    choicebounds(tmp_path, "run")
+    folder = tmp_path / "results" / "dgp7"
+    results = load_results(folder)
+    assert [(axes.get_xlabel(), axes.get_ylabel()) for axes in results.plot().axes] == [("γ₁", "β")]
+    assert len(results.plot(all_pairs=True).axes) == 3
+    assert len(list(folder.glob("figures/region_identified_set_all_pairs.p*"))) == 2
+    page = (folder / "report.html").read_text(encoding="utf-8")
+    assert page.count("<img") == 1 and "region_identified_set_all_pairs.png" in page
+
+    # Another solver, with no shortcut over cells, agrees on both sides of the widest crossing.
+    rows = results.files["identified_set_boundary"].query("parameter == 'beta'")
+    row = rows.loc[rows["accepted"].idxmax()]
+    assert 0.9 < row["accepted"] < row["rejected"] < 1
+    inner = dict(zip(["beta", "gamma1", "gamma2"], json.loads(row["theta"]), strict=True))
+    named = {"hypotheses": {"inner": inner, "outer": inner | {"beta": float(row["rejected"])}}, "solver": "clarabel"}
+    named["grid"] = {"points": 2, "values": {"gamma1": [0.5, 1], "gamma2": [1, 10]}}
+    write_config(tmp_path, {"studies": {"dgp7": PLANS | named}})
+    choicebounds(tmp_path, "run")
+    assert read(tmp_path, "dgp7/hypotheses.csv")["rejected"].tolist() == [False, False, True]
 
 
 def test_the_documented_models(tmp_path):

@@ -56,8 +56,8 @@ class Results:
         items = "".join(f"<li>{html.escape(remark)}</li>" for remark in remarks)
         return f'<div class="tex2jax_ignore mathjax_ignore">{self.table.to_html(index=False)}<ul>{items}</ul></div>'
 
-    def plot(self, test: str | None = None, informed_share: float | None = None) -> Figure:
-        """A test's region, by default the advised test's at the lowest informed share."""
+    def plot(self, test: str | None = None, informed_share: float | None = None, all_pairs: bool = False) -> Figure:
+        """A test's region, by default the advised test's at the lowest informed share, for the featured parameters."""
         from choicebounds.reporting.any_region import region_of
         from choicebounds.reporting.results import ADVISED
 
@@ -70,7 +70,8 @@ class Results:
         if informed_share is not None and informed_share not in shares:
             raise InputError(f"The study has no informed share {informed_share}. Give one of {shares}.")
         share = shares[0] if informed_share is None else informed_share
-        return region_of(self._record, test, share, self.regions[test], self.estimates)
+        region, boundary = self.regions[test], self.files.get("identified_set_boundary")
+        return region_of(self._record, test, share, region, self.estimates, self.projections, boundary, all_pairs)
 
 
 def load_results(folder: Location) -> Results:

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 from choicebounds import __version__
+from choicebounds.basics.featured import featured_parameters
 from choicebounds.config.settings import SEARCHED
 from choicebounds.data.locate import DEFAULT_FOLDER, SYNTHETIC
 from choicebounds.running.folders import records_began
@@ -38,6 +39,7 @@ wildcard_constraints:
     test="paper|andrews_shi|likelihood_ratio",
     share=r"[01]\.\d+",
     variant=r"(?:_share_[01]\.\d+)?",
+    pairs="(?:_all_pairs)?",
     rows=r"\d+-\d+",
     part=r"hypotheses|(?:grid|chains)_\d+-\d+",
     scenario=r"[A-Za-z][\w-]*",
@@ -111,9 +113,12 @@ def region_study_files(name):
     variants = ["", *(f"_share_{share}" for share in shares[1:])]
     files = ["estimates.csv", "projections.csv", "hypotheses.csv", "tables/parameters.csv", "tables/parameters.tex"]
     files += ["breakdown.csv", "figures/informed_share.pdf", "figures/informed_share.png"] * any(shares)
+    parameters = RUNS[name].model.parameters
+    if len(featured_parameters(RUNS[name].study.featured, parameters)) < len(parameters):
+        variants += [f"{variant}_all_pairs" for variant in variants]
     files += expand("figures/region_{test}{variant}.{kind}", test=tests, variant=variants, kind=["pdf", "png"])
     files += [f"regions/{test}.csv" for test in tests] + ["audit.csv"] * ("paper" in tests)
-    files += ["identified_set_audit.csv"] * ("identified_set" in tests)
+    files += ["identified_set_audit.csv", "identified_set_boundary.csv"] * ("identified_set" in tests)
     if RUNS[name].has_simplex:
         files += ["prediction_set.csv", "probability_bounds.csv", "figures/simplex.pdf", "figures/simplex.png"]
     if CONFIG.studies[name].refinement:
@@ -140,6 +145,12 @@ def print_summaries():
 
 def download_settings(wildcards):
     return CONFIG.downloads[wildcards.file].model_dump_json()
+
+
+def boundary_minutes(wildcards, attempt):
+    """One job traces every share's boundary, which takes no longer than all the chunks of the grid."""
+    chunk = demand("identified_set", wildcards)
+    return Demand(seconds=chunk.seconds * chunk.jobs * len(shares_of(wildcards))).time_request(attempt, 1)
 
 
 def generated_files(wildcards):

@@ -55,27 +55,48 @@ rule identified_set_region:
         "../scripts/identified_set_region.py"
 
 
+rule identified_set_boundary:
+    """Bisect between the accepted and the rejected neighbours of each projection."""
+    input:
+        cells="results/{study}/work/cells.npz",
+        region="results/{study}/regions/identified_set.csv",
+        compiled=compiled_solver,
+    output:
+        "results/{study}/identified_set_boundary.csv",
+    log:
+        "results/{study}/logs/identified_set_boundary.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **(requests("identified_set") | {"runtime": boundary_minutes}),
+    params:
+        settings=job_settings("identified_set_boundary", "label", "informed_share", "model", "resolution", "solver"),
+    script:
+        "../scripts/identified_set_boundary.py"
+
+
 rule draw_set:
     """Draw an identified set, like Figures 2, 4 and 5."""
     input:
         estimates="results/{study}/estimates.csv",
         region="results/{study}/regions/identified_set.csv",
+        boundary="results/{study}/identified_set_boundary.csv",
     output:
         png=report(
-            "results/{study}/figures/region_identified_set{variant}.png",
+            "results/{study}/figures/region_identified_set{variant}{pairs}.png",
             caption="../report/set.rst",
             category="{study}",
             subcategory="Figures",
         ),
-        pdf="results/{study}/figures/region_identified_set{variant}.pdf",
+        pdf="results/{study}/figures/region_identified_set{variant}{pairs}.pdf",
     log:
-        "results/{study}/logs/draw_set{variant}.log",
+        "results/{study}/logs/draw_set{variant}{pairs}.log",
     conda:
         ENVIRONMENT
     resources:
         **requests("figures"),
     params:
-        settings=job_settings("draw_set", "share", "label", "truth"),
+        settings=job_settings("draw_set", "share", "featured", "label", "truth"),
     script:
         "../scripts/draw_set.py"
 

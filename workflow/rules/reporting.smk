@@ -44,27 +44,28 @@ rule write_table:
 
 
 rule draw_region:
-    """Draw the figure like Figure 6."""
+    """Draw the figure like Figure 6, for the featured parameters or for all."""
     input:
         estimates="results/{study}/estimates.csv",
         region="results/{study}/regions/{test}.csv",
+        projections="results/{study}/work/{test}/projections.csv",
         box="results/{study}/work/box.npz",
     output:
         png=report(
-            "results/{study}/figures/region_{test}{variant}.png",
+            "results/{study}/figures/region_{test}{variant}{pairs}.png",
             caption="../report/region.rst",
             category="{study}",
             subcategory="Figures",
         ),
-        pdf="results/{study}/figures/region_{test}{variant}.pdf",
+        pdf="results/{study}/figures/region_{test}{variant}{pairs}.pdf",
     log:
-        "results/{study}/logs/draw_region_{test}{variant}.log",
+        "results/{study}/logs/draw_region_{test}{variant}{pairs}.log",
     conda:
         ENVIRONMENT
     resources:
         **requests("figures"),
     params:
-        settings=job_settings("draw_region", "share", "model", "levels", "truth", "label"),
+        settings=job_settings("draw_region", "share", "model", "featured", "levels", "truth", "label"),
     script:
         "../scripts/draw_region.py"
 

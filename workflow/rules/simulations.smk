@@ -2,7 +2,11 @@ rule draw_paper_figures:
     """Figures 1 to 5."""
     input:
         expand("results/{study}/prediction_set.csv", study=["dgp1", "dgp5"]),
-        expand("results/{study}/{file}.csv", study=SET_DESIGNS, file=["estimates", "regions/identified_set"]),
+        expand(
+            "results/{study}/{file}.csv",
+            study=SET_DESIGNS,
+            file=["estimates", "regions/identified_set", "identified_set_boundary"],
+        ),
     output:
         expand("results/simulations/figures/figure{number}.{kind}", number=range(1, 6), kind=["pdf", "png"]),
     log:

@@ -1,11 +1,12 @@
 """Figures 1 to 5."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from choicebounds.reporting.replication import TABLES
-from choicebounds.reporting.results import of_share, read_csv
-from choicebounds.reporting.set_figures import Panel, pair_panels, set_figure, simplex_figure
+from choicebounds.reporting.results import SHARE_COLUMN, of_share, read_csv
+from choicebounds.reporting.set_figures import pair_panels, set_figure, simplex_figure
 from choicebounds.reporting.style import marked_points, save_figure
 from choicebounds.running.jobs import running
 
@@ -18,12 +19,10 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
         for design in designs:
             estimates = read_csv(f"results/{design}/estimates.csv")
             points = marked_points(estimates[estimates["assumption"] == assumption], settings["truths"][design])
-            panels[design] = pair_panels(of_share(read_csv(f"results/{design}/regions/identified_set.csv")), points)
-    goods = [
-        Panel(design.upper(), panel.region, panel.names, panel.points)
-        for design in TABLES[1][0]
-        for panel in panels[design]
-    ]
+            region = read_csv(f"results/{design}/regions/identified_set.csv")
+            boundary, share = read_csv(f"results/{design}/identified_set_boundary.csv"), region[SHARE_COLUMN].min()
+            panels[design] = pair_panels(of_share(region, share), points, of_share(boundary, share))
+    goods = [replace(panel, title=design.upper()) for design in TABLES[1][0] for panel in panels[design]]
     figures = {
         "figure1": simplex_figure("DGP1", read_csv("results/dgp1/prediction_set.csv")),
         "figure2": set_figure("", goods),

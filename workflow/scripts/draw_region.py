@@ -2,8 +2,9 @@
 
 from typing import TYPE_CHECKING
 
+from choicebounds.basics.featured import featured_parameters
 from choicebounds.models import build_model
-from choicebounds.reporting.figures import region_figure
+from choicebounds.reporting.figures import region_figure, unsettled_levels
 from choicebounds.reporting.results import of_share, read_csv, share_words
 from choicebounds.reporting.style import marked_points, save_figure, titled
 from choicebounds.running.jobs import read_box, running
@@ -13,13 +14,16 @@ if TYPE_CHECKING:
 
 with running(snakemake.log[0], snakemake.params.settings) as settings:
     subject = f"confidence regions of the {snakemake.wildcards.test} test{share_words(settings['share'])}"
+    parameters = build_model(settings["model"]).parameters
     figure = region_figure(
         titled(snakemake.wildcards.study, settings["label"], subject),
-        build_model(settings["model"]).parameters,
+        parameters,
         of_share(read_csv(snakemake.input.region, names=()), settings["share"]),
         marked_points(read_csv(snakemake.input.estimates), settings["truth"]),
         settings["levels"],
         read_box(snakemake.input.box),
+        parameters if snakemake.wildcards.pairs else featured_parameters(settings["featured"], parameters),
+        unsettled_levels(read_csv(snakemake.input.projections), snakemake.wildcards.test, settings["share"]),
     )
     for path in snakemake.output:
         save_figure(figure, path)

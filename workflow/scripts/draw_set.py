@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from choicebounds.basics.featured import featured_parameters
 from choicebounds.reporting.results import of_share, read_csv, share_words
 from choicebounds.reporting.set_figures import pair_panels, set_figure
 from choicebounds.reporting.style import marked_points, save_figure, titled
@@ -13,8 +14,10 @@ if TYPE_CHECKING:
 with running(snakemake.log[0], snakemake.params.settings) as settings:
     points = marked_points(read_csv(snakemake.input.estimates), settings["truth"])
     title = titled(snakemake.wildcards.study, settings["label"], "the identified set" + share_words(settings["share"]))
-    figure = set_figure(
-        title, pair_panels(of_share(read_csv(snakemake.input.region, names=()), settings["share"]), points)
-    )
+    region = of_share(read_csv(snakemake.input.region, names=()), settings["share"])
+    boundary = of_share(read_csv(snakemake.input.boundary), settings["share"])
+    parameters = list(region.columns[: list(region.columns).index("accepted")])
+    shown = parameters if snakemake.wildcards.pairs else featured_parameters(settings["featured"], parameters)
+    figure = set_figure(title, pair_panels(region, points, boundary, shown))
     for path in snakemake.output:
         save_figure(figure, path)

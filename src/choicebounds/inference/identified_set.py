@@ -1,6 +1,6 @@
 """The identified set: every θ at which the LP (8) is feasible in every cell."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +32,11 @@ def first_failure(prediction_sets: PredictionSets, cells: Cells, theta: Floats, 
     return next(
         (x for x in chosen if not prediction_sets(theta, cells.covariates[x]).contains(frequencies[x])), FEASIBLE
     )
+
+
+def cell_test(prediction_sets: PredictionSets, cells: Cells) -> Callable[[Floats, int], bool]:
+    """Whether a θ fits one cell."""
+    return lambda theta, cell: first_failure(prediction_sets, cells, theta, [cell]) == FEASIBLE
 
 
 def failing_cells(prediction_sets: PredictionSets, cells: Cells, thetas: Floats, chosen: Sequence[int]) -> Ints:

@@ -9,25 +9,37 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from choicebounds.basics.box import Box
-from choicebounds.reporting.figures import region_figure
+from choicebounds.basics.featured import featured_parameters
+from choicebounds.reporting.figures import region_figure, unsettled_levels
 from choicebounds.reporting.results import of_share, share_words
 from choicebounds.reporting.set_figures import pair_panels, set_figure
 from choicebounds.reporting.style import marked_points, titled
 
 
 def region_of(
-    record: Mapping[str, Any], test: str, share: float, region: pd.DataFrame, estimates: pd.DataFrame
+    record: Mapping[str, Any],
+    test: str,
+    share: float,
+    region: pd.DataFrame,
+    estimates: pd.DataFrame,
+    projections: pd.DataFrame | None = None,
+    boundary: pd.DataFrame | None = None,
+    all_pairs: bool = False,
 ) -> Figure:
-    """`record` is the content of run.json."""
+    """`record` is the content of run.json. An older one has no `featured`, and no `boundary` goes with it."""
     config, points, region = record["config"], marked_points(estimates, record["truth"]), of_share(region, share)
     subject = "the identified set" if test == "identified_set" else f"confidence regions of the {test} test"
     title = titled(record["study"], record["data_kind"], subject + share_words(share))
+    parameters = list(config["box"])
+    shown = parameters if all_pairs else featured_parameters(config.get("featured"), parameters)
     if test == "identified_set":
-        figure = set_figure(title, pair_panels(region, points))
+        traced = None if boundary is None else of_share(boundary, share)
+        figure = set_figure(title, pair_panels(region, points, traced, shown))
     else:
         lower, upper = np.transpose(list(config["box"].values()))
         box = Box(lower, upper, lower[None])
-        figure = region_figure(title, list(config["box"]), region, points, config["levels"], box)
+        unsettled = set() if projections is None else unsettled_levels(projections, test, share)
+        figure = region_figure(title, parameters, region, points, config["levels"], box, shown, unsettled)
 
     def as_png() -> bytes:
         figure.savefig(stream := io.BytesIO(), format="png", dpi=110)

@@ -81,10 +81,11 @@ def page(folder: Path, files: Sequence[str]) -> str:
     """From a finished study's folder, and the names of its files."""
     record = read_json(folder / "run.json")
     tables = {Path(name).stem: read_text_table(folder / name) for name in files if Path(name).match("tables/*.csv")}
+    all_pairs = [name for name in files if Path(name).match("figures/region_*_all_pairs.png")]
     figures = {
         Path(name).stem: base64.b64encode((folder / name).read_bytes()).decode()
         for name in files
-        if name.endswith(".png")
+        if name.endswith(".png") and name not in all_pairs
     }
     # A study without a region for θ has its words in its record.
     if "titles" not in record:
@@ -95,6 +96,8 @@ def page(folder: Path, files: Sequence[str]) -> str:
         record["titles"] = {name: _title(name) for name in ("parameters", "hypotheses", *figures, *tables)}
         record["sample_text"] = sample_line(record["sample"], record["data_kind"])
     shown, remarks = {name: table for name, table in tables.items() if len(table)}, record["remarks"]
+    for name in all_pairs:
+        remarks[Path(name).stem.removesuffix("_all_pairs")] = [f"These are the featured parameters. {name} has all."]
     sections = [
         {"title": title, "table": shown.get(name), "figure": figures.get(name), "notes": remarks.get(name, [])}
         for name, title in record["titles"].items()

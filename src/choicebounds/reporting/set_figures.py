@@ -3,23 +3,30 @@
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import NullLocator
 
 from choicebounds.basics.arrays import Floats
+from choicebounds.reporting.outlines import Crossings, Outline, draw_outline, grid_outline
 from choicebounds.reporting.style import BOX_LINE, SET_SHADE, STYLE, Points, mark, marker_handle
 
 SYMBOLS = {"beta": "β", "lambda": "λ", "gamma1": "γ₁", "gamma2": "γ₂"}
 # Where each alternative has probability one.
 CORNERS = np.array([[0.5, np.sqrt(3) / 2], [0, 0], [1, 0]])
+SET_STYLE: dict[str, Any] = {"facecolor": "0.82", "edgecolor": "black", "linewidth": 0.9, "linestyle": "-"}
+# The bottom and top of a set of one parameter.
+BAR = np.array([-0.3, 0.3])
+# Room around the grid, as a share of it, so that the frame hides no outline.
+MARGIN = 0.05
 
 
 @dataclass(frozen=True)
@@ -30,49 +37,69 @@ class Panel:
     region: pd.DataFrame  # every θ of the grid, and `accepted`
     names: Sequence[str]
     points: Points
+    boundary: pd.DataFrame | None = None  # rows of identified_set_boundary.csv
 
 
-def pair_panels(region: pd.DataFrame, points: Points) -> list[Panel]:
-    names = list(region.columns[:-1])
-    return [Panel("", region, pair, points) for pair in itertools.combinations(names, min(2, len(names)))]
+def pair_panels(
+    region: pd.DataFrame, points: Points, boundary: pd.DataFrame | None = None, shown: Sequence[str] | None = None
+) -> list[Panel]:
+    names = shown or list(region.columns[: list(region.columns).index("accepted")])
+    return [Panel("", region, pair, points, boundary) for pair in itertools.combinations(names, min(2, len(names)))]
 
 
 def _is_geometric(values: Floats) -> bool:
     return bool(values[0] > 0 and np.diff(values).max() > 5 * np.diff(values).min())
 
 
-def _cell_edges(values: Floats) -> Floats:
-    middles = np.sqrt(values[1:] * values[:-1]) if _is_geometric(values) else (values[1:] + values[:-1]) / 2
-    return np.concatenate([values[:1], middles, values[-1:]])
+def _crossings(panel: Panel, values: Sequence[Floats]) -> Crossings:
+    crossings: dict[tuple[int, int, int], float] = {}
+    for row in [] if panel.boundary is None else panel.boundary.to_dict("records"):
+        if row["parameter"] in panel.names and (len(panel.names) == 1 or row["other"] in panel.names):
+            moved = panel.names.index(row["parameter"])
+            step = int(np.searchsorted(values[moved], (row["accepted"] + row["rejected"]) / 2)) - 1
+            lines = [int(np.searchsorted(values[1 - moved], row["other_value"]))] if len(panel.names) > 1 else [0, 1]
+            crossings |= {(moved, step, line): row["accepted"] for line in lines}
+    return crossings
+
+
+def panel_outline(panel: Panel) -> Outline:
+    """With one parameter, it is a bar."""
+    values = [np.unique(panel.region[name]) for name in panel.names]
+    accepted = panel.region.loc[panel.region["accepted"], list(panel.names)].drop_duplicates().to_numpy(float)
+    if len(values) > 1:
+        return grid_outline(values, accepted, _crossings(panel, values))
+    bar = np.array(list(itertools.product(accepted[:, 0], BAR))).reshape(-1, 2)
+    return grid_outline([*values, BAR], bar, _crossings(panel, values))._replace(dots=np.empty((0, 2)))
 
 
 def _draw_panel(axes: Axes, panel: Panel) -> None:
-    """Shade the grid cell around each accepted point. The frame is the edge of the grid."""
-    accepted = panel.region.groupby(list(panel.names))["accepted"].any()
-    values = [np.unique(panel.region[name]) for name in panel.names]
-    edges = [_cell_edges(axis) for axis in values] + [np.array([-1.0, 1.0])] * (len(values) == 1)
-    inside = accepted.to_numpy(float).reshape(len(values[0]), -1).T
-    axes.pcolormesh(*edges, inside, cmap=ListedColormap(["white", SET_SHADE]), vmin=0, vmax=1, rasterized=True)
-    axes.set(title=panel.title if accepted.any() else f"{panel.title} (empty)")
-    axes.yaxis.set_visible(len(values) > 1)
-    for axis, key, name, grid in zip((axes.xaxis, axes.yaxis), "xy", panel.names, values, strict=False):
+    """The outline is left open where the set runs into the edge of the grid, for that is no boundary."""
+    ends = panel.region[list(panel.names)].agg(["min", "max"]).to_numpy(float)
+    frame = ends if len(panel.names) > 1 else np.column_stack([ends, 2 * BAR])
+    draw_outline(axes, panel_outline(panel), SET_STYLE, "accepted", frame)
+    axes.set(title=panel.title if panel.region["accepted"].any() else f"{panel.title} (empty)", ylim=(-1, 1))
+    axes.yaxis.set_visible(len(panel.names) > 1)
+    for axis, key, name in zip((axes.xaxis, axes.yaxis), "xy", panel.names, strict=False):
+        grid = np.unique(panel.region[name])
         axes.set(**{f"{key}scale": "log" if _is_geometric(grid) else "linear", f"{key}label": SYMBOLS.get(name, name)})
         axis.set_major_formatter("{x:g}")
         axis.set_minor_locator(NullLocator())
         # The view also holds any estimate beyond the grid.
         shown = [*grid, *(point[name] for point in panel.points.values() if name in point)]
-        axes.set(**{f"{key}lim": (min(shown), max(shown))})
+        ends = axis.get_transform().transform(np.array([min(shown), max(shown)]))
+        wider = ends + MARGIN * np.ptp(ends) * np.array([-1, 1])
+        axes.set(**{f"{key}lim": axis.get_transform().inverted().transform(wider)})
         for end in grid[[0, -1]]:
-            (axes.axvline if key == "x" else axes.axhline)(end, **BOX_LINE)
+            (axes.axvline if key == "x" else axes.axhline)(end, zorder=1.5, **BOX_LINE)
     for kind, point in panel.points.items():
         if all(name in point for name in panel.names):
-            mark(axes, point[panel.names[0]], point[panel.names[-1]] * (len(panel.names) - 1), kind)
+            mark(axes, point[panel.names[0]], point[panel.names[-1]] * (len(panel.names) - 1), kind, 0.8)
 
 
 def set_figure(title: str, panels: Sequence[Panel]) -> Figure:
     columns = min(3, len(panels))
     rows = -(-len(panels) // columns)
-    size = (7.2, 2.35 * rows + 0.7) if columns > 1 else (5.4, 4.2 if len(panels[0].names) > 1 else 2.2)
+    size = (7.2, 2.35 * rows + 0.8) if columns > 1 else (6.4, 4.6 if len(panels[0].names) > 1 else 2.2)
     with mpl.rc_context(STYLE):
         figure = Figure(figsize=size, layout="constrained")
         for place, panel in enumerate(panels, 1):
@@ -80,13 +107,11 @@ def set_figure(title: str, panels: Sequence[Panel]) -> Figure:
         kinds = dict.fromkeys(
             kind for panel in panels for kind, point in panel.points.items() if set(panel.names) <= point.keys()
         )
-        handles: list[Artist] = [Patch(color=SET_SHADE, label="identified set"), *map(marker_handle, kinds)]
-        figure.legend(
-            handles=handles,
-            loc="outside lower center",
-            ncols=3 if columns > 1 and len(handles) < 4 else 2,
-            frameon=False,
-        )
+        traced = all(panel.boundary is not None for panel in panels)
+        label = "identified set, " + ("traced between grid points" if traced else "through accepted grid points")
+        handles: list[Artist] = [Patch(label=label, **SET_STYLE), Line2D([], [], label="edge of the grid", **BOX_LINE)]
+        handles += map(marker_handle, kinds)
+        figure.legend(handles=handles, loc="outside lower center", ncols=2, frameon=False, fontsize=8)
         figure.suptitle(title)
     return figure
 

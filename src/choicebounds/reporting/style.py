@@ -32,6 +32,19 @@ ESTIMATE_LABELS = {
     "uniform": "estimate with uniform random sets",
     "alternative_specific": "estimate with alternative-specific sets",
 }
+# Where the likelihood is zero, an estimate is a kind of its own, with a hollow mark.
+LEAST_SQUARES = {kind: f"{kind}_least_squares" for kind in MARKERS if kind != "truth"}
+ESTIMATE_LABELS |= {own: f"least-squares {ESTIMATE_LABELS[kind]}" for kind, own in LEAST_SQUARES.items()}
+MARKERS |= {
+    own: MARKERS[kind]
+    | {
+        "color": "white",
+        "markeredgecolor": MARKERS[kind]["color"],
+        "markeredgewidth": 1.5,
+        "markersize": 0.75 * MARKERS[kind]["markersize"],
+    }
+    for kind, own in LEAST_SQUARES.items()
+}
 # Users' names are text, whatever dollar signs they hold.
 STYLE: Any = {"font.size": 9, "text.parse_math": False, "pdf.fonttype": 42, "savefig.dpi": 200}
 BOX_LINE: dict[str, Any] = {"color": "0.4", "linestyle": ":", "linewidth": 0.8}
@@ -71,12 +84,16 @@ def panel_figure(
     return figure, panels[:count]
 
 
-def mark(axes: Axes, x: float, y: float, kind: str) -> None:
-    axes.plot(x, y, linestyle="", markeredgewidth=0.7, clip_on=False, **MARKERS[kind])
+def _marker(kind: str, size: float = 1) -> dict[str, Any]:
+    return {"linestyle": "", "markeredgewidth": 0.7, **MARKERS[kind], "markersize": size * MARKERS[kind]["markersize"]}
+
+
+def mark(axes: Axes, x: float, y: float, kind: str, size: float = 1) -> None:
+    axes.plot(x, y, clip_on=False, **_marker(kind, size))
 
 
 def marker_handle(kind: str, label: str | None = None) -> Line2D:
-    return Line2D([], [], linestyle="", markeredgewidth=0.7, label=label or ESTIMATE_LABELS[kind], **MARKERS[kind])
+    return Line2D([], [], label=label or ESTIMATE_LABELS[kind], **_marker(kind))
 
 
 def marked_points(estimates: pd.DataFrame, truth: Mapping[str, float] | None) -> Points:
@@ -84,7 +101,8 @@ def marked_points(estimates: pd.DataFrame, truth: Mapping[str, float] | None) ->
     points = {"truth": dict(truth)} if truth else {}
     for row in estimates.to_dict("records"):
         if "/" not in row["parameter"]:
-            points.setdefault(row["assumption"], {})[row["parameter"]] = row["estimate"]
+            kind = LEAST_SQUARES[row["assumption"]] if row.get("method") == "least_squares" else row["assumption"]
+            points.setdefault(kind, {})[row["parameter"]] = row["estimate"]
     return points
 
 
