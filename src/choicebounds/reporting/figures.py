@@ -165,7 +165,7 @@ def _large_panels(drawing: _Drawing, shown: list[int]) -> Figure:
     for place, pair in enumerate(pairs, 1):
         axes = figure.add_subplot(down, across, place)
         drawing.draw_pair(axes, pair, 1 if across == 1 else 0.85)
-        axes.locator_params(nbins=6 if across == 1 else 4, steps=TICK_STEPS)
+        axes.locator_params(nbins=7 if across == 1 else 5, steps=TICK_STEPS)
         axes.set(xlabel=drawing.parameters[pair[0]], ylabel=drawing.parameters[pair[1]])
     handles = drawing.legend(shown)
     figure.legend(
