@@ -28,6 +28,7 @@ BUILT_IN_CONFIGS = ("simulations", "election", "companions", "lotteries", "airli
 COMBINED = (
     "discretisation",
     "grid",
+    "search",
     "chunks",
     "simulation",
     "synthetic",

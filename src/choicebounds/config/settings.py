@@ -12,7 +12,7 @@ from choicebounds.basics.errors import suggest
 from choicebounds.basics.limits import MOST_POINTS, MOST_REPLICATES
 from choicebounds.inference.andrews_shi import Form
 from choicebounds.inference.instruments import InstrumentKind
-from choicebounds.problems.priors import Discretisation
+from choicebounds.problems.priors import Method
 from choicebounds.solvers.routes import SolverName
 
 RegionTest = Literal["paper", "andrews_shi", "likelihood_ratio", "identified_set"]
@@ -91,7 +91,9 @@ class Strict(BaseModel):
 
 
 class DiscretisationSettings(Strict):
-    method: Discretisation = Field("outer", description="How continuous variables are made finite.")
+    method: Method | None = Field(
+        None, description="How continuous variables are made finite: `limits` for `linear` on data, or else `outer`."
+    )
     points: Points | None = Field(
         None, le=MOST_POINTS, description="Points for each coordinate of V. Fewer with more alternatives."
     )
@@ -140,6 +142,11 @@ class SharedGridSettings(GridSettings):
         if self.values or isinstance(self.points, dict):
             raise ValueError("Parameters differ between studies, so move a grid that names them inside its study.")
         return self
+
+
+class SearchSettings(Strict):
+    effort: Count = Field(1, le=100, description="Multiplies the work spent on the ends of intervals.")
+    seed: int | None = Field(None, ge=0, description="Seeds the searches, and not the tests. The study's `seed`.")
 
 
 class ChunkSettings(Strict):
@@ -215,6 +222,7 @@ class RunSettings(Sampling):
     calibrated_projection: CalibrationSettings = CalibrationSettings()
     discretisation: DiscretisationSettings = DiscretisationSettings()
     grid: GridSettings = GridSettings()
+    search: SearchSettings = SearchSettings()
 
     @property
     def region_tests(self) -> list[str]:

@@ -18,6 +18,7 @@ from choicebounds.config.steps import Condition
 from choicebounds.data.locate import SYNTHETIC
 from choicebounds.models.base import Model
 from choicebounds.models.functions import Function
+from choicebounds.problems.priors import Method
 
 # Columns of regions/<test>.csv.
 RESERVED_PREFIXES = ("accepted",)
@@ -168,6 +169,22 @@ class Study(RunSettings, StudyKeys):
         return self.simulation is not None and self.simulation.sample_size is None
 
     @property
+    def _needs_programs(self) -> str | None:
+        """The part of the study that cannot use the closed-form limits."""
+        if self.model != "linear":
+            return f"the model '{self.model}'"
+        if "identified_set" in self.tests:
+            return "the test 'identified_set'"
+        return "'paper.moment_selection'" if self.paper.moment_selection else None
+
+    @property
+    def method(self) -> Method:
+        """Of the discretisation. Numbers of points ask for a grid."""
+        given = self.discretisation
+        on_grid = self._needs_programs or self.simulation or given.points or given.types or given.states
+        return given.method or ("outer" if on_grid else "limits")
+
+    @property
     def population(self) -> Population | None:
         """What made the choices, unless real people did."""
         return self.simulation or self.synthetic
@@ -223,6 +240,15 @@ class Study(RunSettings, StudyKeys):
 
     def check_tests(self, model: Model, studies: Mapping[str, StudyKeys]) -> None:
         """Raise a ValueError unless the tests serve. Shared settings reach every study, so this waits for its run."""
+        if self.method == "limits" and self._needs_programs:
+            raise ValueError(
+                f"The method 'limits' does not serve {self._needs_programs}. Set 'discretisation.method: outer'."
+            )
+        for name, scenario in self.counterfactuals.items():
+            if scenario.discretisation and scenario.discretisation.method == "limits" and self.method != "limits":
+                raise ValueError(
+                    f"The scenario '{name}' can have the method 'limits' only if the study has it. Set both."
+                )
         if self.variations and not self.variation_tests:
             raise ValueError(f"Subgroups and further set sizes need one of {', '.join(IN_ONE_JOB)}. Add it to 'tests'.")
         if (self.counterfactuals or any(self.informed_share)) and not self.region_tests:

@@ -23,6 +23,22 @@ Measure = tuple[str, str]
 Ask = Callable[[Question], float]
 
 
+def change_measures(reported: Sequence[str]) -> list[Measure]:
+    names = ("best_case", "worst_case", "change", "matched_share", "fictional_share")
+    return [*((name, y) for y in reported for name in names), ("distance", ""), ("outside", "")]
+
+
+def information_measures(alternatives: Sequence[str]) -> list[Measure]:
+    return [(name, y) for name in ("best_case", "worst_case", "observed") for y in alternatives]
+
+
+def welfare_measures(model: Model, unit: str | None) -> list[Measure]:
+    return [
+        (name, "")
+        for name in ("switchers", "payoff_loss", "loss_in_units")[: 1 + model.comparable_payoffs + bool(unit)]
+    ]
+
+
 @dataclass(frozen=True)
 class Scenario(ABC):
     model: Model
@@ -118,8 +134,7 @@ class Change(Scenario):
 
     @property
     def measures(self) -> list[Measure]:
-        names = ("best_case", "worst_case", "change", "matched_share", "fictional_share")
-        return [*((name, y) for y in self.settings["report"] for name in names), ("distance", ""), ("outside", "")]
+        return change_measures(self.settings["report"])
 
     def double_problem(self, theta: Floats, case: int) -> tuple[Primitives, Floats]:
         primitives, (fictional, *beliefs) = (
@@ -182,7 +197,7 @@ class FullInformation(Scenario):
 
     @property
     def measures(self) -> list[Measure]:
-        return [(name, y) for name in ("best_case", "worst_case", "observed") for y in self.model.alternatives]
+        return information_measures(self.model.alternatives)
 
     def _bounds(self, theta: Floats, chosen: Ints, ask: Ask) -> Floats:
         covariates, count = self._factual[chosen], len(self.model.alternatives)
@@ -226,8 +241,7 @@ class Welfare(Scenario):
 
     @property
     def measures(self) -> list[Measure]:
-        names = ["switchers", "payoff_loss", "loss_in_units"]
-        return [(name, "") for name in names[: 1 + self.model.comparable_payoffs + bool(self.settings["unit"])]]
+        return welfare_measures(self.model, self.settings["unit"])
 
     @staticmethod
     def _regrets(primitives: Primitives) -> tuple[Floats, float]:

@@ -4,10 +4,13 @@ The test is valid whatever q is, and a better q gives it more power. This one is
 towards each cell's own frequencies as the cell grows.
 """
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import log_softmax, softmax
 
-from choicebounds.basics.arrays import Floats, Ints
+from choicebounds.basics.arrays import Floats
 from choicebounds.basics.likelihood import climb
 
 # The logit counts as this many people in each cell.
@@ -16,7 +19,7 @@ LOGIT_WEIGHT = 20
 LEAST_PROBABILITY = 1e-4
 
 
-def forecast(features: Floats, counts: Ints) -> Floats:
+def forecast(features: Floats, counts: NDArray[Any]) -> Floats:
     """q [cell, y], from features [cell, y, feature] and the training half's counts [cell, y]."""
     centred = features - features.mean(axis=1, keepdims=True)
     centred /= np.maximum(np.sqrt((centred**2).mean(axis=(0, 1))), np.finfo(float).tiny)

@@ -13,7 +13,7 @@ from choicebounds.basics.box import Box
 from choicebounds.basics.cells import Cells
 from choicebounds.basics.likelihood import Fit
 from choicebounds.models.equilibrium_set import EquilibriumSet
-from choicebounds.problems.priors import Discretisation
+from choicebounds.problems.priors import Method
 from choicebounds.solvers.routes import Primitives, Solver
 
 
@@ -21,7 +21,7 @@ from choicebounds.solvers.routes import Primitives, Solver
 class Resolution:
     """How continuous variables are made finite. None leaves the number to the model."""
 
-    method: Discretisation = "outer"
+    method: Method = "outer"
     points: int | None = None  # for each coordinate of the state
     types: int | None = None
     # The grids of method `paper`, for a model whose paper prints them.
@@ -94,6 +94,8 @@ class Model(ABC):
     sharp_caps: ClassVar[bool] = False
     # Whether the limits have slopes in θ, which `calibrated_projection` needs.
     smooth_limits: ClassVar[bool] = False
+    # Whether `cap_gradient` gives those slopes in closed form, so that the `paper` test can do without programs.
+    has_gradients: ClassVar[bool] = False
     # Whether payoffs depend on a state that people may not know. Counterfactuals and refinement need that.
     has_states: ClassVar[bool] = True
     # Whether the payoffs of different people may be averaged.

@@ -15,6 +15,7 @@ import pandas as pd
 from choicebounds.basics.arrays import Bools, Floats
 from choicebounds.basics.box import Box
 from choicebounds.models.base import Model
+from choicebounds.search.ends import find_ends
 from choicebounds.search.extremes import Search, explore
 from choicebounds.search.projections import NEAR_EDGE
 
@@ -82,14 +83,24 @@ def greatest_share(
     def scales(rows: Floats) -> Floats:
         return np.insert(search.scales(thetas_of(rows))[..., free], 0, 1.0, axis=-1)
 
-    anchors = np.vstack([np.insert(box.anchors[:, free], 0, share, axis=1) for share in (0.0, 0.5, 1.0)])
-    wider = Box(np.append(0.0, box.lower[free]), np.append(1.0, box.upper[free]), anchors)
-    found = explore(
+    def information(row: Floats, _: Floats) -> Floats:
+        assert search.information
+        return np.pad(search.information(thetas_of(row), 1e-7 * box.width)[np.ix_(free, free)], (1, 0))
+
+    def with_share(part: Box) -> Box:
+        anchors = np.vstack([np.insert(part.anchors[:, free], 0, share, axis=1) for share in (0.0, 0.5, 1.0)])
+        return Box(np.append(0.0, part.lower[free]), np.append(1.0, part.upper[free]), anchors)
+
+    def pieces(_: Box) -> list[Box]:
+        return [with_share(part) for part in search.pieces(box)]
+
+    own = replace(search, gradient=slopes, scales=scales, sides=(1,), pieces=pieces)
+    found = (find_ends if search.information else explore)(
         lambda row: excess(thetas_of(row), row[0]),
         0.0,
-        wider,
+        with_share(box),
         lambda rows: {"share": rows[:, 0]},
-        replace(search, gradient=slopes, scales=scales, sides=(1,)),
+        replace(own, information=information) if search.information else own,
     )
     rows = found.thetas[found.statistics <= 0]
     return np.column_stack([rows[:, 0], thetas_of(rows)]), bool(found.converged.all())

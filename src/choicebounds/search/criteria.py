@@ -1,8 +1,8 @@
-"""The two tests whose regions are found by optimisation, as a search sees them."""
+"""The tests whose regions are found by optimisation, as a search sees them."""
 
 import functools
 import itertools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,10 +15,15 @@ from choicebounds.basics.randomness import keyed_generator
 from choicebounds.inference.andrews_shi import AndrewsShi
 from choicebounds.inference.calibration import Calibration
 from choicebounds.inference.likelihood_ratio import LikelihoodRatio, critical_value
+from choicebounds.inference.limits import LimitsAt
+from choicebounds.inference.paper_limits import PaperLimits
 from choicebounds.models.base import Model
 from choicebounds.models.functions import Quantities
 from choicebounds.search.breakdown import Reach, greatest_share, signed_places
+from choicebounds.search.ends import find_ends
 from choicebounds.search.extremes import Exploration, Search, explore
+from choicebounds.search.rays import probit_information
+from choicebounds.search.region import Objective
 from choicebounds.search.sharpening import cloud_of, lowered, summits
 
 # Points that are spread over a region whose test needs a bootstrap, and over one of which a single end is wanted.
@@ -41,28 +46,50 @@ class Criterion:
     level: float
     # A test whose boundary is smooth enough for its ends to be sharpened.
     smooth_test: AndrewsShi | None = None
+    # The limits that the statistic has just used, for a counterfactual to use again.
+    limits_at: LimitsAt | None = None
 
     @classmethod
     def of(cls, model: Model, cells: Cells, block: Mapping[str, Any], level: float) -> "Criterion":
         """`block` holds the test's name and settings."""
-        search = Search(
-            keyed_generator(block["seed"], f"region {level}"), block["budget"] or np.inf, None, model.scales
+        effort, generator = (
+            block.get("effort", 1),
+            keyed_generator(block.get("search_seed", block["seed"]), f"region {level}"),
         )
+        search = Search(generator, effort * (block["budget"] or np.inf), None, model.scales, effort=effort)
+        if model.has_gradients:
+            search = replace(
+                search, information=functools.partial(probit_information, model, cells), pieces=model.pieces
+            )
+        if block["test"] == "paper":
+            paper = PaperLimits(model, cells, block["seed"], block["replicates"])
+            excess, slopes = (functools.partial(method, level=level) for method in (paper.excess, paper.gradient))
+            return cls(model, excess, 0.0, slopes, search, level, limits_at=paper.limits_at)
         if block["test"] == "likelihood_ratio":
             ratio = LikelihoodRatio(model, cells, block["seed"], block["splits"])
-            return cls(model, ratio.statistic, critical_value(level), ratio.gradient, search, level)
+            critical = critical_value(level)
+            return cls(model, ratio.statistic, critical, ratio.gradient, search, level, limits_at=ratio.limits_at)
         test = AndrewsShi(model, cells, block["seed"], range(block["pilot"]), block["statistic"], block["instruments"])
-        rough = replace(search, smooth=False, sampled=BOOTSTRAPPED_POINTS)
+        rough = replace(search, smooth=False, sampled=BOOTSTRAPPED_POINTS, information=None)
         excess = functools.partial(test.excess, level=level)
         smooth = test.cubes and test.form == "kolmogorov_smirnov" and model.smooth_limits
         return cls(model, excess, 0.0, None, rough, level, test if smooth else None)
 
-    def region(self, box: Box, quantities: Quantities, share: float) -> Exploration:
+    def at_share(self, share: float) -> tuple[Objective, Search]:
+        gradient = functools.partial(self.gradient, share=share) if self.gradient else None
+        return lambda theta: self.statistic(theta, share), replace(self.search, gradient=gradient)
+
+    def region(
+        self, box: Box, quantities: Quantities, share: float, featured: Sequence[str] = (), known: Sequence[Floats] = ()
+    ) -> Exploration:
+        """A search by gradients traces outlines if any parameters are `featured`, and also starts from `known` θ."""
         if self.smooth_test:
             return self._sharp_region(Calibration(self.smooth_test, box, share), quantities)
-        gradient = functools.partial(self.gradient, share=share) if self.gradient else None
-        search = replace(self.search, gradient=gradient, unbounded=quantities.unbounded)
-        return explore(lambda theta: self.statistic(theta, share), self.critical, box, quantities, search)
+        statistic, search = self.at_share(share)
+        search = replace(search, unbounded=quantities.unbounded, featured=[*map(self.model.parameters.index, featured)])
+        if search.information:
+            return find_ends(statistic, self.critical, box, quantities, search, known)
+        return explore(statistic, self.critical, box, quantities, search)
 
     def _sharp_region(self, calibration: Calibration, quantities: Quantities) -> Exploration:
         """Points about the region, and a ladder of them across each end. The full bootstrap has yet to judge them."""

@@ -1,4 +1,4 @@
-"""Explore a region, and push to its ends by optimisation.
+"""Explore a region whose statistic has no gradient in closed form, and push to its ends by optimisation.
 
 The region need not be convex. A slice sampler spreads points over it, and a constrained optimiser climbs
 from the furthest of them. Only points that passed the test count, so an end can fall short, but never
@@ -39,6 +39,11 @@ class Search:
     sides: Sequence[int] = (0, 1)
     # The quantities that have no ends, given the θ accepted so far.
     unbounded: Callable[[Floats], set[str]] = lambda _: set()
+    # The rest is for `find_ends`, which needs Fisher's information and a gradient.
+    information: Callable[[Floats, Floats], Floats] | None = None
+    pieces: Callable[[Box], list[Box]] = lambda box: [box]
+    effort: int = 1
+    featured: Sequence[int] = ()  # the parameters whose outlines are traced finely. With none, nothing is traced.
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ Rays are drawn in coordinates that make the region about round. The probit's cov
 and the ends of each round of rays give the next.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,14 +15,16 @@ from choicebounds.basics.cells import Cells
 from choicebounds.models.base import Model, Resolution
 from choicebounds.search.region import Region, differences
 
-# From θ to Fisher's information there.
-Information = Callable[[Floats], Floats]
+# Fisher's information at a θ, from small steps in each parameter.
+Information = Callable[[Floats, Floats], Floats]
 
 ROUNDS = 2
 # A ray stops once it knows the boundary to this share of its length.
 RAY_ACCURACY = 0.25
 # The descents that must all end outside before a region is called empty.
 DESCENTS = 3
+# The corners that are tried in each piece before a region is called the whole box.
+CORNERS = 16
 
 
 class Piece(NamedTuple):
@@ -53,7 +55,7 @@ def first_shape(region: Region, information: Information) -> Floats:
     """Three standard errors, and no more than the box."""
     theta = region.box.anchors[0]
     moves = region.jacobian(region.point_of(theta))
-    precision = moves.T @ information(theta) @ moves / 9 + 4 * np.eye(len(theta))
+    precision = moves.T @ information(theta, 1e-7 * region.box.width) @ moves / 9 + 4 * np.eye(len(theta))
     return _root(np.linalg.inv(precision))
 
 
@@ -72,15 +74,15 @@ def within_box(region: Region, start: Floats, shape: Floats) -> dict[str, Any]:
     }
 
 
-def _descend(region: Region, start: Floats, shape: Floats) -> None:
-    """Lower the statistic, and keep where that ends."""
-    lowest = [(region.excess(start), start)]
+def _descend(region: Region, start: Floats, shape: Floats, sign: int = 1) -> None:
+    """Lower the statistic, or with a negative sign raise it, and keep where that ends."""
+    lowest = [(sign * region.excess(start), start)]
 
     def excess(step: Floats) -> float:
-        lowest.append((region.excess(start + shape @ step), start + shape @ step))
+        lowest.append((sign * region.excess(start + shape @ step), start + shape @ step))
         return lowest[-1][0]
 
-    arguments: Any = {"jac": lambda step: region.slopes(start + shape @ step) @ shape, "method": "SLSQP"}
+    arguments: Any = {"jac": lambda step: sign * region.slopes(start + shape @ step) @ shape, "method": "SLSQP"}
     arguments |= {"constraints": [within_box(region, start, shape)], "options": {"maxiter": 80, "ftol": 1e-3}}
     scipy.optimize.minimize(excess, np.zeros(len(start)), **arguments)
     region.admit(region.theta_of(min(lowest, key=lambda found: found[0])[1]), keep_rejected=True)
@@ -134,3 +136,15 @@ def survey(region: Region, information: Information, generator: np.random.Genera
         shape = spread_of(np.array(region.inside), shape)
     accepted = [theta for theta, statistic in region.kept if statistic <= region.critical]
     return Piece(region, shape, np.unique(accepted, axis=0))
+
+
+def seek_rejection(pieces: Sequence[Piece], generator: np.random.Generator, effort: int) -> None:
+    """Keep a rejected θ, if one can be found. A region without any is reported as the whole box."""
+    for region, _, _ in pieces:
+        if region.worst[0] > region.critical:
+            region.admit(region.worst[1], keep_rejected=True)
+            return
+    for region, shape, _ in pieces:
+        for unit in generator.integers(2, size=(CORNERS * effort, len(shape))):
+            region.admit(region.box.from_unit(unit.astype(float)), keep_rejected=True)
+        _descend(region, region.point_of(region.worst[1]), shape, -1)

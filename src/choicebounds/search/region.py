@@ -41,7 +41,7 @@ class Region:
         self.gradient = gradient if gradient and gradient(box.anchors[0]) is not None else None
         self.inside: list[Floats] = []  # accepted points
         self.kept: list[tuple[Floats, float]] = []  # θ, with the statistic
-        self.evaluations = 0
+        self.evaluations, self.worst = 0, (-np.inf, box.anchors[0])  # the highest statistic, and its θ
         self._value = functools.lru_cache(2)(self._evaluate)
         self._jacobian, self._top_scale = functools.lru_cache(1)(self._differences), scales(box.upper)
         corners = np.array([box.lower, box.upper])
@@ -71,7 +71,9 @@ class Region:
 
     def _evaluate(self, *theta: float) -> float:
         self.evaluations += 1
-        return self.statistic(np.array(theta))
+        if (value := self.statistic(np.array(theta))) > self.worst[0]:
+            self.worst = value, np.array(theta)
+        return value
 
     def soften(self, theta: Floats) -> float:
         """The excess over the critical value. It grows by thousands far away, and an optimiser needs a gentle scale."""

@@ -17,7 +17,7 @@ from choicebounds.search.rays import Piece
 # Two summits within this share of the interval are one.
 SAME = 5e-3
 MOST_CLIMBS = 8
-# Where this many ends have failed, and more than have not, the region is too ragged for more climbs to help.
+# Where this many ends have failed, and a quarter of all, the region is too ragged for more climbs to help.
 HOPELESS = 3
 TILT = 0.5
 
@@ -35,7 +35,8 @@ class Summits:
         self.thetas = np.concatenate([piece.thetas for piece in pieces])
         self.heights = np.array([heights(theta) for theta in self.thetas])
         self.owners = np.repeat(np.arange(len(pieces)), [len(piece.thetas) for piece in pieces])
-        self._rays = len(self.thetas)
+        self._rays, self._settled = len(self.thetas), np.full(self.heights.shape[1], -np.inf)
+        self._slopes, self._converged = dict[int, Slope](), dict[int, bool]()
 
     def reach(self, end: int, rows: Bools | slice = slice(None)) -> float:
         """The width of the interval so far, over its finite values."""
@@ -63,15 +64,16 @@ class Summits:
             yield rows[chosen := np.argmax(scores + rounded @ tilt)]
             scores[chosen], tilt = -np.inf, self._generator.normal(size=len(tilt)) * TILT
 
+    def _at_ceiling(self, end: int, ceiling: float) -> bool:
+        return bool(self.heights[:, end].max() >= ceiling - GAIN * self.reach(end))
+
     def _push(self, end: int, slope: Slope, ceiling: float, most: int) -> bool:
         starts = [self._starts(end, place) for place in range(len(self.pieces))]
         summits: list[float] = []
 
         def hits() -> int:
-            best = self.heights[:, end].max()
-            if best >= ceiling - GAIN * self.reach(end):
-                return np.iinfo(int).max
-            return sum(summit >= best - SAME * self.reach(end) for summit in summits)
+            least = self.heights[:, end].max() - SAME * self.reach(end)
+            return sum(summit >= least for summit in summits)
 
         def climb_in(place: int) -> None:
             for row in starts[place]:
@@ -83,25 +85,31 @@ class Summits:
         for place in np.tile(np.argsort(np.negative(tops), kind="stable"), self._effort):
             # Rays reach a good part of the way, so some pieces are plainly too low.
             hopeful = tops[place] + 3 * self.reach(end, self.owners == place) >= self.heights[:, end].max()
-            if hopeful and hits() <= len(summits):
+            if hopeful and not self._at_ceiling(end, ceiling):
                 climb_in(place)
         for _ in range(most):
-            if hits() > 1:
+            if hits() > 1 or self._at_ceiling(end, ceiling):
                 break
             climb_in(self.owners[self.heights[:, end].argmax()])
-        return hits() > 1 or self._rays == 1
+        return hits() > 1 or self._rays == 1 or self._at_ceiling(end, ceiling)
+
+    def _passed(self, end: int) -> bool:
+        return bool(self.heights[:, end].max() > self._settled[end] + 2 * SAME * self.reach(end))
+
+    def _hopeless(self) -> bool:
+        return list(self._converged.values()).count(False) >= max(HOPELESS, len(self._converged) / 4)
 
     def push_all(self, slopes: Mapping[int, Slope], ceilings: Floats) -> Bools:
-        """Whether each end converged. One that another's climb has since passed is climbed again."""
-        converged, settled = dict[int, bool](), np.full(len(ceilings), -np.inf)
-
-        def passed(end: int) -> bool:
-            return bool(self.heights[:, end].max() > settled[end] + 2 * SAME * self.reach(end))
-
+        """Whether each end that has had a climb converged. One that another's climb has since passed is climbed again."""
+        self._slopes |= slopes
         for _ in range(2):
-            for end in filter(passed, tracked(slopes, "ends")):
-                failures = list(converged.values()).count(False)
-                hopeless = failures >= max(HOPELESS, len(converged) / 2)
-                converged[end] = self._push(end, slopes[end], ceilings[end], MOST_CLIMBS * self._effort * (not hopeless))
-                settled[end] = self.heights[:, end].max()
-        return np.array([end not in converged or (converged[end] and not passed(end)) for end in range(len(ceilings))])
+            for end in filter(self._passed, tracked(self._slopes, "ends")):
+                most = 0 if self._hopeless() else MOST_CLIMBS * self._effort
+                self._converged[end] = self._push(end, self._slopes[end], ceilings[end], most)
+                self._settled[end] = self.heights[:, end].max()
+        converged = np.ones(len(ceilings), bool)
+        for end, agreed in self._converged.items():
+            # In a ragged region, two climbs may agree by chance.
+            trusted = agreed and not self._passed(end) and not self._hopeless()
+            converged[end] = trusted or self._at_ceiling(end, ceilings[end])
+        return converged

@@ -90,6 +90,18 @@ def _shares(payoffs: Floats, sigma: float, rule: Floats, table: Floats) -> Float
     return shares
 
 
+@entry_kernel
+def _mass_below(payoffs: Floats, sigma: float, rule: Floats, table: Floats) -> Floats:
+    """The integral of P(the best payoff < s) over the nodes' span."""
+    masses, size = np.zeros(len(payoffs)), 2 * rule.shape[1]
+    work, ratios = np.empty((3, size)), np.empty((payoffs.shape[1], size))
+    for cell in range(len(payoffs)):
+        _fill_nodes(payoffs[cell], sigma, rule, table, work, ratios)
+        for i in range(size):
+            masses[cell] += work[2, i]
+    return masses
+
+
 @vector_kernel
 def _cell_slopes(row: Floats, weights: Floats, sigma: float, work: Floats, ratios: Floats, slopes: Floats) -> float:
     levels, inside, whole, mixed = work[0], work[1], work[2], work[3]
@@ -130,6 +142,24 @@ def choice_probabilities(known: Floats, outside: int | None, sigma: float) -> Fl
     if outside is not None:
         shares = np.insert(shares, outside, np.maximum(1 - shares.sum(axis=1), 0), axis=1)
     return np.asarray(shares / shares.sum(axis=1, keepdims=True))
+
+
+def _or_outside(payoffs: Floats, outside: int | None, sigma: float) -> Floats:
+    """E max(payoff + ε/σ, 0)."""
+    if outside is None:
+        return payoffs
+    return np.asarray(payoffs * ndtr(sigma * payoffs) + PEAK * np.exp(-0.5 * (sigma * payoffs) ** 2) / sigma)
+
+
+def mean_best(known: Floats, outside: int | None, sigma: float) -> Floats:
+    """The mean payoff [cell] of fully informed people, in units of σ."""
+    payoffs = in_sigmas(known, outside, sigma)
+    return _or_outside(payoffs.max(axis=1) + REACH, outside, sigma) - _mass_below(payoffs, *_arguments(outside, sigma))
+
+
+def mean_uninformed(known: Floats, outside: int | None, sigma: float) -> Floats:
+    """That of people who learn nothing."""
+    return _or_outside(in_sigmas(known, outside, sigma).max(axis=1), outside, sigma)
 
 
 def probability_slopes(known: Floats, outside: int | None, sigma: float, weights: Floats) -> tuple[Floats, float]:

@@ -42,6 +42,7 @@ class LinearModel(Model):
     kind = "linear"
     sharp_caps = True
     smooth_limits = True
+    has_gradients = True
     payoff_unit = "units of σ"
     caveat = (
         "No data can reject β = 0 in this model unless 'informed_share' is positive: indifferent people may choose "
@@ -80,7 +81,7 @@ class LinearModel(Model):
     def _sigma(self, theta: Floats) -> float:
         return 1.0 if self.outside is None else float(np.exp(theta[-1] / 2))
 
-    def _payoff_parts(self, theta: Floats, covariates: Floats) -> tuple[Floats, float]:
+    def payoff_parts(self, theta: Floats, covariates: Floats) -> tuple[Floats, float]:
         """β·x and σ."""
         return np.einsum("...k,k->...", covariates, theta[: len(self.coefficients)]), self._sigma(theta)
 
@@ -128,7 +129,11 @@ class LinearModel(Model):
         """By σ. Where it is small, ε alone explains who takes the outside option, and β/σ has other ends."""
         if self.outside is None:
             return [box]
-        cuts = [box.lower[-1], *(cut for cut in LOG_VARIANCE_CUTS if box.lower[-1] < cut < box.upper[-1]), box.upper[-1]]
+        cuts = [
+            box.lower[-1],
+            *(cut for cut in LOG_VARIANCE_CUTS if box.lower[-1] < cut < box.upper[-1]),
+            box.upper[-1],
+        ]
         pieces = []
         for low, high in itertools.pairwise(cuts):
             lower, upper = np.append(box.lower[:-1], low), np.append(box.upper[:-1], high)
@@ -143,8 +148,8 @@ class LinearModel(Model):
     def resolve(self, resolution: Resolution) -> Resolution:
         dimensions = len(self.alternatives) - (self.outside is not None)
         types = 1 if self.outside is None else resolution.types or DEFAULT_TYPES.get(dimensions, 5)
-        if resolution.method == "scattered":
-            return Resolution("scattered", types=types, states=resolution.states or default_states(types))
+        if resolution.method in ("scattered", "limits"):
+            return Resolution(resolution.method, types=types, states=resolution.states or default_states(types))
         return Resolution(resolution.method, resolution.points or DEFAULT_POINTS.get(dimensions, 3), types)
 
     def program_shape(self, resolution: Resolution, cells: Cells) -> tuple[int, int, int]:
@@ -168,7 +173,7 @@ class LinearModel(Model):
         prior = np.tile(weights, (len(tastes), 1))
 
         def problem(theta: Floats, covariates: Floats) -> Primitives:
-            known, sigma = self._payoff_parts(theta, covariates)
+            known, sigma = self.payoff_parts(theta, covariates)
             return additive_payoffs((known + tastes[:, None] * inside) / sigma, states), prior, type_weights
 
         return problem
@@ -177,18 +182,18 @@ class LinearModel(Model):
         return super().unit_worth(theta, parameter) / self._sigma(theta)
 
     def probability_caps(self, theta: Floats, covariates: Floats) -> Floats:
-        known, sigma = self._payoff_parts(theta, covariates)
+        known, sigma = self.payoff_parts(theta, covariates)
         return gaussian_caps(known, self.outside, sigma)
 
     def set_caps(self, theta: Floats, covariates: Floats) -> SetCaps:
-        known, sigma = self._payoff_parts(theta, covariates)
+        known, sigma = self.payoff_parts(theta, covariates)
         single, nested = (caps(known, self.outside, sigma) for caps in (gaussian_caps, gaussian_set_caps))
         return SetCaps(single, worst_first(known, self.outside), nested)
 
     def cap_gradient(
         self, theta: Floats, covariates: Floats, single: Floats, nested: Floats, informed: Floats
     ) -> Floats:
-        known, sigma = self._payoff_parts(theta, covariates)
+        known, sigma = self.payoff_parts(theta, covariates)
         by_known, by_sigma = np.zeros(known.shape), 0.0
         for slopes, weights in ((cap_slopes, single), (set_cap_slopes, nested), (probability_slopes, informed)):
             if weights.any():
@@ -198,7 +203,7 @@ class LinearModel(Model):
         return np.asarray(by_beta if self.outside is None else np.append(by_beta, by_sigma * sigma / 2))
 
     def choice_probabilities(self, theta: Floats, covariates: Floats, signal: str, resolution: Resolution) -> Floats:
-        known, sigma = self._payoff_parts(theta, covariates)
+        known, sigma = self.payoff_parts(theta, covariates)
         if signal == "complete":
             return choice_probabilities(known, self.outside, sigma)
         if self.outside is None:

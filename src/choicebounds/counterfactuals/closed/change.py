@@ -1,0 +1,161 @@
+"""Some covariates change, and information stays as it was. Effects are factual minus fictional.
+
+Let r be the mass of people in a cell who chose y and are not taken to be informed, and cap′ and floor′ its limits after
+the change. If y's known payoff moves least of all, no one switches to y, and the fictional mass is at most
+min(r, cap′). That is not linear in r, so thin cells cannot estimate it. But for any s in [0, 1]
+
+    r·min(1, cap′/cap)  ≤  min(r, cap′)  ≤  s·r + (1 − s)·cap′,
+
+and both sides are means of choices. If y's payoff moves most, the same holds for the mass of those who did not choose
+it. Otherwise only the limits bind. The fully informed add their exact effect.
+"""
+
+import functools
+import itertools
+from collections.abc import Callable
+
+import numpy as np
+
+from choicebounds.basics.arrays import Bools, Floats
+from choicebounds.basics.box import Box
+from choicebounds.counterfactuals.closed.base import ClosedForm, Read, Sloped, selector
+from choicebounds.counterfactuals.scenarios import Measure, change_measures
+
+# The slope of the chord takes a cap to be at least this, which keeps it gentle and errs on the safe side.
+SMALLEST_CAP = 1e-3
+# The box is cut at zero for so many coefficients, with a gap of this share of its width.
+MOST_CUTS, GAP = 2, 1e-6
+# The search for the share outside the limits counts a cell at this distance as half outside.
+HALF_OUTSIDE = 0.02
+
+
+class Change(ClosedForm):
+    @property
+    def measures(self) -> list[Measure]:
+        return change_measures(self.settings["report"])
+
+    @functools.cached_property
+    def _moves(self) -> Floats:
+        return self.cases.fictional - self.cells.covariates[self.cases.cells]
+
+    @functools.cached_property
+    def _directions(self) -> Callable[..., tuple[Bools, Bools]]:
+        """For θ, whether each [person, y]'s payoff moves least, and whether most."""
+
+        def directions(*theta: float) -> tuple[Bools, Bools]:
+            moves = self.model.payoff_parts(np.array(theta), self._moves)[0][self.people.cases]
+            rounding = 1e-12 * np.abs(moves).max(axis=1, keepdims=True)
+            return moves <= moves.min(axis=1, keepdims=True) + rounding, moves >= moves.max(
+                axis=1, keepdims=True
+            ) - rounding
+
+        return functools.lru_cache(1)(directions)
+
+    def pieces(self, box: Box) -> list[Box]:
+        """Who may switch to whom turns on the signs of the coefficients whose covariates move."""
+        boxes = self.model.pieces(box)
+        for k in np.flatnonzero(self._moves.any(axis=(0, 1)))[:MOST_CUTS]:
+            gap, name = GAP * box.width[k], self.model.parameters[k]
+            halves = [(box.lower[k], min(box.upper[k], -gap)), (max(box.lower[k], gap), box.upper[k])]
+            boxes = [
+                part.replace(self.model.parameters, {name: half})
+                for part, half in itertools.product(boxes, halves)
+                if half[0] < half[1]
+            ]
+        return boxes
+
+    def _informed(self, read: Read, after: bool) -> Floats | float:
+        return self.share * read("informed", after) if self.share else 0.0
+
+    def _factual(self, read: Read, greatest: bool) -> Floats:
+        return self._informed(read, False) + (1 - self.share) * read("cap" if greatest else "floor", False)
+
+    def _fictional(self, theta: Floats, y: int, chose: Floats, read: Read, greatest: bool, outward: bool) -> Floats:
+        """Terms whose mean lies `outward` of the greatest or least fictional share, or else inward of it."""
+        falls, rises = (moved[:, y] for moved in self._directions(*theta))
+        rest, before = 1 - self.share, self._informed(read, False)
+
+        def turned(mass: Floats, whole: float = rest) -> Floats:
+            """The least share of y is one minus the greatest of the others."""
+            return mass if greatest else whole - mass
+
+        name = "cap" if greatest else "floor"
+        mass, cap = turned(chose - before), turned(read(name, True), 1.0)
+        if outward:
+            kept = selector(rest * cap - turned(self.forecasts[:, y] - before))
+            bound = kept * mass + (1 - kept) * rest * cap
+        else:
+            bound = mass * np.minimum(1, cap / np.maximum(turned(read(name, False), 1.0), SMALLEST_CAP))
+        bound = np.where(falls & rises, mass, np.where(falls if greatest else rises, bound, rest * cap))
+        return self._informed(read, True) + turned(bound)
+
+    def terms(self, theta: Floats, measure: Measure, side: int, chose: Floats, read: Read) -> Floats:
+        name, y = measure[0], self._place(measure[1])
+        if name == "change":
+            return chose - self._fictional(theta, y, chose, read, not side, True)
+        if name == "fictional_share":
+            return self._fictional(theta, y, chose, read, bool(side), True)
+        greatest = name == "best_case"
+        return self._factual(read, greatest) - self._fictional(theta, y, chose, read, greatest, greatest != side)
+
+    def told_the_forecast(self, theta: Floats, measure: Measure, shares: Floats) -> float:
+        """(19) or (20) if each cell's choice probabilities were these [cell, y]. The programs are told the same."""
+        y, rest = self._place(measure[1]), 1 - self.share
+        greatest, read = measure[0] == "best_case", functools.partial(self._column, theta, y)
+        falls, rises = (moved[:, y] for moved in self._directions(*theta))
+        mass = np.clip(
+            shares[self.people.cells, y] - self._informed(read, False),
+            rest * read("floor", False),
+            rest * read("cap", False),
+        )
+        after = rest * read("cap" if greatest else "floor", True)
+        after = np.where(falls if greatest else rises, (np.minimum if greatest else np.maximum)(mass, after), after)
+        fictional = self._informed(read, True) + np.where(falls & rises, mass, after)
+        return float((self.people.weights * (self._factual(read, greatest) - fictional)).sum())
+
+    @functools.cached_property
+    def _distances(self) -> Callable[..., Floats]:
+        def distances(*theta: float) -> Floats:
+            limits = self._limits(np.array(theta), False)
+            return np.sqrt(limits.squared_distances(self.cells.frequencies, np.arange(len(self.cells))))
+
+        return functools.lru_cache(1)(distances)
+
+    def _distance(self, theta: Floats, counted: bool) -> Sloped:
+        """The mean distance from a cell's shares to its limits, or a smooth count of the people outside them."""
+        distances, weights = self._distances(*theta), self.cells.sizes / self.cells.sizes.sum()
+        divisors = distances + HALF_OUTSIDE if counted else np.ones(len(distances))
+
+        def gradient() -> Floats:
+            slopes = weights * (HALF_OUTSIDE if counted else 1) / divisors**2 / np.maximum(2 * distances, 1e-7)
+            limits = self._limits(theta, False)
+            by_floor, by_cap, by_nested = limits.distance_slopes(
+                self.cells.frequencies, np.arange(len(slopes)), -1, slopes
+            )
+            return np.asarray(limits.gradient(by_floor, by_cap, by_nested, False))
+
+        return float((weights * distances / divisors).sum()), gradient
+
+    def end(self, theta: Floats, measure: Measure, side: int) -> Sloped:
+        if not measure[1]:
+            return self._distance(theta, measure[0] == "outside")
+        y = self._place(measure[1])
+        if measure[0] == "matched_share":
+            return self._share_limits[y, side], lambda: np.zeros(len(theta))
+        terms = functools.partial(self.terms, theta, measure, side, 1.0 * (self.people.choices == y))
+        return self._mean(theta, y, terms, side)
+
+    def value(self, theta: Floats, measure: Measure, side: int) -> float:
+        if measure[0] == "outside":
+            return float(np.average(self._distances(*theta) > 0, weights=self.cells.sizes))
+        value = super().value(theta, measure, side)
+        if measure[0] != "change":
+            return value
+        # A share cannot rise if its payoff moves least for everyone, nor fall if most.
+        falls, rises = (moved[:, self._place(measure[1])].all() for moved in self._directions(*theta))
+        return float(np.clip(value, 0 if falls else -1, 0 if rises else 1))
+
+    def possible(self, measure: Measure) -> Floats:
+        if measure[0] in ("change", "matched_share"):
+            return np.asarray(self._share_limits[self._place(measure[1])] - [measure[0] == "change", 0])
+        return np.array([-1.0 * measure[0].endswith("case"), np.sqrt(2) if measure[0] == "distance" else 1.0])

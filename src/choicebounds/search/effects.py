@@ -1,0 +1,124 @@
+"""The ends of a counterfactual's measures over a whole confidence region."""
+
+import functools
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from choicebounds.basics.arrays import Bools, Floats
+from choicebounds.basics.box import Box
+from choicebounds.search.climbing import Slope
+from choicebounds.search.ends import pieces_of, regions_of
+from choicebounds.search.evolution import evolve
+from choicebounds.search.extremes import Search
+from choicebounds.search.rays import Piece, spread_of
+from choicebounds.search.region import Objective, Region
+from choicebounds.search.summits import Summits
+
+SIGNS = np.array([-1, 1])
+# The known θ that each piece starts from, for each parameter. With fewer than the second, it gets rays of its own.
+MOST_KNOWN, FEWEST_KNOWN = 4, 2
+# A known θ this near a box, as a share of its width, is moved into it.
+NEARBY = 1e-5
+
+
+class Effects(NamedTuple):
+    """Indexed [measure, lower or upper]. The ends are NaN if no θ passed."""
+
+    ends: Floats
+    thetas: Floats  # [measure, side, parameter] that attain them
+    converged: Bools
+    tried: int  # the accepted θ at which every measure was taken
+
+    @classmethod
+    def over(cls, thetas: Floats, bounds: Floats, converged: Bools) -> "Effects":
+        """From `bounds` [θ, measure, side]."""
+        if not len(thetas):
+            return cls(
+                np.full(converged.shape, np.nan), np.full((*converged.shape, thetas.shape[1]), np.nan), converged, 0
+            )
+        rows = (bounds * SIGNS).argmax(axis=0)
+        return cls(np.take_along_axis(bounds, rows[None], 0)[0], thetas[rows], converged, len(thetas))
+
+
+def _admit_known(region: Region, known: Floats, search: Search) -> None:
+    """Those that lie furthest along each axis, and then random ones."""
+    box = region.box
+    known = known[Box(box.lower - NEARBY * box.width, box.upper + NEARBY * box.width, box.anchors).holds(known)]
+    if len(known):
+        points = region.point_of(known := known.clip(box.lower, box.upper))
+        rows = dict.fromkeys(
+            [*points.argmin(axis=0), *points.argmax(axis=0), *search.generator.permutation(len(known))]
+        )
+        for row in list(rows)[
+            : (MOST_KNOWN if search.smooth else 4 * MOST_KNOWN) * (1 + known.shape[1]) * search.effort
+        ]:
+            region.admit(known[row])
+
+
+def _pieces(regions: Sequence[Region], search: Search) -> list[Piece]:
+    pieces = []
+    for region in regions:
+        points = np.unique(region.inside, axis=0)
+        if len(points) > FEWEST_KNOWN * len(region.lowest):
+            shape = spread_of(points, np.diag(np.ptp(points, axis=0) / 30 + 1e-9))
+            pieces.append(Piece(region, shape, np.array([theta for theta, _ in region.kept])))
+        else:
+            pieces += pieces_of([region], search)
+    return pieces
+
+
+def _evolved(regions: Sequence[Region], bounds: Callable[[Floats], Floats], ranges: Floats, search: Search) -> Effects:
+    """For a test with no gradient. Each measure that is taken counts against the budget, as a test does."""
+    converged, found = np.ones(ranges.shape, bool), dict[bytes, Floats]()
+
+    def heights(region: Region, measure: int, side: int, thetas: Floats) -> Floats:
+        for theta in thetas:
+            if theta.tobytes() not in found:
+                found[theta.tobytes()], region.evaluations = bounds(theta), region.evaluations + 1
+        return np.array([SIGNS[side] * found[theta.tobytes()][measure, side] for theta in thetas]).clip(-1e100, 1e100)
+
+    for region in (filled := [region for region in regions if region.inside]):
+        for measure, side in np.ndindex(ranges.shape):
+            quantity, ceiling = functools.partial(heights, region, measure, side), SIGNS[side] * ranges[measure, side]
+            varies = np.ptp(quantity(region.theta_of(np.array(region.inside)))) > 0 or len(region.inside) < 3
+            budget = region.evaluations + search.budget / ranges.size / len(filled)
+            converged[measure, side] &= not varies or evolve(
+                region, quantity, min(ceiling, 1e100), search.generator, budget
+            )
+    thetas = np.array([theta for region in filled for theta, _ in region.kept]).reshape(-1, len(regions[0].lowest))
+    values = [found[theta.tobytes()] if theta.tobytes() in found else bounds(theta) for theta in thetas]
+    return Effects.over(thetas, np.array(values), converged)
+
+
+def find_effects(
+    statistic: Objective,
+    critical: float,
+    boxes: Sequence[Box],
+    known: Floats,
+    bounds: Callable[[Floats], Floats],
+    slope: Callable[[int, int], Slope],
+    ranges: Floats,
+    search: Search,
+) -> Effects:
+    """`bounds` gives each [measure, side] at a θ, within `ranges`, and `slope` a smooth function that rises with one."""
+    regions = regions_of(statistic, critical, boxes, search)
+    for region in regions:
+        _admit_known(region, known, search)
+    if not search.information:
+        return _evolved(regions, bounds, ranges, search)
+    if not (pieces := _pieces(regions, search)):
+        return Effects.over(known[:0], np.empty(0), np.ones(ranges.shape, bool))
+
+    def upwards(measure: int, side: int) -> Slope:
+        def turned(theta: Floats) -> tuple[float, Callable[[], Floats]]:
+            value, gradient = slope(measure, side)(theta)
+            return SIGNS[side] * value, lambda: SIGNS[side] * gradient()
+
+        return turned
+
+    summits = Summits(pieces, lambda theta: (bounds(theta) * SIGNS).ravel(), search.generator, search.effort)
+    slopes = {2 * measure + side: upwards(measure, side) for measure, side in np.ndindex(ranges.shape)}
+    converged = summits.push_all(slopes, (ranges * SIGNS).ravel()).reshape(ranges.shape)
+    return Effects.over(summits.thetas, summits.heights.reshape(-1, *ranges.shape) * SIGNS, converged)
