@@ -72,20 +72,36 @@ studies:
       log_variance: [-3, 6]
     featured: [eu, social_care, inequality, left_right]
     tests: [paper, likelihood_ratio]
-    # The paper's test has no power on these cells, so a longer search buys nothing. paper.yaml has the full one.
-    grid: {starts: 8, iterations: 2}
+    informed_share: [0, 0.25, 0.5, 0.75]
+    # At each share, before the ends are optimised. paper.yaml has Appendix E's search.
+    grid: {starts: 10, iterations: 500}
     counterfactuals:
       labour_social_care: {set: {social_care_Labour: 5}}
       full_information: {kind: full_information}
       welfare: {kind: welfare, unit: left_right}
 
   # No real voter is in this one. Its θ is of the size of Table 5's complete-information estimate.
-  uk2017_synthetic:
+  uk2017_synthetic: &synthetic
     <<: *uk2017
     data: synthetic:bes2017
     obtain: null
     synthetic:
       truth:
         {eu: -0.8, social_care: -0.3, inequality: -0.4, left_right: -1.6, gender: -0.1, class: -0.5, income: 0.07,
+         log_variance: 5.5}
+      information: {complete: 0.9, degenerate: 0.1}
+
+  # The same with a constant for each party, so that popularity is not read as information.
+  uk2017_constants:
+    <<: *uk2017
+    constants: true
+
+  uk2017_synthetic_constants:
+    <<: *synthetic
+    constants: true
+    synthetic:
+      truth:
+        {eu: -0.8, social_care: -0.3, inequality: -0.4, left_right: -1.6, gender: -0.1, class: -0.5, income: 0.07,
+         constant_Conservative: 12, constant_Labour: 12, constant_LibDem: -4, constant_UKIP: -6, constant_Green: -6,
          log_variance: 5.5}
       information: {complete: 0.9, degenerate: 0.1}

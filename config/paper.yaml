@@ -9,12 +9,13 @@ default_studies: [simulations, uk2017_synthetic]
 grid: &search {method: annealing, starts: 201, iterations: 10000}
 replicates: 500
 audit_programs: 400
-# The paper solves its counterfactuals at every θ of a region. This many are spread over it.
+# With a grid for V, such as `discretisation: {method: outer}`, a UK study solves programs at every θ. The paper solves
+# its counterfactuals at every θ of a region, and this many are then spread over it.
 counterfactual_thetas: 2000
 
 studies:
-  uk2017: {grid: *search}
-  uk2017_synthetic: {grid: *search}
+  uk2017: {grid: *search, informed_share: 0}
+  uk2017_synthetic: {grid: *search, informed_share: 0}
   dgp1: {discretisation: {points: 25, types: 51}}
   dgp2: &goods
     discretisation: {points: 9, types: 21}

@@ -7,6 +7,7 @@ dependencies:
   - pip
   - pip:
       - clarabel==0.11.1
+      - contourpy==1.3.3
       - cvxpy==1.9.4
       - filelock==4.7.0
       - highspy==1.16.1

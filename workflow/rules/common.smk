@@ -29,9 +29,11 @@ SET_DESIGNS = ["dgp2", "dgp3", "dgp4", "dgp6", "dgp7"]
 REGION_KEYS = ["model", "functions", "levels", "informed_share", "hypotheses", "label"]
 
 
-def studies_of(kind):
-    """A pattern for the names of the studies that one family's rules serve."""
-    return "|".join(re.escape(name) for name, run in RUNS.items() if isinstance(run, kind)) or "(?!)"
+def studies_of(kind, limits=None):
+    """A pattern for the names of the studies that one family's rules serve: all, or by their use of the `limits`."""
+    names = [name for name, run in RUNS.items() if isinstance(run, kind)]
+    names = [name for name in names if limits is None or limits == (CONFIG.studies[name].method == "limits")]
+    return "|".join(map(re.escape, names)) or "(?!)"
 
 
 wildcard_constraints:
@@ -39,9 +41,10 @@ wildcard_constraints:
     test="paper|andrews_shi|likelihood_ratio",
     share=r"[01]\.\d+",
     variant=r"(?:_share_[01]\.\d+)?",
+    route="share|limits",
     pairs="(?:_all_pairs)?",
     rows=r"\d+-\d+",
-    part=r"hypotheses|(?:grid|chains)_\d+-\d+",
+    part=r"hypotheses|(?:grid|chains|ends)_\d+-\d+",
     scenario=r"[A-Za-z][\w-]*",
     source="paper|andrews_shi|likelihood_ratio|identified_set|hypotheses",
     span=r"\d+-\d+",
@@ -118,6 +121,7 @@ def region_study_files(name):
         variants += [f"{variant}_all_pairs" for variant in variants]
     files += expand("figures/region_{test}{variant}.{kind}", test=tests, variant=variants, kind=["pdf", "png"])
     files += [f"regions/{test}.csv" for test in tests] + ["audit.csv"] * ("paper" in tests)
+    files += ["programs_at_ends.csv"] * ("paper" in tests and CONFIG.studies[name].method == "limits")
     files += ["identified_set_audit.csv", "identified_set_boundary.csv"] * ("identified_set" in tests)
     if RUNS[name].has_simplex:
         files += ["prediction_set.csv", "probability_bounds.csv", "figures/simplex.pdf", "figures/simplex.png"]
@@ -130,7 +134,8 @@ def region_study_files(name):
         tables.append(f"counterfactual_{scenario}")
         files += [f"figures/counterfactual_{scenario}.{kind}" for kind in ("pdf", "png")]
     files += [f"tables/{table}.{kind}" for table in tables for kind in ("csv", "tex")]
-    return files + ["counterfactuals.csv", "counterfactual_audit.csv"] * bool(CONFIG.studies[name].counterfactuals)
+    joined = ["counterfactuals.csv", "counterfactual_audit.csv", "counterfactual_programs.csv"]
+    return files + joined * bool(CONFIG.studies[name].counterfactuals)
 
 
 def check_study_names():

@@ -25,13 +25,13 @@ rule counterfactual_bounds:
     """Solve a scenario for a chunk of θ and a chunk of cells."""
     input:
         cells="results/{study}/work/cells.npz",
-        cases="results/{study}/work/counterfactuals/{scenario}/{source}/share_{share}/cases.npz",
-        thetas="results/{study}/work/counterfactuals/{scenario}/{source}/share_{share}/thetas.npz",
+        cases="results/{study}/work/counterfactuals/{scenario}/{source}/{route}_{share}/cases.npz",
+        thetas="results/{study}/work/counterfactuals/{scenario}/{source}/{route}_{share}/thetas.npz",
         compiled=compiled_solver,
     output:
-        "results/{study}/work/counterfactuals/{scenario}/{source}/share_{share}/thetas_{rows}/cells_{span}.npz",
+        "results/{study}/work/counterfactuals/{scenario}/{source}/{route}_{share}/thetas_{rows}/cells_{span}.npz",
     log:
-        "results/{study}/logs/counterfactuals/{scenario}/{source}/share_{share}/thetas_{rows}/cells_{span}.log",
+        "results/{study}/logs/counterfactuals/{scenario}/{source}/{route}_{share}/thetas_{rows}/cells_{span}.log",
     conda:
         ENVIRONMENT
     resources:
@@ -50,6 +50,7 @@ rule counterfactual_intervals:
         cases="results/{study}/work/counterfactuals/{scenario}/{source}/share_{share}/cases.npz",
         thetas="results/{study}/work/counterfactuals/{scenario}/{source}/share_{share}/thetas.npz",
         chunks=bound_files,
+        projections=source_projections,
     output:
         intervals="results/{study}/work/counterfactuals/{scenario}/{source}/share_{share}/intervals.csv",
         audit="results/{study}/work/counterfactuals/{scenario}/{source}/share_{share}/audit.csv",
@@ -76,14 +77,65 @@ rule counterfactual_intervals:
         "../scripts/counterfactual_intervals.py"
 
 
+rule counterfactual_ends:
+    """Optimise each end of a scenario's closed form over one region."""
+    input:
+        data=generated_files,
+        region=source_region,
+        box="results/{study}/work/box.npz",
+        fits="results/{study}/work/fits.json",
+    output:
+        intervals="results/{study}/work/counterfactuals/{scenario}/{source}/limits_{share}/intervals.csv",
+        cases="results/{study}/work/counterfactuals/{scenario}/{source}/limits_{share}/cases.npz",
+        thetas="results/{study}/work/counterfactuals/{scenario}/{source}/limits_{share}/thetas.npz",
+    log:
+        "results/{study}/logs/counterfactuals/{scenario}/{source}/limits_{share}/ends.log",
+    priority: 4
+    conda:
+        ENVIRONMENT
+    resources:
+        **requests("ends of {scenario}"),
+    params:
+        settings=scenario_settings(
+            "counterfactual_ends", "origin", "model", "seed", "scenario", "search", "slots", "population", "hypotheses"
+        ),
+    script:
+        "../scripts/counterfactual_ends.py"
+
+
+rule counterfactual_programs:
+    """Audit the programs at the θ of Table 6's ends, and set them beside the closed form."""
+    input:
+        cells="results/{study}/work/cells.npz",
+        cases="results/{study}/work/counterfactuals/{scenario}/{source}/limits_{share}/cases.npz",
+        thetas="results/{study}/work/counterfactuals/{scenario}/{source}/limits_{share}/thetas.npz",
+        chunks=bound_files,
+    output:
+        programs="results/{study}/work/counterfactuals/{scenario}/{source}/limits_{share}/programs.csv",
+        audit="results/{study}/work/counterfactuals/{scenario}/{source}/limits_{share}/audit.csv",
+        work="results/{study}/work/counterfactuals/{scenario}/{source}/limits_{share}/work.json",
+    log:
+        "results/{study}/logs/counterfactuals/{scenario}/{source}/limits_{share}/programs.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **requests("counterfactual {scenario}"),
+    params:
+        settings=scenario_settings("counterfactual_programs", "model", "solver", "seed", "scenario", "audited"),
+    script:
+        "../scripts/counterfactual_programs.py"
+
+
 rule collect_counterfactuals:
     """Join all scenarios' intervals and audits."""
     input:
         intervals=from_each_source("intervals.csv"),
         audit=from_each_source("audit.csv"),
+        programs=from_each_source("programs.csv"),
     output:
         intervals="results/{study}/counterfactuals.csv",
         audit="results/{study}/counterfactual_audit.csv",
+        programs="results/{study}/counterfactual_programs.csv",
     log:
         "results/{study}/logs/collect_counterfactuals.log",
     localrule: True

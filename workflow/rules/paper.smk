@@ -11,7 +11,7 @@ rule paper_grid:
     resources:
         **requests("figures"),
     params:
-        settings=job_settings("paper_grid", "grid", "grid_size", "seed"),
+        settings=job_settings("paper_grid", "grid", "grid_size", "search_seed"),
     script:
         "../scripts/paper_grid.py"
 
@@ -54,7 +54,7 @@ rule paper_annealing:
     resources:
         **requests("paper_statistic"),
     params:
-        settings=job_settings("paper_annealing", "model", "resolution", "solver", "grid", "seed"),
+        settings=job_settings("paper_annealing", "model", "resolution", "solver", "grid", "search_seed"),
     script:
         "../scripts/paper_annealing.py"
 
@@ -87,7 +87,7 @@ rule paper_audit:
         draws=draw_files,
     output:
         audit="results/{study}/audit.csv",
-        work="results/{study}/work/paper/work.json",
+        work="results/{study}/work/paper/audit.json",
     log:
         "results/{study}/logs/paper_audit.log",
     conda:
@@ -117,13 +117,16 @@ rule paper_region:
         box="results/{study}/work/box.npz",
         distances=distance_files,
         draws=draw_files,
-        audit="results/{study}/audit.csv",
+        work="results/{study}/work/paper/audit.json",
     output:
         region="results/{study}/regions/paper.csv",
         projections="results/{study}/work/paper/projections.csv",
         hypotheses="results/{study}/work/paper/hypotheses.csv",
+        work="results/{study}/work/paper/work.json",
     log:
         "results/{study}/logs/paper_region.log",
+    wildcard_constraints:
+        study=studies_of(Run, limits=False),
     conda:
         ENVIRONMENT
     resources:

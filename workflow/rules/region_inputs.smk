@@ -17,6 +17,7 @@ def job_settings(script, *keys):
             "search": settings["searches"].get(wildcards.get("test") or wildcards.get("method")),
         }
         own["calibration"] = settings["searches"].get("calibrated_projection")
+        own["paper_search"] = settings["searches"].get("paper")
         read = {key: (settings | own)[key] for key in keys}
         return json.dumps(read | share_settings(wildcards) | {"code": script_digest(script)})
 
@@ -30,6 +31,8 @@ def compiled_solver(wildcards):
 
 
 def part_thetas(wildcards):
+    if wildcards.part.startswith("ends"):
+        return [f"results/{wildcards.study}/work/paper/share_{wildcards.share}/ends.npz"]
     return [] if wildcards.part == "hypotheses" else [f"results/{wildcards.study}/work/paper/grid.npz"]
 
 
@@ -43,7 +46,7 @@ def parts_of(wildcards):
     run = ready(wildcards.study)
     if "part" in wildcards.keys():
         return [wildcards.part]
-    return run.plans["paper"].parts + ["hypotheses"] * bool(run.study.named_thetas)
+    return run.paper_programs.parts + ["hypotheses"] * bool(run.study.named_thetas and run.study.method != "limits")
 
 
 def shares_of(wildcards):
@@ -52,7 +55,7 @@ def shares_of(wildcards):
 
 
 def distance_files(wildcards):
-    by_cells = [f"cells_{span}" for span in ready(wildcards.study).plans["paper"].cell_spans]
+    by_cells = [f"cells_{span}" for span in ready(wildcards.study).paper_programs.cell_spans]
     return [
         f"results/{wildcards.study}/work/paper/share_{share}/{part}/{name}.npz"
         for share in shares_of(wildcards)
@@ -66,8 +69,17 @@ def draw_files(wildcards):
         f"results/{wildcards.study}/work/paper/share_{share}/{part}/replicates_{span}.npz"
         for share in shares_of(wildcards)
         for part in parts_of(wildcards)
-        for span in ready(wildcards.study).plans["paper"].replicate_spans
+        for span in ready(wildcards.study).paper_programs.replicate_spans
     ]
+
+
+def verdict_files(wildcards):
+    folder = f"results/{wildcards.study}/work/paper/share_{wildcards.share}"
+    return [f"{folder}/{part}/verdicts.npz" for part in ready(wildcards.study).plans["paper"].parts]
+
+
+def limits_regions(wildcards):
+    return [f"results/{wildcards.study}/work/paper/share_{share}/region.npz" for share in shares_of(wildcards)]
 
 
 def search_files(test):
@@ -151,10 +163,14 @@ def scenario_settings(script, *keys):
             "scenario": scenario.block | {"over": None},
             "facts": scenario.facts,
             "audited": scenario.audited,
-            "slots": source and scenario.plans[source].thetas,
+            "slots": scenario.plans[source].thetas if source in scenario.plans else 0,
+            "search": run.settings["searches"].get(source),
             "hypotheses": run.settings["hypotheses"] if source == "hypotheses" else None,
             "on_grid": source in run.plans and run.plans[source].grid["method"] == "product",
         }
+        own["on_grid"] &= run.study.method != "limits"
+        # Beside a closed form, programs are solved at the lowest informed share alone.
+        own["slots"] *= not scenario.closed or wildcards.get("share") == str(run.study.informed_share[0])
         read = {key: (run.settings | own)[key] for key in keys}
         return json.dumps(read | share_settings(wildcards) | {"code": script_digest(script)})
 
@@ -165,23 +181,33 @@ def source_region(wildcards):
     return [] if wildcards.source == "hypotheses" else [f"results/{wildcards.study}/regions/{wildcards.source}.csv"]
 
 
+def source_projections(wildcards):
+    named = wildcards.source == "hypotheses"
+    return [] if named else [f"results/{wildcards.study}/work/{wildcards.source}/projections.csv"]
+
+
 def bound_files(wildcards):
-    plan = ready(wildcards.study).scenarios[wildcards.scenario].plans[wildcards.source]
+    scenario = ready(wildcards.study).scenarios[wildcards.scenario]
+    plan, route = scenario.plans[wildcards.source], "limits" if scenario.closed else "share"
     folder = f"results/{wildcards.study}/work/counterfactuals/{wildcards.scenario}/{wildcards.source}"
     return [
-        f"{folder}/share_{wildcards.share}/{part}/cells_{span}.npz" for part in plan.parts for span in plan.cell_spans
+        f"{folder}/{route}_{wildcards.share}/{part}/cells_{span}.npz" for part in plan.parts for span in plan.cell_spans
     ]
 
 
 def from_each_source(name):
+    """Every region and share has intervals. The other files come from programs."""
+
     def files(wildcards):
-        scenarios = ready(wildcards.study).scenarios
-        return [
-            f"results/{wildcards.study}/work/counterfactuals/{scenario}/{source}/share_{share}/{name}"
-            for scenario in ([wildcards.scenario] if "scenario" in wildcards.keys() else scenarios)
-            for source in scenarios[scenario].plans
-            for share in shares_of(wildcards)
-        ]
+        scenarios, found = ready(wildcards.study).scenarios, []
+        for key in [wildcards.scenario] if "scenario" in wildcards.keys() else scenarios:
+            scenario, every = scenarios[key], name == "intervals.csv"
+            folder, route = f"results/{wildcards.study}/work/counterfactuals/{key}", "limits" if scenario.closed else "share"
+            sources, shares = scenario.block["over"] if every else scenario.plans, shares_of(wildcards)
+            shares = shares[:1] if scenario.closed and not every else shares
+            if scenario.closed or name != "programs.csv":
+                found += [f"{folder}/{source}/{route}_{share}/{name}" for source in sources for share in shares]
+        return found
 
     return files
 

@@ -13,7 +13,7 @@ rule search_region:
     resources:
         **requests("{test}"),
     params:
-        settings=job_settings("search_region", "model", "search", "functions"),
+        settings=job_settings("search_region", "model", "search", "functions", "featured"),
     script:
         "../scripts/search_region.py"
 

@@ -4,11 +4,18 @@ from typing import TYPE_CHECKING
 
 from choicebounds.basics.cells import Cases
 from choicebounds.basics.storage import read_arrays, read_json, write_json
-from choicebounds.counterfactuals.intervals import AUDITOR, assemble, hypothesis_rows, point_rows, region_rows
+from choicebounds.counterfactuals.intervals import (
+    AUDITOR,
+    assemble,
+    hypothesis_rows,
+    point_rows,
+    region_rows,
+    within_possible,
+)
 from choicebounds.counterfactuals.scenarios import open_scenario
 from choicebounds.inference.audit import audit_record
 from choicebounds.reporting.counterfactuals import counterfactuals_table
-from choicebounds.reporting.results import SHARE_COLUMN, audit_table, write_csv
+from choicebounds.reporting.results import SHARE_COLUMN, audit_table, of_share, read_csv, write_csv
 from choicebounds.running.jobs import read_cells, running
 
 if TYPE_CHECKING:
@@ -24,7 +31,12 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
     if settings["hypotheses"]:
         rows = hypothesis_rows(scenario, totals, list(settings["hypotheses"]))
     else:
-        rows = region_rows(scenario, totals, source, region, settings["on_grid"])
+        ends = of_share(read_csv(snakemake.input.projections[0]), scenario.share)
+        fine = bool(
+            ends.loc[ends["level"].isna() | (ends["level"] == settings["scenario"]["level"]), "converged"].all()
+        )
+        rows = region_rows(scenario, totals, source, region, settings["on_grid"], fine)
+    rows = within_possible(scenario, rows, settings["seed"])
     share = {SHARE_COLUMN: scenario.share}
     rows = point_rows(scenario, fits, settings["population"]) + [row | share for row in rows]
     write_csv(snakemake.output.intervals, counterfactuals_table(name, settings["scenario"]["kind"], rows))

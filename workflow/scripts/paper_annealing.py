@@ -5,13 +5,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from choicebounds.basics.arrays import Floats
-from choicebounds.basics.randomness import keyed_generator
 from choicebounds.basics.storage import read_arrays
 from choicebounds.inference.chunks import write_chunk
 from choicebounds.inference.paper import cell_distances, statistic
 from choicebounds.models import open_solver
 from choicebounds.running.jobs import read_box, read_cells, running, span
-from choicebounds.search.grids import anneal
+from choicebounds.search.grids import chain
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
@@ -20,7 +19,6 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
     cells, box, grid = read_cells(snakemake.input.cells), read_box(snakemake.input.box), settings["grid"]
     starts = read_arrays(snakemake.input.grid)["thetas"]
     sets, solver = open_solver(settings, settings["solver"], snakemake.threads)
-    paths: list[Floats] = []
     distances: list[Floats] = []
 
     def energy(theta: Floats) -> float:
@@ -28,8 +26,5 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
         distances.append(cell_distances(sets, cells, theta, range(len(cells))))
         return float(statistic(cells, distances[-1]) / statistic(cells, np.ones(len(cells))))
 
-    for chain in span(snakemake.wildcards.part):
-        temperature = grid["temperatures"][chain % len(grid["temperatures"])]
-        generator = keyed_generator(settings["seed"], "annealing", chain)
-        paths.append(anneal(energy, box, starts[chain], temperature, grid["iterations"], generator))
+    paths = [chain(energy, box, starts, grid, settings["search_seed"], k) for k in span(snakemake.wildcards.part)]
     write_chunk(snakemake.output[0], np.concatenate(paths), range(len(cells)), solver, distances=distances)

@@ -14,5 +14,5 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
     if grid["method"] == "product":
         thetas = product_grid(box, grid, settings["grid_size"])
     else:
-        thetas = halton_starts(box, grid["starts"], settings["seed"])
+        thetas = halton_starts(box, grid["starts"], settings["search_seed"])
     write_arrays(snakemake.output.grid, thetas=thetas)

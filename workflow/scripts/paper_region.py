@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from choicebounds.basics.storage import read_json, write_json
 from choicebounds.inference.chunks import Parts
 from choicebounds.inference.paper import decide, statistic
 from choicebounds.inference.verdicts import Verdicts
@@ -22,5 +23,6 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
         named = verdicts.pop("hypotheses", None)
         region = Verdicts.join(list(verdicts.values())).distinct()
         findings[share] = Findings(region, named or region, None)
+    write_json(snakemake.output.work, read_json(snakemake.input.work))
     box = read_box(snakemake.input.box)
     write_findings(snakemake.output, "paper", settings["grid"]["method"], findings, box, settings)

@@ -17,7 +17,9 @@ if TYPE_CHECKING:
 with running(snakemake.log[0], snakemake.params.settings) as settings:
     cells, chosen = read_cells(snakemake.input.cells), span(snakemake.wildcards.span)
     if snakemake.input.grid:
-        thetas = read_arrays(snakemake.input.grid[0])["thetas"][span(snakemake.wildcards.part)]
+        # The ends may be attained by fewer θ than were planned for.
+        rows = span(snakemake.wildcards.part)
+        thetas = read_arrays(snakemake.input.grid[0])["thetas"][rows.start : rows.stop]
     else:
         thetas = np.array(list(settings["hypotheses"].values()))
     sets, solver = open_solver(settings, settings["solver"], snakemake.threads)

@@ -18,10 +18,11 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
     scenario, name, label = settings["scenario"] | settings["facts"], snakemake.wildcards.scenario, settings["label"]
     kind, rows = scenario["kind"], read_csv(snakemake.input.intervals)
     rows, title = rows[rows["scenario"] == name], titled(snakemake.wildcards.study, label, describe_scenario(scenario))
-    table, notes = scenario_table(kind, rows), scenario_notes(scenario, rows, read_csv(snakemake.input.estimates))
+    estimates = read_csv(snakemake.input.estimates)
+    table, notes = scenario_table(kind, rows), scenario_notes(scenario, rows, estimates)
     explained = table.assign(meaning=table["measure"].map(MEANINGS[kind]))
     write_table(snakemake.output.csv, snakemake.output.latex, explained, notes, label)
-    figure = interval_figure(title, kind, rows)
+    figure = interval_figure(title, kind, rows, estimates)
     for path in (snakemake.output.png, snakemake.output.pdf):
         save_figure(figure, path)
     notes += [solver_note(read_json(path)) for path in snakemake.input.work]

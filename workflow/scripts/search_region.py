@@ -14,5 +14,6 @@ if TYPE_CHECKING:
 with running(snakemake.log[0], snakemake.params.settings) as settings:
     model, cells = build_model(settings["model"]), read_cells(snakemake.input.cells)
     criterion = Criterion.of(model, cells, settings["search"], float(snakemake.wildcards.level))
-    found = criterion.region(read_box(snakemake.input.box), Quantities(model, settings["functions"]), settings["share"])
+    box, quantities = read_box(snakemake.input.box), Quantities(model, settings["functions"])
+    found = criterion.region(box, quantities, settings["share"], settings["featured"])
     write_arrays(snakemake.output[0], **vars(found))

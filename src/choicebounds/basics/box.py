@@ -40,6 +40,17 @@ class Box:
         """The smallest box that holds both, with this one's anchors."""
         return Box(np.minimum(self.lower, other.lower), np.maximum(self.upper, other.upper), self.anchors)
 
+    def cut_at_zero(self, place: int, gap: float) -> list["Box"]:
+        """Its parts in which one parameter is at least `gap` below zero, and above."""
+        own = np.arange(len(self.lower)) == place
+        halves = [
+            (self.lower, np.where(own, self.upper.clip(max=-gap), self.upper)),
+            (np.where(own, self.lower.clip(gap), self.lower), self.upper),
+        ]
+        return [
+            Box(lower, upper + 0.0, self.anchors.clip(lower, upper)) for lower, upper in halves if (lower < upper).all()
+        ]
+
     def replace(self, parameters: Sequence[str], limits: Mapping[str, Sequence[float]]) -> "Box":
         """This box with the limits of some parameters set by the user."""
         lower, upper = self.lower.copy(), self.upper.copy()

@@ -157,6 +157,10 @@ class ChunkSettings(Strict):
 
 class PaperSettings(Strict):
     moment_selection: bool = Field(False, description="Whether its bootstrap selects moments, as in the January text.")
+    programs_at: Count | None = Field(
+        None,
+        description="With `limits`: the most θ, of those that attain the ends, that also get programs. Sized by work.",
+    )
 
 
 class AndrewsShiSettings(Strict):

@@ -11,6 +11,7 @@ from choicebounds.basics.errors import InputError
 from choicebounds.basics.randomness import keyed_generator
 from choicebounds.basics.storage import Location
 from choicebounds.counterfactuals.questions import Question, answer, printed_answer
+from choicebounds.counterfactuals.sampling import People
 from choicebounds.counterfactuals.scenarios import Scenario
 from choicebounds.inference.audit import Check, require_agreement, sample_places
 from choicebounds.inference.chunks import join_folders
@@ -76,6 +77,29 @@ def _ranges(scenario: Scenario, totals: Floats) -> list[Row]:
     ]
 
 
+def within_possible(scenario: Scenario, rows: Sequence[Row], seed: int) -> list[Row]:
+    """Allow for sampling error in a share p where it is subtracted, and keep a change in it within [p − 1, p]."""
+    cells, names = scenario.cells, list(scenario.model.alternatives)
+    shares = cells.counts.sum(axis=0) / cells.counts.sum()
+    limits = np.column_stack([shares, shares])
+    if not cells.exact:
+        people = People.of(cells, scenario.cases, seed, scenario.settings["level"])
+        limits = np.array([people.share_limits(y) for y in range(len(names))])
+
+    def corrected(row: Row) -> Floats:
+        ends, y = np.array([row["lower"], row["upper"]]), names.index(row["alternative"])
+        if row["measure"] == "observed":
+            return np.asarray(ends + shares[y] - limits[y, ::-1])
+        return np.asarray(ends.clip(limits[y, 0] - 1, limits[y, 1]))
+
+    return [
+        row | dict(zip(("lower", "upper"), corrected(row), strict=True))
+        if row["measure"] in ("observed", "change")
+        else row
+        for row in rows
+    ]
+
+
 def hypothesis_rows(scenario: Scenario, totals: Floats, names: Sequence[str]) -> list[Row]:
     return [
         row | {"test": f"hypothesis {name}"}
@@ -84,8 +108,13 @@ def hypothesis_rows(scenario: Scenario, totals: Floats, names: Sequence[str]) ->
     ]
 
 
-def region_rows(scenario: Scenario, totals: Floats, test: str, region: Mapping[str, Any], on_grid: bool) -> list[Row]:
-    """Each measure's range over θ. Only a product grid is ever evaluated whole: a search visits part of its region."""
+def region_rows(
+    scenario: Scenario, totals: Floats, test: str, region: Mapping[str, Any], on_grid: bool, fine: bool = True
+) -> list[Row]:
+    """Each measure's range over θ. Only a product grid is ever evaluated whole: a search visits part of its region.
+
+    `fine` says whether the region's own ends have converged.
+    """
     rows, size = _ranges(scenario, totals), int(region["size"])
     for row, values in zip(rows, region["closed_forms"].T, strict=True):
         if np.isfinite(values).any():
@@ -97,7 +126,11 @@ def region_rows(scenario: Scenario, totals: Floats, test: str, region: Mapping[s
             rows[-1]["upper"] = np.inf
     about = {"test": test, "level": np.nan if test == "identified_set" else scenario.settings["level"]}
     about |= {"region_size": size, "limited_by_box": bool(region["on_edge"])}
-    return [row | about | {"inner_approximation": size > 0 and (row["thetas"] < size or not on_grid)} for row in rows]
+    inner = [size > 0 and (row["thetas"] < size or not on_grid) for row in rows]
+    return [
+        row | about | {"inner_approximation": part, "converged": fine and not part}
+        for row, part in zip(rows, inner, strict=True)
+    ]
 
 
 def point_rows(

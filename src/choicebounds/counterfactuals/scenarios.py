@@ -13,6 +13,7 @@ from choicebounds.basics.cells import Cases, Cells
 from choicebounds.basics.errors import InputError
 from choicebounds.counterfactuals.matching import at_nearest, match
 from choicebounds.counterfactuals.questions import Question, answer
+from choicebounds.inference.forecast import forecast
 from choicebounds.models import build_model
 from choicebounds.models.base import Model, Problems, Resolution, best_shares
 from choicebounds.solvers.routes import Primitives, Solver
@@ -283,9 +284,15 @@ class Welfare(Scenario):
 KINDS: dict[str, type[Scenario]] = {"change": Change, "full_information": FullInformation, "welfare": Welfare}
 
 
+def forecast_cells(model: Model, cells: Cells) -> Cells:
+    """A population with smoothed choice probabilities. Unlike one person's choice, (21) can match those."""
+    return Cells(cells.covariates, forecast(model.features(cells.covariates), cells.counts) * cells.sizes[:, None])
+
+
 def open_scenario(settings: Mapping[str, Any], cells: Cells, cases: Cases) -> Scenario:
     """From a job's model, solver and scenario."""
     scenario, solver = settings["scenario"], Solver(settings["solver"], lends_cones=True)
-    return KINDS[scenario["kind"]](
-        build_model(settings["model"]), cells, cases, solver, scenario, settings.get("share", 0.0)
-    )
+    model = build_model(settings["model"])
+    if scenario["discretisation"]["method"] == "limits":
+        cells = forecast_cells(model, cells)
+    return KINDS[scenario["kind"]](model, cells, cases, solver, scenario, settings.get("share", 0.0))

@@ -32,6 +32,11 @@ class Part:
 def write_chunk(path: Location, thetas: Floats, columns: range, solver: Solver, **arrays: Any) -> None:
     """Store arrays indexed [point, column], where a column is a cell or a replicate."""
     counts = {"programs": solver.programs, "fallbacks": solver.fallbacks}
+    # Even a chunk without θ must have its shape.
+    arrays = {
+        name: np.asarray(rows) if len(rows) else np.empty((0, len(columns), *np.shape(rows)[2:]))
+        for name, rows in arrays.items()
+    }
     write_arrays(path, thetas=thetas, first=columns.start, stop=columns.stop, **counts, **arrays)
 
 

@@ -19,6 +19,8 @@ from choicebounds.models.base import Model
 
 # Core-seconds on a laptop: for a whole default grid, and for one job.
 GRID_SECONDS, JOB_SECONDS = 120, 25
+# The same for a grid against the limits, where an optimiser finds the ends.
+LIMITS_SECONDS = 4
 # The same for one counterfactual over one region, which gets some θ however long they take.
 REGION_SECONDS, FEWEST_THETAS, MOST_THETAS = 7, 3, 2000
 # cvxpy takes about this many times as long as the structured solver, and this long at least.
@@ -213,10 +215,8 @@ def plan_counterfactual(
     return Plan({}, thetas, parts, spans_of(cases, cell_chunk), [], thetas * cases * each, thetas * cases * programs)
 
 
-def plan_paper_test(
-    settings: RunSettings, parameters: Sequence[str], shape: tuple[int, int, int], cells: Cells
-) -> Plan:
-    count, seconds = shape[1], program_seconds(shape)
+def _paper_programs(settings: RunSettings, count: int, cells: Cells) -> tuple[float, float]:
+    """At one θ: for the statistic, and for one block of replicates."""
     selecting = selecting_cells(cells) & settings.paper.moment_selection
     mixed = cells.heads[(np.count_nonzero(cells.counts, axis=1) > 1) & ~selecting]
     if count == 2:
@@ -226,14 +226,70 @@ def plan_paper_test(
         for_bootstrap = UNSETTLED_SHARE * float(np.minimum(REPLICATE_BLOCK, 3.0 * mixed**2).sum())
     if selecting.any():
         for_bootstrap += selecting.sum() * len(unit_directions(count - 1))
-    # The grid never depends on the solver, so that solvers can be compared.
-    grid = _choose_grid(settings.grid, parameters, GRID_SECONDS / (seconds * (for_statistic + for_bootstrap)))
-    seconds = program_seconds(shape, settings.solver)
-    anneals = grid["method"] == "annealing"
-    thetas = grid["starts"] * grid["iterations"] if anneals else math.prod(grid["points"].values()) + ANCHOR_ROWS
-    _refuse_large(thetas)
+    return for_statistic, for_bootstrap
 
-    job = max(JOB_SECONDS, 4 * thetas * seconds * (for_statistic + for_bootstrap) / MOST_JOBS)
+
+def _grid_size(grid: dict[str, Any]) -> int:
+    anneals = grid["method"] == "annealing"
+    thetas: int = grid["starts"] * grid["iterations"] if anneals else math.prod(grid["points"].values()) + ANCHOR_ROWS
+    _refuse_large(thetas)
+    return thetas
+
+
+def _grid_parts(grid: dict[str, Any], thetas: int, chunk: int) -> list[str]:
+    if grid["method"] == "annealing":
+        return [f"chains_{span}" for span in spans_of(grid["starts"], max(1, chunk // grid["iterations"]))]
+    return [f"{'ends' if grid['method'] == 'ends' else 'grid'}_{span}" for span in spans_of(thetas, chunk)]
+
+
+def plan_paper_test(
+    settings: RunSettings, parameters: Sequence[str], shape: tuple[int, int, int], cells: Cells
+) -> Plan:
+    # The grid never depends on the solver, so that solvers can be compared.
+    each = program_seconds(shape) * sum(_paper_programs(settings, shape[1], cells))
+    grid = _choose_grid(settings.grid, parameters, GRID_SECONDS / each)
+    return _plan_programs(settings, shape, cells, grid, _grid_size(grid))
+
+
+def plan_end_programs(settings: RunSettings, ends: int, shape: tuple[int, int, int], cells: Cells) -> Plan:
+    """Under `limits`, programs are solved at the θ that attain the ends, or at as many as there is time for."""
+    each = program_seconds(shape) * sum(_paper_programs(settings, shape[1], cells))
+    thetas = min(ends, settings.paper.programs_at or max(2, int(GRID_SECONDS / each)))
+    return _plan_programs(settings, shape, cells, {"method": "ends"}, thetas)
+
+
+def limits_seconds(cells: Cells, replicates: int = REPLICATE_BLOCK) -> float:
+    """Of the `paper` test at one θ, against the limits."""
+    mixed = cells.heads[np.count_nonzero(cells.counts, axis=1) > 1]
+    projections = len(cells) + float(np.minimum(replicates, 3.0 * mixed**2).sum())
+    return (
+        3e-4 + 4e-7 * cells.counts.size + 3e-8 * projections * cells.counts.shape[1] + 5e-10 * replicates * len(cells)
+    )
+
+
+def plan_paper_limits(settings: RunSettings, parameters: Sequence[str], cells: Cells) -> Plan:
+    """Each job takes every cell and replicate."""
+    if settings.replicates * len(cells) > LARGEST_CALIBRATION:
+        raise InputError(
+            f"The 'paper' test holds {settings.replicates:,} replicates of {len(cells):,} cells, and the limit is "
+            f"{LARGEST_CALIBRATION:,} in all. Lower 'replicates', or round the covariates."
+        )
+    grid = _choose_grid(settings.grid, parameters, LIMITS_SECONDS / limits_seconds(cells))
+    thetas, each = _grid_size(grid), limits_seconds(cells, settings.replicates)
+    chunk = settings.chunks.theta or _even(thetas, max(JOB_SECONDS, thetas * each / MOST_JOBS) / each)
+    return Plan(grid, thetas, _grid_parts(grid, thetas, chunk), [f"0-{len(cells)}"], [], thetas * each, 0)
+
+
+def _plan_programs(
+    settings: RunSettings, shape: tuple[int, int, int], cells: Cells, grid: dict[str, Any], thetas: int
+) -> Plan:
+    count, seconds, anneals = shape[1], program_seconds(shape, settings.solver), grid["method"] == "annealing"
+    for_statistic, for_bootstrap = _paper_programs(settings, count, cells)
+    # Several ends share a θ, so most of their rows stay empty.
+    job = max(
+        JOB_SECONDS * (1 + 2 * (grid["method"] == "ends")),
+        4 * thetas * seconds * (for_statistic + for_bootstrap) / MOST_JOBS,
+    )
     # An annealing chain needs every cell at each step.
     cell_chunk = len(cells) if anneals else settings.chunks.cells or _even(len(cells), 500)
     replicate_chunk = settings.chunks.replicates or _even(REPLICATE_BLOCK, LARGEST_BOOTSTRAP / cells.counts.size)
@@ -242,10 +298,7 @@ def plan_paper_test(
     each = seconds * max(for_statistic * min(1.0, cell_chunk / len(cells)), for_bootstrap * share)
     most_thetas = min(job / each, LARGEST_CHUNK / max(len(cells), 10 * REPLICATE_BLOCK))
     theta_chunk = settings.chunks.theta or _even(thetas, most_thetas)
-    if anneals:
-        parts = [f"chains_{span}" for span in spans_of(grid["starts"], max(1, theta_chunk // grid["iterations"]))]
-    else:
-        parts = [f"grid_{span}" for span in spans_of(thetas, theta_chunk)]
+    parts = _grid_parts(grid, thetas, theta_chunk)
     spans = spans_of(len(cells), cell_chunk), spans_of(settings.replicates, replicate_chunk)
     programs = thetas * (for_statistic + for_bootstrap * share * len(spans[1]))
     return Plan(grid, thetas, parts, *spans, programs * seconds, programs)

@@ -2,7 +2,7 @@
 
 import math
 
-from choicebounds.planning.chunks import SEARCH_SECONDS, program_seconds, widest
+from choicebounds.planning.chunks import SEARCH_SECONDS, limits_seconds, program_seconds, widest
 from choicebounds.planning.requests import Demand
 from choicebounds.planning.runs import Run
 
@@ -13,7 +13,7 @@ def _program_bytes(shape: tuple[int, int, int], solver: str) -> float:
 
 
 def _paper(run: Run) -> dict[str, Demand]:
-    plan, study, cells = run.plans["paper"], run.study, run.sample.cells
+    plan, study, cells = run.paper_programs, run.study, run.sample.cells
     thetas = widest(plan.parts) * (plan.grid.get("iterations") or 1)
     each, program = program_seconds(run.shape, study.solver), _program_bytes(run.shape, study.solver)
     jobs = len(plan.parts) * len(plan.cell_spans), len(plan.parts) * len(plan.replicate_spans)
@@ -29,9 +29,20 @@ def _paper(run: Run) -> dict[str, Demand]:
             2,
             audited * program_seconds(run.shape, "clarabel") + 2e-8 * stored * len(plan.parts),
             stored
-            + 150 * plan.thetas * len(run.model.parameters)
+            + 150 * run.plans["paper"].thetas * len(run.model.parameters)
             + _program_bytes(run.shape, "clarabel") * bool(audited),
         ),
+    }
+
+
+def _limits(run: Run) -> dict[str, Demand]:
+    """The `paper` test in closed form."""
+    plan, study, cells, count = run.plans["paper"], run.study, run.sample.cells, len(run.model.parameters)
+    size = 8 * study.replicates * len(cells) + 1e8
+    climbs = 600 * count * len(study.levels) * study.search.effort * limits_seconds(cells, study.replicates)
+    return {
+        "paper_limits": Demand(len(plan.parts), plan.seconds / len(plan.parts), size),
+        "paper_ends": Demand(1, climbs, size + 60 * plan.thetas * count),
     }
 
 
@@ -41,7 +52,7 @@ def _searches(run: Run) -> dict[str, Demand]:
     if "likelihood_ratio" in study.tests:
         # Averaging over a type, as an outside option needs, makes the limits costlier.
         evaluation = 2e-4 + entries * (1.2e-6 if run.shape[0] > 1 else 4e-7)
-        evaluations = 3000 + 1500 * count
+        evaluations = 900 * count * study.search.effort if run.model.has_gradients else 3000 + 1500 * count
         if budget := run.settings["searches"]["likelihood_ratio"]["budget"]:
             evaluation, evaluations = (entries + len(cells) * study.splits) * program_seconds(run.shape), budget
         size = study.splits * (50 * entries + 16 * min(cells.people, 2 * entries) * (4 + run.shape[1]))
@@ -83,12 +94,29 @@ def demands_of(run: Run) -> dict[str, Demand]:
         len(study.region_tests) + 1, 2 + 5e-6 * largest * len(run.model.parameters) ** 2, 600 * largest
     )
     demands |= _searches(run) | (_paper(run) if "paper" in run.plans else {})
+    demands |= _limits(run) if "paper" in run.plans and study.method == "limits" else {}
     if plan := run.plans.get("identified_set"):
         demands["identified_set"] = Demand(plan.jobs, plan.seconds / plan.jobs, _program_bytes(run.shape, study.solver))
         audited = run.settings["resolved"]["audit_programs"]
         size = 600 * plan.thetas + _program_bytes(run.shape, "clarabel") * bool(audited)
         demands["identified_set_region"] = Demand(1, audited * program_seconds(run.shape, "clarabel"), size)
     for name, scenario in run.scenarios.items():
+        if scenario.closed:
+            ends = (
+                6 * run.shape[1]
+                if scenario.block["kind"] == "full_information"
+                else 6 + 8 * len(scenario.block["report"])
+            )
+            seconds = 100 * ends * study.search.effort * limits_seconds(cells)
+            size = (
+                reading.size
+                + 8 * study.replicates * len(cells)
+                + 2000 * rows
+                + 100 * largest * len(run.model.parameters)
+            )
+            demands[f"ends of {name}"] = Demand(len(scenario.block["over"]), seconds, size)
+        if not scenario.plans:
+            continue
         jobs, seconds = (sum(getattr(plan, key) for plan in scenario.plans.values()) for key in ("jobs", "seconds"))
         stored = max(50 * widest(plan.parts) * len(cells) * run.shape[1] * 10 for plan in scenario.plans.values())
         demands[f"counterfactual {name}"] = Demand(jobs, seconds / jobs, stored + reading.size + 3e8)

@@ -6,6 +6,7 @@ from typing import Any, cast
 
 from choicebounds.basics.cells import Cells
 from choicebounds.basics.errors import InputError
+from choicebounds.basics.featured import featured_parameters
 from choicebounds.config.choice_sets import ChoiceSetStudy, DeductibleStudy
 from choicebounds.config.settings import SEARCHED
 from choicebounds.config.study import Study
@@ -27,7 +28,9 @@ from choicebounds.planning.chunks import (
     calibration_budget,
     duration,
     plan_andrews_shi,
+    plan_end_programs,
     plan_identified_set,
+    plan_paper_limits,
     plan_paper_test,
     program_seconds,
     refuse_large_calibration,
@@ -123,7 +126,7 @@ class Run(Sources):
 
     @functools.cached_property
     def resolution(self) -> Resolution:
-        return self.model.resolve(Resolution(**self.study.discretisation.model_dump()))
+        return self.model.resolve(Resolution(**self.study.discretisation.model_dump() | {"method": self.study.method}))
 
     @functools.cached_property
     def _origin(self) -> dict[str, Any]:
@@ -172,12 +175,22 @@ class Run(Sources):
         if "identified_set" in self.study.tests:
             distinct = len(self.model.distinct_cells(cells))
             plans["identified_set"] = plan_identified_set(self.study, parameters, self.shape, distinct)
-        if "paper" in self.study.tests:
+        if "paper" in self.study.tests and self.study.method == "limits":
+            plans["paper"] = plan_paper_limits(self.study, parameters, cells)
+        elif "paper" in self.study.tests:
             plans["paper"] = plan_paper_test(self.study, parameters, self.shape, cells)
         if "andrews_shi" in self.study.tests:
             grid = grid_size(self.grid_step) if self.grid_step else None
             plans["andrews_shi"] = plan_andrews_shi(self.study, self.evaluation, len(self.study.named_thetas), grid)
         return plans
+
+    @functools.cached_property
+    def paper_programs(self) -> Plan:
+        """The chunks in which the `paper` test solves (D.6) and (D.8)."""
+        if self.study.method != "limits":
+            return self.plans["paper"]
+        quantities = len(self.model.quantities(self.model.any_theta()[None])) + len(self.study.functions)
+        return plan_end_programs(self.study, 2 * quantities * len(self.study.levels), self.shape, self.sample.cells)
 
     @property
     def _grids(self) -> dict[str, Plan]:
@@ -194,7 +207,14 @@ class Run(Sources):
         if "calibrated_projection" in study.tests or self.bounds_set_sizes:
             own = {"replicates": study.replicates, "instruments": study.andrews_shi.instruments}
             blocks["calibrated_projection"] = own | {"budget": calibration_budget(self.evaluation)}
-        return {test: block | {"test": test, "seed": study.seed} for test, block in blocks.items()}
+        if study.method == "limits":
+            blocks["paper"] = {"replicates": study.replicates, "budget": None}
+        shared = {"seed": study.seed, "search_seed": self._search_seed, "effort": study.search.effort}
+        return {test: block | shared | {"test": test} for test, block in blocks.items()}
+
+    @property
+    def _search_seed(self) -> int:
+        return self.study.seed if self.study.search.seed is None else self.study.search.seed
 
     @functools.cached_property
     def scenarios(self) -> dict[str, ScenarioPlan]:
@@ -234,9 +254,13 @@ class Run(Sources):
             lines = [f"{self.name}: {sample_line(self.sample.report(), self.label)}"]
             shares = len(self.study.informed_share)
             lines += [_work_line(test, [plan] * shares) for test, plan in self._grids.items()]
-            lines += [
-                _work_line(name, [*scenario.plans.values()] * shares) for name, scenario in self.scenarios.items()
-            ]
+            if self.study.method == "limits" and "paper" in self.plans:
+                lines.append(_work_line("paper", [self.paper_programs] * shares, " at its ends"))
+            for name, scenario in self.scenarios.items():
+                if not scenario.closed:
+                    lines.append(_work_line(name, [*scenario.plans.values()] * shares))
+                elif scenario.plans:
+                    lines.append(_work_line(name, [*scenario.plans.values()], " at its ends"))
             if "calibrated_projection" in self._searches:
                 refuse_large_calibration(self.study, self.evaluation)
             if self.subgroups:
@@ -316,6 +340,9 @@ class Run(Sources):
             "grid_size": plans["paper"].thetas if "paper" in plans else None,
             "set_grid": plans["identified_set"].grid if "identified_set" in plans else None,
             "searches": self._searches,
+            "search_seed": self._search_seed,
+            "featured": featured_parameters(self.study.featured, model.parameters),
+            "end_slots": self.paper_programs.thetas if "paper" in plans else None,
             "region_tests": self.study.region_tests,
             "grid_step": self.grid_step,
             "searched": [test for test in self.study.tests if test in SEARCHED],
@@ -334,11 +361,12 @@ class Run(Sources):
         }
 
 
-def _work_line(name: str, plans: list[Plan]) -> str:
+def _work_line(name: str, plans: list[Plan], where: str = "") -> str:
     thetas, programs, jobs, seconds = (
         sum(getattr(plan, key) for plan in plans) for key in ("thetas", "programs", "jobs", "seconds")
     )
+    work = f"about {float(f'{programs:.2g}'):,.0f} programs" if programs else "in closed form,"
     return (
-        f"  '{name}' takes {thetas:,} values of θ: about {float(f'{programs:.2g}'):,.0f} programs in {jobs:,} "
+        f"  '{name}' takes {'up to ' * bool(where)}{thetas:,} values of θ{where}: {work} in {jobs:,} "
         f"job{'s' * (jobs != 1)}, and roughly {duration(seconds)}."
     )

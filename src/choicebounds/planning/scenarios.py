@@ -7,29 +7,38 @@ import numpy as np
 
 from choicebounds.config.counterfactuals import Scenario
 from choicebounds.config.study import Study
-from choicebounds.counterfactuals.scenarios import Change, open_scenario
+from choicebounds.counterfactuals.scenarios import KINDS, Change
 from choicebounds.data.changes import cases_of
 from choicebounds.data.sample import Sample
 from choicebounds.models.base import Model, Resolution
 from choicebounds.planning.chunks import Plan, audit_size, plan_counterfactual
+from choicebounds.solvers.routes import Solver
 
 # By default, a cell's shares are relied on from this many people for each alternative.
 PEOPLE_TO_MATCH = 25
+# Beside a closed form, (21) is solved at no more θ than this by default. Table 6 has four ends for each alternative.
+MOST_ENDS = 4
 
 
 @dataclass(frozen=True)
 class ScenarioPlan:
     block: dict[str, Any]  # the config's, with nothing left open
     facts: dict[str, Any]  # what the notes beside its table need
-    plans: dict[str, Plan]  # for each region
+    plans: dict[str, Plan]  # for each region in which programs are solved
     audited: int
+
+    @property
+    def closed(self) -> bool:
+        """Whether its ends come from the closed form. Programs are then only set beside those of Table 6."""
+        return bool(self.block["discretisation"]["method"] == "limits")
 
 
 def _resolution(study: Study, scenario: Scenario, model: Model) -> Resolution:
-    if scenario.discretisation is not None:
-        return model.resolve(Resolution(**scenario.discretisation.model_dump()))
-    own = study.discretisation
-    given = own.model_dump() if own.method in ("paper", "scattered") else {"method": "scattered", "types": own.types}
+    if (own := scenario.discretisation) is not None:
+        return model.resolve(Resolution(**own.model_dump() | {"method": own.method or "outer"}))
+    given = study.discretisation.model_dump() | {"method": study.method}
+    if study.method not in ("paper", "scattered", "limits"):
+        given = {"method": "scattered", "types": given["types"]}
     return model.resolve(Resolution(**given))
 
 
@@ -50,20 +59,25 @@ def plan_scenario(
         # A model with one row for all alternatives may change any of them.
         moved = np.broadcast_to(moves.any(axis=(0, 2)), len(names))
         block["report"] = list(dict.fromkeys(scenario.report)) or np.array(names)[moved].tolist()
-    opened = open_scenario({"scenario": block, "model": model.describe(), "solver": "structured"}, cells, cases)
+    opened = KINDS[scenario.kind](model, cells, cases, Solver(), block)
     if isinstance(opened, Change):
         opened.double_problem(model.any_theta(), int(moves.any(axis=(1, 2)).argmax()))
     thin = float(np.average(~opened.thick, weights=cases.weights))
     # In programs of the usual size, for one case.
     work = {"change": 1 + 8.0 * len(block["report"]), "full_information": 1 + len(names) / 6, "welfare": 8 - 6.5 * thin}
     shape, sizes = model.program_shape(resolution, cells), grids | {"hypotheses": len(study.named_thetas)}
+    closed = resolution.method == "limits"
+    if closed:
+        sizes = dict.fromkeys(block["over"], min(4 * len(block["report"]), study.counterfactual_thetas or MOST_ENDS))
     plans = {
         source: plan_counterfactual(
-            study, shape, len(cases), work[scenario.kind], sizes.get(source), source == "hypotheses"
+            study, shape, len(cases), work[scenario.kind], sizes.get(source), closed or source == "hypotheses"
         )
         for source in block["over"]
+        if not closed or scenario.kind == "change"
     }
     printed = (shape[0], shape[1] ** (1 + (scenario.kind == "change")), shape[2])
     audited = audit_size(printed, 10) if study.audit_programs is None else study.audit_programs
     facts = {"thin_share": thin, "sampled": not cells.exact, "payoff_unit": model.payoff_unit}
+    facts["constants"] = getattr(study, "constants", None)
     return ScenarioPlan(block, facts, plans, audited)

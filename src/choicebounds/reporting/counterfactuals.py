@@ -6,10 +6,12 @@ from typing import Any
 
 import pandas as pd
 
+from choicebounds.counterfactuals.sampling import region_level
 from choicebounds.reporting.results import SHARE_COLUMN, title_of
+from choicebounds.reporting.tables import UNCONVERGED
 
 COLUMNS = ["scenario", "test", "level", "alternative", "measure", "lower", "upper", "thetas", "region_size"]
-COLUMNS += ["inner_approximation", "limited_by_box", "meaning", SHARE_COLUMN]
+COLUMNS += ["inner_approximation", "limited_by_box", "meaning", SHARE_COLUMN, "converged"]
 MEANINGS = {
     "change": {
         "complete": "factual minus fictional share, if all are fully informed",
@@ -40,24 +42,30 @@ SIGNS = {
     "full_information": "Effects are informed minus factual: a positive one means that information raises the share.",
     "welfare": "Losses are informed minus factual: a positive one is what people would gain from full information.",
 }
+NO_CONSTANTS = (
+    "The payoff has no constants, so whatever makes an alternative popular beyond its attributes is read as information. "
+    "Full information then seems to cost popular alternatives, and to help the others. Compare with 'constants: true'."
+)
 POINTS = ("complete", "degenerate", "truth")
 
 
 def counterfactuals_table(name: str, kind: str, rows: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
     """One scenario's rows of counterfactuals.csv."""
     defaults = {"scenario": name, "region_size": 1, "inner_approximation": False, "limited_by_box": False}
+    defaults["converged"] = True
     return pd.DataFrame(
         [defaults | {"meaning": MEANINGS[kind][row["measure"]], **row} for row in rows], columns=COLUMNS
     )
 
 
 def interval_text(row: Mapping[Any, Any]) -> str:
+    doubt = UNCONVERGED * (not row.get("converged", True))
     if math.isnan(row["lower"]):
-        return "empty"
+        return "empty" + doubt
     lower, upper = (f"{round(row[side], 4) + 0.0:.4f}" for side in ("lower", "upper"))
     if row["test"] in POINTS:
         return lower
-    return f"[{lower}, ∞)" if math.isinf(row["upper"]) else f"[{lower}, {upper}]"
+    return (f"[{lower}, ∞)" if math.isinf(row["upper"]) else f"[{lower}, {upper}]") + doubt
 
 
 def column_of(row: Mapping[Any, Any]) -> str:
@@ -92,7 +100,7 @@ def describe_scenario(scenario: Mapping[str, Any]) -> str:
     return others.get(scenario["kind"]) or ", ".join(changes)
 
 
-def _region_notes(rows: pd.DataFrame) -> list[str]:
+def _region_notes(rows: pd.DataFrame, closed: bool) -> list[str]:
     regions = rows[~rows["test"].isin(POINTS)].drop_duplicates(["test", SHARE_COLUMN]).to_dict("records")
     further = rows[rows["thetas"] > rows.groupby(["test", SHARE_COLUMN])["thetas"].transform("min")]
     for row in regions:
@@ -101,7 +109,7 @@ def _region_notes(rows: pd.DataFrame) -> list[str]:
     inner = [
         f"{row['thetas']:,} of the {row['region_size']:,} θ accepted by {row['source']}"
         for row in regions
-        if row["inner_approximation"]
+        if row["inner_approximation"] and not closed
     ]
     if inner:
         notes.append(
@@ -111,7 +119,12 @@ def _region_notes(rows: pd.DataFrame) -> list[str]:
         notes.append(
             f"{further['measure'].iloc[0]} needs no program, and rests on up to {further['thetas'].max():,} θ."
         )
-    if any(row["limited_by_box"] for row in regions):
+    if not rows["converged"].all():
+        remedy = "search.effort" if closed else "counterfactual_thetas' or 'grid.points"
+        notes.append(
+            f"Where {UNCONVERGED} follows, the search was too short or too coarse: the true interval may be much wider. Raise '{remedy}'."
+        )
+    if rows["limited_by_box"].any():
         notes.append("A region reaches the edge of the search box, so a larger box may widen its intervals.")
     return notes
 
@@ -131,10 +144,21 @@ def _matching_notes(kind: str, scenario: Mapping[str, Any]) -> list[str]:
     return notes
 
 
+def _closed_notes(level: float) -> list[str]:
+    return [
+        f"Each interval holds at level {level:g}: its ends are optimised over the test's {region_level(level):g} region, "
+        "and the rest of the level allows for sampling error. Greatest and least shares are those of the closed-form limits."
+    ]
+
+
 def scenario_notes(scenario: Mapping[str, Any], rows: pd.DataFrame, estimates: pd.DataFrame) -> list[str]:
     kind, present = scenario["kind"], set(rows["measure"])
     meanings = "; ".join(f"{name}: {meaning}" for name, meaning in MEANINGS[kind].items() if name in present)
-    notes = [SIGNS[kind], f"{meanings}.", *_region_notes(rows), *_matching_notes(kind, scenario)]
+    closed = scenario["discretisation"]["method"] == "limits"
+    notes = [SIGNS[kind], f"{meanings}.", *_region_notes(rows, closed)]
+    notes += _closed_notes(scenario["level"]) if closed else _matching_notes(kind, scenario)
+    if kind != "change" and scenario["constants"] is False:
+        notes.append(NO_CONSTANTS)
     if ((rows["test"] == "complete") & (rows["measure"] == "degenerate")).any():
         notes.append("There is no degenerate estimate, so that row uses the complete-information one.")
     for row in estimates[estimates["assumption"].isin(rows["test"])].drop_duplicates("assumption").to_dict("records"):

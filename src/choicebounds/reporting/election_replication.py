@@ -15,7 +15,7 @@ TESTS = {"paper": "ours_paper", "likelihood_ratio": "ours_default"}
 NOTES = [
     "For Tables 5 to 8, ours_paper uses the paper's test, and ours_default the likelihood ratio.",
     "Numbers that need no test stand under ours_default. 'none' is an estimate that does not exist, or was not run.",
-    "The study's own tables explain marks and limits. Intervals of Tables 6 to 8 are inner approximations.",
+    "The study's own tables explain marks and limits. Ours for Tables 6 to 8 allow for sampling error.",
 ]
 # Our text for each table, quantity, parameter and column.
 Found = dict[tuple[int, str, str, str], str]

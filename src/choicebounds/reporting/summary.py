@@ -34,6 +34,17 @@ def projection_notes(projections: pd.DataFrame) -> list[str]:
                 f"The '{test}' region{where} is empty: every θ that was tried is rejected. Either the model "
                 "does not fit, or the search missed the region. Try a larger box, or a finer grid."
             )
+    for (test, level), rows in projections[projections["whole_box"]].groupby(
+        ["test", "level"], sort=False, dropna=False
+    ):
+        shares = ", ".join(f"{share:g}" for share in dict.fromkeys(rows[SHARE_COLUMN]))
+        where = ("" if pd.isna(level) else f" at level {level}") + f", at informed share {shares}" * bool(
+            projections[SHARE_COLUMN].any()
+        )
+        notes.append(
+            f"'{test}' accepts the whole search box{where}: it rejected no θ that was tried. Those intervals are the "
+            "box's own, and say nothing about θ."
+        )
     for (test, method), rows in projections[~projections["empty"]].groupby(["test", "method"], sort=False):
         unsettled = ", ".join(dict.fromkeys(rows.loc[~rows["converged"], "parameter"]))
         if method == "product":
@@ -80,7 +91,8 @@ def solver_note(work: Mapping[str, Any]) -> str:
             f"The audit solved {work['audited']} again with {work['audit_solver']}, and differed by at most "
             f"{work['audit_difference']:.1e}."
         )
-    return f"'{work['test']}' solved {work['programs']:,} programs with {solver}{fallbacks}. {audit}{omitted}"
+    solved = f"'{work['test']}' solved {work['programs']:,} programs with {solver}{fallbacks}. {audit}{omitted}"
+    return " ".join(filter(None, [work.get("beside"), solved]))
 
 
 def summary_text(

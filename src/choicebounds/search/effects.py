@@ -12,7 +12,7 @@ from choicebounds.search.climbing import Slope
 from choicebounds.search.ends import pieces_of, regions_of
 from choicebounds.search.evolution import evolve
 from choicebounds.search.extremes import Search
-from choicebounds.search.rays import Piece, spread_of
+from choicebounds.search.rays import Piece, first_shape, spread_of
 from choicebounds.search.region import Objective, Region
 from choicebounds.search.summits import Summits
 
@@ -21,6 +21,10 @@ SIGNS = np.array([-1, 1])
 MOST_KNOWN, FEWEST_KNOWN = 4, 2
 # A known θ this near a box, as a share of its width, is moved into it.
 NEARBY = 1e-5
+# A region is vast if it is this many times as wide as the probit's.
+WIDEST = 8
+# It gets so many more points for each parameter, up to this many times as far out again.
+SCATTERED, FURTHEST = 12, 10
 
 
 class Effects(NamedTuple):
@@ -57,6 +61,22 @@ def _admit_known(region: Region, known: Floats, search: Search) -> None:
             region.admit(known[row])
 
 
+def _within_reach(piece: Piece, search: Search) -> Piece:
+    """Where payoffs swamp the noise a measure is a staircase. So a vast region gets small steps, and nearer starts."""
+    assert search.information
+    region, probit = piece.region, first_shape(piece.region, search.information)
+    axes, lengths, _ = np.linalg.svd(np.linalg.solve(probit, piece.shape))
+    if np.median(lengths) < WIDEST:
+        return piece
+    shape = probit @ axes * np.minimum(lengths, WIDEST)
+    for step in search.generator.normal(size=(SCATTERED * len(shape) * search.effort, len(shape))):
+        length = FURTHEST ** search.generator.random() / np.sqrt(len(shape))
+        region.admit(region.theta_of(region.point_of(region.box.anchors[0]) + length * shape @ step))
+    return Piece(
+        region, shape, np.unique([*piece.thetas, *region.theta_of(np.array(region.inside))], axis=0), vast=True
+    )
+
+
 def _pieces(regions: Sequence[Region], search: Search) -> list[Piece]:
     pieces = []
     for region in regions:
@@ -66,7 +86,7 @@ def _pieces(regions: Sequence[Region], search: Search) -> list[Piece]:
             pieces.append(Piece(region, shape, np.array([theta for theta, _ in region.kept])))
         else:
             pieces += pieces_of([region], search)
-    return pieces
+    return [_within_reach(piece, search) for piece in pieces]
 
 
 def _evolved(regions: Sequence[Region], bounds: Callable[[Floats], Floats], ranges: Floats, search: Search) -> Effects:
@@ -118,7 +138,7 @@ def find_effects(
 
         return turned
 
-    summits = Summits(pieces, lambda theta: (bounds(theta) * SIGNS).ravel(), search.generator, search.effort)
+    summits = Summits(pieces, lambda theta: (bounds(theta) * SIGNS).ravel(), search.generator, search.effort, False)
     slopes = {2 * measure + side: upwards(measure, side) for measure, side in np.ndindex(ranges.shape)}
     converged = summits.push_all(slopes, (ranges * SIGNS).ravel()).reshape(ranges.shape)
     return Effects.over(summits.thetas, summits.heights.reshape(-1, *ranges.shape) * SIGNS, converged)

@@ -49,6 +49,16 @@ def halton_starts(box: Box, count: int, seed: int) -> Floats:
     return np.concatenate([box.anchors, box.from_unit(low + drawn * (high - low))])[:count]
 
 
+def chain(
+    energy: Callable[[Floats], float], box: Box, starts: Floats, grid: Mapping[str, Any], seed: int, number: int
+) -> Floats:
+    """One of a grid's annealing chains."""
+    temperature = grid["temperatures"][number % len(grid["temperatures"])]
+    return anneal(
+        energy, box, starts[number], temperature, grid["iterations"], keyed_generator(seed, "annealing", number)
+    )
+
+
 def anneal(
     energy: Callable[[Floats], float],
     box: Box,

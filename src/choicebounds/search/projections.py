@@ -17,7 +17,7 @@ COARSE = 0.2 + 1e-9
 # An optimiser may stop this share of the box short of a face that is holding it back.
 NEAR_EDGE = 5e-3
 COLUMNS = ["test", "level", "parameter", *SIDES, "lower_at_edge", "upper_at_edge"]
-COLUMNS += ["lower_limited_by_box", "upper_limited_by_box", "empty", "method", "gap", "converged", "piece"]
+COLUMNS += ["lower_limited_by_box", "upper_limited_by_box", "empty", "method", "gap", "converged", "piece", "whole_box"]
 
 
 def _ends(values: Floats, accepted: Bools, on_edge: Bools, place: int | None) -> dict[str, Any]:
@@ -35,6 +35,28 @@ def _ends(values: Floats, accepted: Bools, on_edge: Bools, place: int | None) ->
     return row
 
 
+def attained(quantities: Quantities, thetas: Floats, accepted: Bools) -> dict[tuple[str, str], int]:
+    """For each quantity and side, a row that attains its end. Rows that attain many ends are preferred."""
+    rows = np.flatnonzero(accepted)
+    if not len(rows):
+        return {}
+    reaching, endless = {}, quantities.unbounded(thetas[rows])
+    for name, values in quantities(thetas[rows]).items():
+        for side, heights in zip(SIDES, (-values, values), strict=True) if name not in endless else ():
+            reaching[name, side] = heights >= heights.max() - EDGE * np.ptp(heights)
+    found, left = {}, dict(reaching)
+    while left:
+        best = int(np.sum(list(left.values()), axis=0).argmax())
+        found |= {end: int(rows[best]) for end, there in left.items() if there[best]}
+        left = {end: there for end, there in left.items() if end not in found}
+    return {end: found[end] for end in reaching}
+
+
+def attaining(quantities: Quantities, thetas: Floats, accepted: Bools) -> list[int]:
+    """Those rows, each once."""
+    return list(dict.fromkeys(attained(quantities, thetas, accepted).values()))
+
+
 def project(
     test: str,
     method: str,
@@ -48,7 +70,7 @@ def project(
 
     An end is *at the edge* if its own parameter is on a face of the box. It is *limited by the box* if a θ that
     attains it is on any face, for a larger box might then move it. The parameter of
-    β/σ is β. `gap` is the wider of a product grid's steps beyond the two ends.
+    β/σ is β. A region is the *whole box* if it spans that, and no θ was rejected. `gap` is the wider of a product grid's steps beyond the two ends.
     """
     rows: list[dict[str, Any]] = []
     on_edge, size = box.on_edge(verdicts.thetas, EDGE if converged is None else NEAR_EDGE), len(box.lower)
@@ -79,6 +101,9 @@ def project(
             row |= (
                 ends | {"converged": bool(settled)} | ({} if method == "product" and place < size else {"gap": np.nan})
             )
+        spanned = all(row["lower_at_edge"] and row["upper_at_edge"] for row in rows[first : first + size])
+        for row in rows[first:]:
+            row["whole_box"] = bool(spanned and accepted.all())
     return pd.DataFrame(rows, columns=COLUMNS)
 
 

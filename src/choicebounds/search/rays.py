@@ -33,6 +33,7 @@ class Piece(NamedTuple):
     region: Region
     shape: Floats
     thetas: Floats  # its first accepted points
+    vast: bool = False  # whether a function may have many summits in it
 
 
 def probit_information(model: Model, cells: Cells, theta: Floats, steps: Floats) -> Floats:
@@ -140,11 +141,11 @@ def survey(region: Region, information: Information, generator: np.random.Genera
 
 def seek_rejection(pieces: Sequence[Piece], generator: np.random.Generator, effort: int) -> None:
     """Keep a rejected θ, if one can be found. A region without any is reported as the whole box."""
-    for region, _, _ in pieces:
+    for region, *_ in pieces:
         if region.worst[0] > region.critical:
             region.admit(region.worst[1], keep_rejected=True)
             return
-    for region, shape, _ in pieces:
+    for region, shape, *_ in pieces:
         for unit in generator.integers(2, size=(CORNERS * effort, len(shape))):
             region.admit(region.box.from_unit(unit.astype(float)), keep_rejected=True)
         _descend(region, region.point_of(region.worst[1]), shape, -1)

@@ -25,13 +25,19 @@ TILT = 0.5
 class Summits:
     """`heights` gives every function at a θ. Functions 2k and 2k + 1 are the two ends of one interval, turned upwards.
 
-    `effort` multiplies the climbs.
+    `effort` multiplies the climbs. If the functions are `plain`, climbs that disagree show that the region is ragged.
     """
 
     def __init__(
-        self, pieces: Sequence[Piece], heights: Callable[[Floats], Floats], generator: np.random.Generator, effort: int
+        self,
+        pieces: Sequence[Piece],
+        heights: Callable[[Floats], Floats],
+        generator: np.random.Generator,
+        effort: int,
+        plain: bool = True,
     ) -> None:
         self.pieces, self._heights, self._generator, self._effort = pieces, heights, generator, effort
+        self._plain, self._needed = plain, 2 + any(piece.vast for piece in pieces)
         self.thetas = np.concatenate([piece.thetas for piece in pieces])
         self.heights = np.array([heights(theta) for theta in self.thetas])
         self.owners = np.repeat(np.arange(len(pieces)), [len(piece.thetas) for piece in pieces])
@@ -62,7 +68,7 @@ class Summits:
         tilt = np.zeros(len(piece.shape))
         for _ in rows:
             yield rows[chosen := np.argmax(scores + rounded @ tilt)]
-            scores[chosen], tilt = -np.inf, self._generator.normal(size=len(tilt)) * TILT
+            scores[chosen], tilt = -np.inf, self._generator.normal(size=len(tilt)) * TILT * (not piece.vast)
 
     def _at_ceiling(self, end: int, ceiling: float) -> bool:
         return bool(self.heights[:, end].max() >= ceiling - GAIN * self.reach(end))
@@ -88,16 +94,16 @@ class Summits:
             if hopeful and not self._at_ceiling(end, ceiling):
                 climb_in(place)
         for _ in range(most):
-            if hits() > 1 or self._at_ceiling(end, ceiling):
+            if hits() >= self._needed or self._at_ceiling(end, ceiling):
                 break
             climb_in(self.owners[self.heights[:, end].argmax()])
-        return hits() > 1 or self._rays == 1 or self._at_ceiling(end, ceiling)
+        return hits() >= self._needed or self._rays == 1 or self._at_ceiling(end, ceiling)
 
     def _passed(self, end: int) -> bool:
         return bool(self.heights[:, end].max() > self._settled[end] + 2 * SAME * self.reach(end))
 
     def _hopeless(self) -> bool:
-        return list(self._converged.values()).count(False) >= max(HOPELESS, len(self._converged) / 4)
+        return self._plain and list(self._converged.values()).count(False) >= max(HOPELESS, len(self._converged) / 4)
 
     def push_all(self, slopes: Mapping[int, Slope], ceilings: Floats) -> Bools:
         """Whether each end that has had a climb converged. One that another's climb has since passed is climbed again."""

@@ -11,7 +11,6 @@ it. Otherwise only the limits bind. The fully informed add their exact effect.
 """
 
 import functools
-import itertools
 from collections.abc import Callable
 
 import numpy as np
@@ -55,13 +54,7 @@ class Change(ClosedForm):
         """Who may switch to whom turns on the signs of the coefficients whose covariates move."""
         boxes = self.model.pieces(box)
         for k in np.flatnonzero(self._moves.any(axis=(0, 1)))[:MOST_CUTS]:
-            gap, name = GAP * box.width[k], self.model.parameters[k]
-            halves = [(box.lower[k], min(box.upper[k], -gap)), (max(box.lower[k], gap), box.upper[k])]
-            boxes = [
-                part.replace(self.model.parameters, {name: half})
-                for part, half in itertools.product(boxes, halves)
-                if half[0] < half[1]
-            ]
+            boxes = [half for part in boxes for half in part.cut_at_zero(k, GAP * box.width[k])]
         return boxes
 
     def _informed(self, read: Read, after: bool) -> Floats | float:

@@ -15,6 +15,7 @@ from collections.abc import Callable
 import numpy as np
 
 from choicebounds.basics.arrays import Floats
+from choicebounds.basics.box import Box
 from choicebounds.counterfactuals.closed.base import ClosedForm, Sloped, selector
 from choicebounds.counterfactuals.scenarios import Measure, welfare_measures
 from choicebounds.models.identification import covariate_scales
@@ -24,6 +25,8 @@ from choicebounds.models.linear.informed import mean_best, mean_uninformed
 STRIDE, LONGEST = 0.5, 3.0
 RAREST = 1e-3
 STEP = 1e-4
+# This keeps what the search sees finite where a unit is worth nothing.
+LEAST_WORTH = 1e-4
 
 
 class Welfare(ClosedForm):
@@ -65,8 +68,7 @@ class Welfare(ClosedForm):
         if name == "switchers":
             return self._switchers(theta, side)
         loss = self._losses(side, *theta)
-        # The angle rises with the ratio, and stays finite where the coefficient is zero.
-        return loss if name == "payoff_loss" else float(np.arctan2(loss, self._worth(theta) * self._unit_spread))
+        return loss if name == "payoff_loss" else loss / (self._worth(theta) + LEAST_WORTH / self._spreads[self._unit])
 
     @functools.cached_property
     def _spreads(self) -> Floats:
@@ -74,8 +76,15 @@ class Welfare(ClosedForm):
         return np.append(covariate_scales(self.cells), np.ones(int(self.model.outside is not None)))
 
     @property
-    def _unit_spread(self) -> float:
-        return float(self._spreads[self.model.parameters.index(self.settings["unit"])])
+    def _unit(self) -> int:
+        return self.model.parameters.index(self.settings["unit"])
+
+    def pieces(self, box: Box) -> list[Box]:
+        """A climb must be able to reach a unit that is worth exactly nothing."""
+        boxes = self.model.pieces(box)
+        return (
+            [half for part in boxes for half in part.cut_at_zero(self._unit, 0.0)] if self.settings["unit"] else boxes
+        )
 
     def end(self, theta: Floats, measure: Measure, side: int) -> Sloped:
         value = self._smooth(theta, measure[0], side)

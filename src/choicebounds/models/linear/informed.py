@@ -18,6 +18,8 @@ from choicebounds.models.linear.caps import bell, in_sigmas, unscaled_slopes
 from choicebounds.solvers.compiled import entry_kernel, vector_kernel
 
 REACH = 6.5
+# In each of two panels, if the outside option's factor is gentle and if it is steep. Slopes only guide a search.
+NODES, SLOPE_NODES = (24, 48), (16, 24)
 TABLE_STEP, TABLE_END = 2e-3, 9.0
 PEAK = 1 / math.sqrt(2 * math.pi)
 
@@ -28,9 +30,9 @@ def _normal_table() -> Floats:
 
 
 @functools.cache
-def _rule(steep: bool) -> Floats:
+def _rule(count: int) -> Floats:
     """Gauss–Legendre nodes and weights on [0, 1]."""
-    nodes, weights = np.polynomial.legendre.leggauss(48 if steep else 24)
+    nodes, weights = np.polynomial.legendre.leggauss(count)
     return np.array([(nodes + 1) / 2, weights / 2])
 
 
@@ -131,9 +133,9 @@ def _slopes(payoffs: Floats, weights: Floats, sigma: float, rule: Floats, table:
     return slopes, by_sigma
 
 
-def _arguments(outside: int | None, sigma: float) -> tuple[float, Floats, Floats]:
+def _arguments(outside: int | None, sigma: float, nodes: tuple[int, int] = NODES) -> tuple[float, Floats, Floats]:
     steepness = 0.0 if outside is None else float(sigma)
-    return steepness, _rule(steepness > 1), _normal_table()
+    return steepness, _rule(nodes[int(steepness > 1)]), _normal_table()
 
 
 def choice_probabilities(known: Floats, outside: int | None, sigma: float) -> Floats:
@@ -166,5 +168,7 @@ def probability_slopes(known: Floats, outside: int | None, sigma: float, weights
     """The derivatives of Σ weights·P in the known payoffs [cell, y], and in σ."""
     if outside is not None:
         weights = np.delete(weights - weights[:, [outside]], outside, axis=1)
-    found = _slopes(in_sigmas(known, outside, sigma), np.ascontiguousarray(weights), *_arguments(outside, sigma))
+    found = _slopes(
+        in_sigmas(known, outside, sigma), np.ascontiguousarray(weights), *_arguments(outside, sigma, SLOPE_NODES)
+    )
     return unscaled_slopes(known, outside, sigma, *found)

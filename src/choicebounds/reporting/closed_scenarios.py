@@ -1,0 +1,89 @@
+"""The rows of counterfactuals.csv for a scenario in closed form."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from choicebounds.basics.arrays import Floats
+from choicebounds.basics.box import Box
+from choicebounds.basics.cells import Cases, Cells
+from choicebounds.counterfactuals.closed.base import ClosedForm
+from choicebounds.counterfactuals.closed.change import Change
+from choicebounds.counterfactuals.closed.opening import open_closed_form
+from choicebounds.counterfactuals.intervals import Row
+from choicebounds.counterfactuals.sampling import region_level
+from choicebounds.counterfactuals.scenarios import forecast_cells
+from choicebounds.models import build_model
+from choicebounds.reporting.results import SHARE_COLUMN
+from choicebounds.search.criteria import Criterion
+from choicebounds.search.effects import Effects, find_effects
+from choicebounds.search.projections import NEAR_EDGE
+
+Found = tuple[ClosedForm, Effects, list[Row]]
+
+
+def _rows(form: ClosedForm, effects: Effects) -> list[Row]:
+    about = {"level": form.settings["level"], "thetas": effects.tried, SHARE_COLUMN: form.share}
+    return [
+        # The ends cross only at θ that the choices contradict. Both are then kept.
+        about
+        | {"measure": name, "alternative": y, "lower": ends.min() + 0.0, "upper": ends.max() + 0.0}
+        | {"converged": bool(settled), "inner_approximation": not settled}
+        for (name, y), ends, settled in zip(form.measures, effects.ends, effects.converged.all(axis=1), strict=True)
+    ]
+
+
+def over_hypotheses(settings: Mapping[str, Any], cells: Cells, cases: Cases) -> Found:
+    form, thetas = open_closed_form(settings, cells, cases), np.array(list(settings["hypotheses"].values()))
+    bounds, exact = np.array([form.bounds(theta) for theta in thetas]), np.ones(form.ranges.shape, bool)
+    rows = [
+        row | {"test": f"hypothesis {name}", "level": np.nan}
+        for place, name in enumerate(settings["hypotheses"])
+        for row in _rows(form, Effects.over(thetas[[place]], bounds[[place]], exact))
+    ]
+    return form, Effects.over(thetas, bounds, exact), rows
+
+
+def over_region(settings: Mapping[str, Any], cells: Cells, cases: Cases, box: Box, known: Floats) -> Found:
+    """`known` holds the θ that the test accepted at the scenario's own level. The region that is searched is wider."""
+    level = region_level(settings["scenario"]["level"])
+    criterion = Criterion.of(build_model(settings["model"]), cells, settings["search"], level)
+    form, (statistic, search) = (
+        open_closed_form(settings, cells, cases, criterion.limits_at),
+        criterion.at_share(settings["share"]),
+    )
+    effects = find_effects(
+        statistic,
+        criterion.critical,
+        form.pieces(box),
+        known,
+        form.bounds,
+        lambda measure, side: lambda theta: form.end(theta, form.measures[measure], side),
+        form.ranges,
+        search,
+    )
+    # An end that is all that a share can do owes nothing to the box.
+    held = (box.on_edge(effects.thetas, NEAR_EDGE).any(axis=2) & (effects.ends != form.ranges)).any(axis=1)
+    about = {"test": settings["search"]["test"], "region_size": len(known)}
+    return (
+        form,
+        effects,
+        [row | about | {"limited_by_box": bool(edge)} for row, edge in zip(_rows(form, effects), held, strict=True)],
+    )
+
+
+def for_programs(form: ClosedForm, effects: Effects, slots: int) -> dict[str, Any]:
+    """At most so many θ of Table 6's ends. Each end has its measure, side and row, and the closed form to be checked."""
+    thetas: dict[tuple[float, ...], int] = {}
+    ends, values, closed = [], [], []
+    if isinstance(form, Change) and slots and effects.tried:
+        shares = forecast_cells(form.model, form.cells).frequencies
+        for measure, side in np.ndindex(effects.ends.shape):
+            theta = effects.thetas[measure, side]
+            if form.measures[measure][0].endswith("case") and (tuple(theta) in thetas or len(thetas) < slots):
+                ends.append([measure, side, thetas.setdefault(tuple(theta), len(thetas))])
+                values.append(effects.ends[measure, side])
+                closed.append(form.told_the_forecast(theta, form.measures[measure], shares))
+    rows = np.array(list(thetas)).reshape(-1, len(form.model.parameters))
+    return {"thetas": rows, "ends": np.array(ends, np.int64), "values": values, "closed_forms": closed}

@@ -1,0 +1,71 @@
+"""The `paper` test against the limits, over a grid and at its ends. Threads share the work, and change no result."""
+
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+
+from choicebounds.basics.arrays import Bools, Floats
+from choicebounds.basics.box import Box
+from choicebounds.basics.cells import Cells
+from choicebounds.basics.progress import tracked
+from choicebounds.inference.paper import statistic
+from choicebounds.inference.paper_limits import PaperLimits, verdicts_of
+from choicebounds.inference.verdicts import Verdicts
+from choicebounds.models.functions import Quantities
+from choicebounds.search.criteria import Criterion
+from choicebounds.search.grids import chain
+from choicebounds.search.projections import attaining
+
+# The θ that a thread takes at once.
+BATCH = 100
+
+
+def judge(test: PaperLimits, thetas: Floats, share: float, levels: Sequence[float], threads: int = 1) -> Verdicts:
+    def batch(rows: Floats) -> Verdicts:
+        return verdicts_of(rows, np.array([test.values(theta, share) for theta in rows]), levels)
+
+    with ThreadPoolExecutor(threads) as pool:
+        batches = [pool.submit(batch, thetas[first : first + BATCH]) for first in range(0, len(thetas), BATCH)]
+        return Verdicts.join([future.result() for future in tracked(batches, "batches of θ")])
+
+
+def judge_chains(
+    test: PaperLimits,
+    cells: Cells,
+    box: Box,
+    starts: Floats,
+    chains: range,
+    settings: Mapping[str, Any],
+    threads: int = 1,
+) -> Verdicts:
+    """At every θ that some annealing chains visit."""
+    worst = float(statistic(cells, np.ones(len(cells))))
+
+    def one(number: int) -> Verdicts:
+        values: list[Floats] = []
+
+        def energy(theta: Floats) -> float:
+            values.append(test.values(theta, settings["share"]))
+            return float(values[-1][0] / worst)
+
+        path = chain(energy, box, starts, settings["grid"], settings["search_seed"], number)
+        return verdicts_of(path, np.array(values), settings["levels"])
+
+    with ThreadPoolExecutor(threads) as pool:
+        return Verdicts.join(list(pool.map(one, chains)))
+
+
+def with_ends(
+    test: PaperLimits, tried: Verdicts, cells: Cells, box: Box, quantities: Quantities, settings: Mapping[str, Any]
+) -> tuple[Verdicts, Bools]:
+    """Add each level's search, which also starts from the furthest θ so far. Say whether each end converged."""
+    levels, share, converged = settings["levels"], settings["share"], []
+    for column, level in enumerate(levels):
+        known = tried.thetas[attaining(quantities, tried.thetas, tried.accepted[:, column])]
+        criterion = Criterion.of(quantities.model, cells, settings["paper_search"], level)
+        found = criterion.region(box, quantities, share, settings["featured"], list(known))
+        tried = Verdicts.join([tried, judge(test, found.thetas, share, levels)])
+        converged.append(found.converged)
+    return tried.distinct(), np.array(converged)

@@ -1,0 +1,34 @@
+"""A scenario's intervals over one region in closed form, and the θ at which programs are to be set beside them."""
+
+from typing import TYPE_CHECKING
+
+from choicebounds.basics.storage import read_json, write_arrays
+from choicebounds.counterfactuals.intervals import point_rows
+from choicebounds.counterfactuals.scenarios import open_scenario
+from choicebounds.data.changes import cases_of
+from choicebounds.data.origin import load_sample
+from choicebounds.models import build_model
+from choicebounds.reporting.closed_scenarios import for_programs, over_hypotheses, over_region
+from choicebounds.reporting.counterfactuals import counterfactuals_table
+from choicebounds.reporting.results import accepted_thetas, write_csv
+from choicebounds.running.jobs import read_box, running
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with running(snakemake.log[0], snakemake.params.settings) as settings:
+    sample, block, source = load_sample(settings["origin"]), settings["scenario"], snakemake.wildcards.source
+    cells, cases = sample.cells, cases_of(sample, settings["origin"]["layout"], block)
+    if source == "hypotheses":
+        form, effects, rows = over_hypotheses(settings, cells, cases)
+    else:
+        parameters = build_model(settings["model"]).parameters
+        known = accepted_thetas(snakemake.input.region[0], parameters, block["level"], settings["share"])
+        form, effects, rows = over_region(settings, cells, cases, read_box(snakemake.input.box), known)
+    fits = {fit["assumption"]: fit["theta"] for fit in read_json(snakemake.input.fits) if fit["theta"]}
+    points = point_rows(open_scenario({**settings, "solver": "structured"}, cells, cases), fits, settings["population"])
+    write_csv(
+        snakemake.output.intervals, counterfactuals_table(snakemake.wildcards.scenario, block["kind"], points + rows)
+    )
+    write_arrays(snakemake.output.cases, **vars(cases))
+    write_arrays(snakemake.output.thetas, **for_programs(form, effects, settings["slots"]))

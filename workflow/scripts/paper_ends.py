@@ -1,0 +1,28 @@
+"""The ends of the paper test's regions at one informed share, and the θ at which programs are to be solved."""
+
+from typing import TYPE_CHECKING
+
+from choicebounds.basics.storage import write_arrays
+from choicebounds.inference.paper_limits import PaperLimits
+from choicebounds.inference.verdicts import Verdicts
+from choicebounds.models import build_model
+from choicebounds.models.functions import Quantities
+from choicebounds.running.jobs import read_box, read_cells, read_chunks, running
+from choicebounds.search.paper_limits import with_ends
+from choicebounds.search.projections import attaining
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with running(snakemake.log[0], snakemake.params.settings) as settings:
+    cells, box = read_cells(snakemake.input.cells), read_box(snakemake.input.box)
+    quantities = Quantities(build_model(settings["model"]), settings["functions"])
+    test = PaperLimits(quantities.model, cells, settings["seed"], settings["replicates"])
+    region, converged = with_ends(
+        test, Verdicts(**read_chunks(snakemake.input.tried)), cells, box, quantities, settings
+    )
+    write_arrays(snakemake.output.region, converged=converged, **vars(region))
+    # The highest level's come first. Even an empty region gets one θ, the nearest to passing.
+    rows = [row for accepted in region.accepted.T[::-1] for row in attaining(quantities, region.thetas, accepted)]
+    rows = list(dict.fromkeys(rows)) or [int(region.statistics.argmin())]
+    write_arrays(snakemake.output.thetas, thetas=region.thetas[rows[: settings["end_slots"]]])
