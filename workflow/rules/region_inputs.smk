@@ -202,7 +202,9 @@ def from_each_source(name):
         scenarios, found = ready(wildcards.study).scenarios, []
         for key in [wildcards.scenario] if "scenario" in wildcards.keys() else scenarios:
             scenario, every = scenarios[key], name == "intervals.csv"
-            folder, route = f"results/{wildcards.study}/work/counterfactuals/{key}", "limits" if scenario.closed else "share"
+            folder, route = f"results/{wildcards.study}/work/counterfactuals/{key}", (
+                "limits" if scenario.closed else "share"
+            )
             sources, shares = scenario.block["over"] if every else scenario.plans, shares_of(wildcards)
             shares = shares[:1] if scenario.closed and not every else shares
             if scenario.closed or name != "programs.csv":
