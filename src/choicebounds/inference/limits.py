@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -19,7 +19,6 @@ class Limits:
     covariates: Floats
     theta: Floats
     share: float
-    _least: dict[int, Floats] = field(default_factory=dict, repr=False)
 
     @functools.cached_property
     def agnostic(self) -> SetCaps:
@@ -45,34 +44,6 @@ class Limits:
         nested = self.share * self._informed_sets + (1 - self.share) * nested
         nested[:, [0, -1]] = 1.0
         return SetCaps(np.maximum(self.floors + (1 - self.share) * single, 1e-200), order, nested)
-
-    def _covers(self, y: int) -> Floats:
-        """Bounds [cell, cut] on the mass of all alternatives but y: the nested cap below the cut, and the caps above."""
-        _, order, nested = self.agnostic
-        covers = np.zeros((len(order), order.shape[1] + 1))
-        covers[:, -2::-1] = (self._ranked_caps * (order != y))[:, ::-1].cumsum(axis=1)
-        covers[:, 1:] += nested
-        return covers
-
-    @functools.cached_property
-    def _ranked_caps(self) -> Floats:
-        return np.take_along_axis(self.agnostic.single, self.agnostic.order, 1)
-
-    def least(self, y: int) -> Floats:
-        """The floor [cell] that the others' caps put under y's probability in Q."""
-        if y not in self._least:
-            self._least[y] = 1 - self._covers(y).min(axis=1)
-        return self._least[y]
-
-    def gradient_for(self, y: int, informed: Floats, cap: Floats, floor: Floats) -> Floats:
-        """From a function's slopes [cell] in y's informed probability, its cap in Q and `least`, to those in θ."""
-        by_cap, by_nested, by_informed = np.zeros((3, len(cap), len(self.model.alternatives)))
-        if floor.any():
-            cuts, ranks = self._covers(y).argmin(axis=1)[:, None], np.arange(by_cap.shape[1])
-            np.put_along_axis(by_cap, self.agnostic.order, -floor[:, None] * (ranks >= cuts), 1)
-            by_nested = -floor[:, None] * (ranks == cuts - 1)
-        by_cap[:, y], by_informed[:, y] = cap, informed
-        return np.asarray(self.model.cap_gradient(self.theta, self.covariates, by_cap, by_nested, by_informed))
 
     def squared_distances(self, targets: Floats, owners: Ints, omit: int = -1) -> Floats:
         """From each row of `targets` to the polytope of the cell that owns it, leaving out any alternative `omit`."""

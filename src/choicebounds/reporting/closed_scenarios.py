@@ -84,6 +84,6 @@ def for_programs(form: ClosedForm, effects: Effects, slots: int) -> dict[str, An
             if form.measures[measure][0].endswith("case") and (tuple(theta) in thetas or len(thetas) < slots):
                 ends.append([measure, side, thetas.setdefault(tuple(theta), len(thetas))])
                 values.append(effects.ends[measure, side])
-                closed.append(form.told_the_forecast(theta, form.measures[measure], shares))
+                closed.append(form.told_the_forecast(theta, form.measures[measure], side, shares))
     rows = np.array(list(thetas)).reshape(-1, len(form.model.parameters))
     return {"thetas": rows, "ends": np.array(ends, np.int64), "values": values, "closed_forms": closed}

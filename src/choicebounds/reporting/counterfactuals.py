@@ -144,11 +144,13 @@ def _matching_notes(kind: str, scenario: Mapping[str, Any]) -> list[str]:
     return notes
 
 
-def _closed_notes(level: float) -> list[str]:
-    return [
-        f"Each interval holds at level {level:g}: its ends are optimised over the test's {region_level(level):g} region, "
-        "and the rest of the level allows for sampling error. Greatest and least shares are those of the closed-form limits."
-    ]
+def _closed_notes(kind: str, level: float) -> list[str]:
+    holds = (
+        f"Each interval holds at level {level:g}: its ends are optimised over the test's {region_level(level):g} "
+        "region, and the rest of the level allows for sampling error."
+    )
+    quote = "best_case and worst_case put closed-form bounds in place of (21), and only approximate it. Quote change."
+    return [holds, *[quote] * (kind == "change")]
 
 
 def scenario_notes(scenario: Mapping[str, Any], rows: pd.DataFrame, estimates: pd.DataFrame) -> list[str]:
@@ -156,7 +158,7 @@ def scenario_notes(scenario: Mapping[str, Any], rows: pd.DataFrame, estimates: p
     meanings = "; ".join(f"{name}: {meaning}" for name, meaning in MEANINGS[kind].items() if name in present)
     closed = scenario["discretisation"]["method"] == "limits"
     notes = [SIGNS[kind], f"{meanings}.", *_region_notes(rows, closed)]
-    notes += _closed_notes(scenario["level"]) if closed else _matching_notes(kind, scenario)
+    notes += _closed_notes(kind, scenario["level"]) if closed else _matching_notes(kind, scenario)
     if kind != "change" and scenario["constants"] is False:
         notes.append(NO_CONSTANTS)
     if ((rows["test"] == "complete") & (rows["measure"] == "degenerate")).any():

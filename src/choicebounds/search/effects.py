@@ -20,7 +20,7 @@ SIGNS = np.array([-1, 1])
 # The known θ that each piece starts from, for each parameter. With fewer than the second, it gets rays of its own.
 MOST_KNOWN, FEWEST_KNOWN = 4, 2
 # A known θ this near a box, as a share of its width, is moved into it.
-NEARBY = 1e-5
+NEARBY = 1.001e-3
 # A region is vast if it is this many times as wide as the probit's.
 WIDEST = 8
 # It gets so many more points for each parameter, up to this many times as far out again.

@@ -5,6 +5,7 @@ reach the same summit: only then has the end *converged*. Only accepted points c
 overshoot.
 """
 
+import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
@@ -16,9 +17,10 @@ from choicebounds.search.rays import Piece
 
 # Two summits within this share of the interval are one.
 SAME = 5e-3
-MOST_CLIMBS = 8
+# Beyond the first in each piece. A vast region gets half as many.
+MOST_CLIMBS = 6
 # Where this many ends have failed, and a quarter of all, the region is too ragged for more climbs to help.
-HOPELESS = 3
+HOPELESS = 2
 TILT = 0.5
 
 
@@ -37,7 +39,7 @@ class Summits:
         plain: bool = True,
     ) -> None:
         self.pieces, self._heights, self._generator, self._effort = pieces, heights, generator, effort
-        self._plain, self._needed = plain, 2 + any(piece.vast for piece in pieces)
+        self._plain, self._vast = plain, any(piece.vast for piece in pieces)
         self.thetas = np.concatenate([piece.thetas for piece in pieces])
         self.heights = np.array([heights(theta) for theta in self.thetas])
         self.owners = np.repeat(np.arange(len(pieces)), [len(piece.thetas) for piece in pieces])
@@ -73,31 +75,31 @@ class Summits:
     def _at_ceiling(self, end: int, ceiling: float) -> bool:
         return bool(self.heights[:, end].max() >= ceiling - GAIN * self.reach(end))
 
-    def _push(self, end: int, slope: Slope, ceiling: float, most: int) -> bool:
+    def _push(self, end: int, slope: Slope, ceiling: float) -> bool:
         starts = [self._starts(end, place) for place in range(len(self.pieces))]
         summits: list[float] = []
 
-        def hits() -> int:
-            least = self.heights[:, end].max() - SAME * self.reach(end)
-            return sum(summit >= least for summit in summits)
+        def agreed() -> bool:
+            hits = sum(summit >= self.heights[:, end].max() - SAME * self.reach(end) for summit in summits)
+            # Where there may be many summits, one that most climbs miss need not be the highest.
+            return hits >= (max(3, len(summits) / 2) if self._vast else 2) or self._at_ceiling(end, ceiling)
 
         def climb_in(place: int) -> None:
-            for row in starts[place]:
+            for row in itertools.islice(starts[place], 1):
                 summit = self.climb_from(row, slope, self.reach(end))
                 summits.append(self.heights[summit, end])
-                break
 
         tops = [self.heights[self.owners == place, end].max() for place in range(len(self.pieces))]
-        for place in np.tile(np.argsort(np.negative(tops), kind="stable"), self._effort):
+        places = np.argsort(np.negative(tops), kind="stable")
+        for place in np.tile(places[:1] if self._hopeless() else places, self._effort):
             # Rays reach a good part of the way, so some pieces are plainly too low.
             hopeful = tops[place] + 3 * self.reach(end, self.owners == place) >= self.heights[:, end].max()
             if hopeful and not self._at_ceiling(end, ceiling):
                 climb_in(place)
-        for _ in range(most):
-            if hits() >= self._needed or self._at_ceiling(end, ceiling):
-                break
-            climb_in(self.owners[self.heights[:, end].argmax()])
-        return hits() >= self._needed or self._rays == 1 or self._at_ceiling(end, ceiling)
+        for _ in range(0 if self._hopeless() else (MOST_CLIMBS >> self._vast) * self._effort):
+            if not agreed():
+                climb_in(self.owners[self.heights[:, end].argmax()])
+        return agreed() or self._rays == 1
 
     def _passed(self, end: int) -> bool:
         return bool(self.heights[:, end].max() > self._settled[end] + 2 * SAME * self.reach(end))
@@ -108,10 +110,9 @@ class Summits:
     def push_all(self, slopes: Mapping[int, Slope], ceilings: Floats) -> Bools:
         """Whether each end that has had a climb converged. One that another's climb has since passed is climbed again."""
         self._slopes |= slopes
-        for _ in range(2):
-            for end in filter(self._passed, tracked(self._slopes, "ends")):
-                most = 0 if self._hopeless() else MOST_CLIMBS * self._effort
-                self._converged[end] = self._push(end, self._slopes[end], ceilings[end], most)
+        for ends in (slopes, self._slopes):
+            for end in filter(self._passed, tracked(ends if ends is slopes or not self._hopeless() else {}, "ends")):
+                self._converged[end] = self._push(end, self._slopes[end], ceilings[end])
                 self._settled[end] = self.heights[:, end].max()
         converged = np.ones(len(ceilings), bool)
         for end, agreed in self._converged.items():

@@ -53,7 +53,7 @@ def trace(summits: Summits, pair: list[int], accuracy: float) -> None:
             furthest(normal),
             lambda theta: (float(height(theta[None])[0]), lambda: differences(height, theta)),
             1.0,
-            accuracy / 8,
+            accuracy / 20,
         )
         refine(first, normal, depth + 1)
         refine(normal, second, depth + 1)

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 from scipy.special import expit
 
-from choicebounds.basics.arrays import Floats
+from choicebounds.basics.arrays import Floats, Ints
 from choicebounds.basics.box import Box
 from choicebounds.basics.cells import Cases, Cells
+from choicebounds.counterfactuals.closed.columns import Columns
 from choicebounds.counterfactuals.sampling import FOLDS, People
 from choicebounds.counterfactuals.scenarios import Measure
 from choicebounds.inference.forecast import forecast
@@ -20,17 +21,27 @@ from choicebounds.models.linear.model import LinearModel
 
 # A function's value at a θ, and a way to get its gradient there.
 Sloped = tuple[float, Callable[[], Floats]]
-# Gives each person's `informed` probability, `cap` or `floor` of one alternative, before a change or after it.
+# Gives one of the `Columns` for each person, before a change or after it.
 Read = Callable[[str, bool], Floats]
 
 STEP = 1e-7
 # The width, in probability, over which a selector turns from 0 to 1.
 SOFTNESS = 0.01
+# A peer whose cap is higher by this much is taken to be better. Any higher cap would do, but not smoothly.
+PLAINLY = 0.05
 
 
 def selector(expected: Floats) -> Floats:
     """An s in [0, 1] with s·z ≤ max(0, z), which is near equality if z is as `expected`. It is smooth for the search."""
     return np.asarray(expit(expected / SOFTNESS))
+
+
+def least_share(read: Read, after: bool, above: bool) -> Floats:
+    """A bound on the least probability in Q, from above or from below."""
+    if not above:
+        return read("floor", after)
+    unbeaten = np.clip(1.01 + (read("cap", after) - read("peer", after)) / PLAINLY, 0, 1)
+    return np.asarray(unbeaten * np.minimum(read("informed", after), 1 - read("rival", after)))
 
 
 @dataclass(frozen=True)
@@ -97,14 +108,18 @@ class ClosedForm(ABC):
     def _limits(self, theta: Floats, after: bool) -> Limits:
         return (self._fictional_at if after else self.limits_at)(theta, self.share)
 
+    @functools.cached_property
+    def _columns(self) -> Callable[..., Columns]:
+        def columns(y: int, after: bool, *theta: float) -> Columns:
+            return Columns(self._limits(np.array(theta), after), y, self.model.outside)
+
+        return functools.lru_cache(2)(columns)
+
+    def _rows(self, after: bool) -> Ints:
+        return self.people.cases if after else self.people.cells
+
     def _column(self, theta: Floats, y: int, name: str, after: bool) -> Floats:
-        limits = self._limits(theta, after)
-        column = (
-            limits.least(y)
-            if name == "floor"
-            else (limits.informed if name == "informed" else limits.agnostic.single)[:, y]
-        )
-        return column[self.people.cases if after else self.people.cells]
+        return self._columns(y, after, *theta)[name][self._rows(after)]
 
     def _mean(self, theta: Floats, y: int, terms: Callable[[Read], Floats], side: int, chosen: bool = True) -> Sloped:
         """A confidence limit for the mean of terms that depend on each person's own limits of one alternative."""
@@ -117,18 +132,17 @@ class ClosedForm(ABC):
 
         values = terms(read)
 
+        def slopes(weights: Floats, name: str, after: bool) -> Floats:
+            """A term reads only its own person's limits, so one step in all of them gives every slope."""
+            moved = terms(lambda *key: read(*key) + STEP * (key == (name, after)))
+            cells = len(self.cases if after else self.cells)
+            return np.asarray(np.bincount(self._rows(after), weights * (moved - values) / STEP, cells), float)
+
         def gradient() -> Floats:
             weights, total = self.people.bound_slopes(values, side, chosen), np.zeros(len(theta))
             for after in sorted({after for _, after in known}):
-                limits, slopes = self._limits(theta, after), {}
-                for name in ("informed", "cap", "floor"):
-                    # A term reads only its own person's limits, so one step in all of them gives every slope.
-                    moved = values
-                    if (name, after) in known:
-                        moved = terms(lambda *key: read(*key) + STEP * (key == (name, after)))  # noqa: B023
-                    rows = self.people.cases if after else self.people.cells
-                    slopes[name] = np.bincount(rows, weights * (moved - values) / STEP, len(limits.covariates))
-                total += limits.gradient_for(y, **slopes)
+                own = {name: slopes(weights, name, after) for name, when in known if when == after}
+                total += self._columns(y, after, *theta).gradient(own)
             return total
 
         return self.people.bound(values, side, chosen), gradient

@@ -8,6 +8,8 @@ min(r, cap′). That is not linear in r, so thin cells cannot estimate it. But f
 
 and both sides are means of choices. If y's payoff moves most, the same holds for the mass of those who did not choose
 it. Otherwise only the limits bind. The fully informed add their exact effect.
+
+`best_case` and `worst_case` take these bounds for the extremes of (21), which they can only approach.
 """
 
 import functools
@@ -17,13 +19,13 @@ import numpy as np
 
 from choicebounds.basics.arrays import Bools, Floats
 from choicebounds.basics.box import Box
-from choicebounds.counterfactuals.closed.base import ClosedForm, Read, Sloped, selector
+from choicebounds.counterfactuals.closed.base import ClosedForm, Read, Sloped, least_share, selector
 from choicebounds.counterfactuals.scenarios import Measure, change_measures
 
 # The slope of the chord takes a cap to be at least this, which keeps it gentle and errs on the safe side.
 SMALLEST_CAP = 1e-3
-# The box is cut at zero for so many coefficients, with a gap of this share of its width.
-MOST_CUTS, GAP = 2, 1e-6
+# The box is cut at zero for so many coefficients, with a gap that moves payoffs by this many σ.
+MOST_CUTS, GAP = 2, 3e-4
 # The search for the share outside the limits counts a cell at this distance as half outside.
 HALF_OUTSIDE = 0.02
 
@@ -50,18 +52,24 @@ class Change(ClosedForm):
 
         return functools.lru_cache(1)(directions)
 
+    def _gap(self, box: Box, k: int) -> float:
+        """It is negligible to the ends, but wide enough for the programs to tell that payoffs move."""
+        gap = GAP * self.model.scales(box.upper)[k] / np.abs(self._moves[..., k]).max()
+        return float(np.clip(gap, 1e-6 * box.width[k], 1e-3 * box.width[k]))
+
     def pieces(self, box: Box) -> list[Box]:
         """Who may switch to whom turns on the signs of the coefficients whose covariates move."""
         boxes = self.model.pieces(box)
         for k in np.flatnonzero(self._moves.any(axis=(0, 1)))[:MOST_CUTS]:
-            boxes = [half for part in boxes for half in part.cut_at_zero(k, GAP * box.width[k])]
+            boxes = [half for part in boxes for half in part.cut_at_zero(k, self._gap(part, k))]
         return boxes
 
     def _informed(self, read: Read, after: bool) -> Floats | float:
         return self.share * read("informed", after) if self.share else 0.0
 
-    def _factual(self, read: Read, greatest: bool) -> Floats:
-        return self._informed(read, False) + (1 - self.share) * read("cap" if greatest else "floor", False)
+    def _factual(self, read: Read, greatest: bool, side: int) -> Floats:
+        extreme = read("cap", False) if greatest else least_share(read, False, bool(side))
+        return self._informed(read, False) + (1 - self.share) * extreme
 
     def _fictional(self, theta: Floats, y: int, chose: Floats, read: Read, greatest: bool, outward: bool) -> Floats:
         """Terms whose mean lies `outward` of the greatest or least fictional share, or else inward of it."""
@@ -73,7 +81,8 @@ class Change(ClosedForm):
             return mass if greatest else whole - mass
 
         name = "cap" if greatest else "floor"
-        mass, cap = turned(chose - before), turned(read(name, True), 1.0)
+        mass = turned(chose - before)
+        cap = read("cap", True) if greatest else 1 - least_share(read, True, not outward)
         if outward:
             kept = selector(rest * cap - turned(self.forecasts[:, y] - before))
             bound = kept * mass + (1 - kept) * rest * cap
@@ -89,22 +98,14 @@ class Change(ClosedForm):
         if name == "fictional_share":
             return self._fictional(theta, y, chose, read, bool(side), True)
         greatest = name == "best_case"
-        return self._factual(read, greatest) - self._fictional(theta, y, chose, read, greatest, greatest != side)
+        return self._factual(read, greatest, side) - self._fictional(theta, y, chose, read, greatest, greatest != side)
 
-    def told_the_forecast(self, theta: Floats, measure: Measure, shares: Floats) -> float:
-        """(19) or (20) if each cell's choice probabilities were these [cell, y]. The programs are told the same."""
-        y, rest = self._place(measure[1]), 1 - self.share
-        greatest, read = measure[0] == "best_case", functools.partial(self._column, theta, y)
-        falls, rises = (moved[:, y] for moved in self._directions(*theta))
-        mass = np.clip(
-            shares[self.people.cells, y] - self._informed(read, False),
-            rest * read("floor", False),
-            rest * read("cap", False),
-        )
-        after = rest * read("cap" if greatest else "floor", True)
-        after = np.where(falls if greatest else rises, (np.minimum if greatest else np.maximum)(mass, after), after)
-        fictional = self._informed(read, True) + np.where(falls & rises, mass, after)
-        return float((self.people.weights * (self._factual(read, greatest) - fictional)).sum())
+    def told_the_forecast(self, theta: Floats, measure: Measure, side: int, shares: Floats) -> float:
+        """An end with no sampling error, if the cells' choice probabilities were these. The programs are told the same."""
+        y = self._place(measure[1])
+        read = functools.partial(self._column, theta, y)
+        chose = np.clip(shares[self.people.cells, y], self._factual(read, False, 0), self._factual(read, True, 1))
+        return float((self.people.weights * self.terms(theta, measure, side, chose, read)).sum())
 
     @functools.cached_property
     def _distances(self) -> Callable[..., Floats]:

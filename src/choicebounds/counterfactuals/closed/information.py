@@ -3,7 +3,7 @@
 import numpy as np
 
 from choicebounds.basics.arrays import Floats
-from choicebounds.counterfactuals.closed.base import ClosedForm, Read, Sloped
+from choicebounds.counterfactuals.closed.base import ClosedForm, Read, Sloped, least_share
 from choicebounds.counterfactuals.scenarios import Measure, information_measures
 
 
@@ -18,7 +18,8 @@ class FullInformation(ClosedForm):
         def terms(read: Read) -> Floats:
             if name == "observed":
                 return np.asarray(read("informed", False) - (self.people.choices == y))
-            return (1 - self.share) * (read("informed", False) - read("cap" if name == "best_case" else "floor", False))
+            factual = read("cap", False) if name == "best_case" else least_share(read, False, not side)
+            return (1 - self.share) * (read("informed", False) - factual)
 
         return self._mean(theta, y, terms, side, name == "observed")
 

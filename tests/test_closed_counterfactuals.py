@@ -1,0 +1,252 @@
+"""Counterfactuals from the limits and the choices that were made."""
+
+import numpy as np
+import pytest
+import scipy
+import statsmodels.api as sm
+
+from choicebounds.basics.box import Box
+from choicebounds.basics.cells import Cases, Cells
+from choicebounds.counterfactuals.closed.opening import open_closed_form
+from choicebounds.counterfactuals.intervals import within_possible
+from choicebounds.counterfactuals.sampling import People, region_level
+from choicebounds.counterfactuals.scenarios import open_scenario
+from choicebounds.inference.likelihood_ratio import LikelihoodRatio, critical_value
+from choicebounds.models.linear.informed import choice_probabilities, mean_best, mean_uninformed
+from choicebounds.models.linear.model import LinearModel
+from choicebounds.reporting.closed_scenarios import over_region
+from choicebounds.search.criteria import Criterion
+
+KINDS = ["change", "full_information", "welfare"]
+
+
+class World:
+    """People who see V through noise. Their posterior means have `clarity` times its spread."""
+
+    def __init__(self, seed=0, cells=300, count=3, outside=None, clarity=0.6, share=0.0, move=0.8, size=2):
+        self.generator, self.clarity, self.share = np.random.default_rng(seed), clarity, share
+        self.model = LinearModel(list("ABCDE"[:count]), ["x", "z"][:size], outside)
+        self.theta = np.array([-0.7, 0.4][:size] + [0.5] * (outside is not None))
+        self.covariates = self.generator.normal(size=(cells, count, size))
+        self.covariates[:, [outside] * (outside is not None)] = 0
+        self.fictional = self.covariates.copy()
+        self.fictional[:, 1, 0] += move
+
+    def shares(self, covariates, clarity=None):
+        known, sigma = self.model.payoff_parts(self.theta, covariates)
+        informed, rest = (
+            choice_probabilities(known, self.model.outside, sigma * c) for c in (1, clarity or self.clarity)
+        )
+        return self.share * informed + (1 - self.share) * rest
+
+    def sample(self, people=1):
+        return Cells(self.covariates, self.generator.multinomial(people, self.shares(self.covariates)))
+
+    def cases(self, kind):
+        size = len(self.covariates)
+        return Cases(np.arange(size), self.fictional if kind == "change" else self.covariates, np.full(size, 1 / size))
+
+    def settings(self, kind, test="likelihood_ratio", **search):
+        block = {"kind": kind, "level": 0.95, "report": list(self.model.alternatives), "unit": "x", "match_from": 1}
+        search = {"test": test, "seed": 0, "budget": None, "splits": 3, "replicates": 99} | search
+        return {"model": self.model.describe(), "seed": 0, "share": self.share, "scenario": block, "search": search}
+
+    def form(self, kind, cells):
+        return open_closed_form(self.settings(kind), cells, self.cases(kind))
+
+    def truths(self):
+        """By simulation, which shares no code with the closed forms."""
+        generator, (known, sigma) = np.random.default_rng(1), self.model.payoff_parts(self.theta, self.covariates)
+        inside = np.arange(known.shape[1]) != self.model.outside
+        seen, unseen = generator.normal(size=(2, 600, *known.shape)) * sigma * inside
+        taste = generator.normal(size=(600, len(known), 1)) * inside
+        state = self.clarity * seen + np.sqrt(1 - self.clarity**2) * unseen
+        beliefs = taste + np.where((np.arange(600) < 600 * self.share)[:, None, None], state, self.clarity * seen)
+        payoffs, chosen = known + taste + state, (known + beliefs).argmax(axis=2)
+        later = (self.model.payoff_parts(self.theta, self.fictional)[0] + beliefs).argmax(axis=2)
+        regrets = (payoffs.max(axis=2) - np.take_along_axis(payoffs, chosen[..., None], 2)[..., 0]) / sigma
+        truths = {("switchers", ""): (regrets > 0).mean(), ("payoff_loss", ""): regrets.mean()}
+        truths["loss_in_units", ""] = regrets.mean() * sigma / abs(self.theta[0])
+        for y, name in enumerate(self.model.alternatives):
+            truths["change", name] = (chosen == y).mean() - (later == y).mean()
+            truths["fictional_share", name], truths["matched_share", name] = (later == y).mean(), (chosen == y).mean()
+            truths["observed", name] = (payoffs.argmax(axis=2) == y).mean() - (chosen == y).mean()
+        return truths
+
+    def box(self):
+        lower = np.array([-3.0, -3.0][: len(self.model.coefficients)] + [-1.0] * (self.model.outside is not None))
+        return Box(lower, np.abs(lower), self.theta[None])
+
+
+@pytest.mark.parametrize(("outside", "sigma"), [(None, 1.0), (0, 0.3), (2, 4.0)])
+def test_mean_payoffs_match_a_simulation(outside, sigma):
+    generator, inside = np.random.default_rng(0), np.arange(3) != outside
+    known = np.array([[0.5, -1.0, 0.2], [-4.0, -5.0, -3.0]]) * inside
+    taste, state = generator.normal(size=(400_000, 1, 1)) * inside, generator.normal(size=(400_000, 1, 3)) * inside
+    payoffs, error = (known + taste) / sigma, 4 * np.hypot(1, 1 / sigma) / np.sqrt(400_000)
+    assert mean_best(known, outside, sigma) == pytest.approx((payoffs + state).max(axis=2).mean(axis=0), abs=error)
+    assert mean_uninformed(known, outside, sigma) == pytest.approx(payoffs.max(axis=2).mean(axis=0), abs=error)
+
+
+@pytest.mark.parametrize("clustered", [False, True])
+def test_sampling_error_is_that_of_a_regression_on_a_constant(clustered):
+    generator = np.random.default_rng(0)
+    members, choices = np.arange(500) % 7, generator.integers(3, size=500)
+    cells, weights, clusters = (
+        Cells.from_members(np.zeros((7, 3, 1)), members, choices, 3),
+        np.ones(500),
+        np.arange(500),
+    )
+    if clustered:
+        weights, clusters = generator.uniform(0.5, 2, 500), generator.integers(40, size=500)
+        cells = cells.with_design(3 * members + choices, weights, clusters)
+    # Each cell is split into two cases.
+    cases = Cases(np.repeat(np.arange(7), 2), None, np.outer(cells.sizes / 500, [0.3, 0.7]).ravel())
+    people = People.of(cells, cases, 0, 0.9)
+    fit = sm.WLS(members * (choices == 1.0), np.ones(500), weights).fit(
+        cov_type="cluster", cov_kwds={"groups": clusters}
+    )
+    margin = scipy.stats.t.ppf(0.975, len(set(clusters)) - 1) * fit.bse[0]
+    found = [people.bound(people.cells * (people.choices == 1.0), side, False) for side in (0, 1)]
+    assert found == pytest.approx([fit.params[0] - margin, fit.params[0] + margin], rel=1e-6)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(("outside", "share"), [(None, 0), (0, 0.3)])
+def test_gradients_equal_differences(kind, outside, share):
+    world = World(count=4, outside=outside, share=share, cells=60)
+    form, theta = world.form(kind, world.sample(2)), 1.3 * world.theta
+    steps = 1e-6 * np.eye(len(theta))
+    for measure in form.measures:
+        for side in (0, 1):
+            moved = [[form.end(theta + sign * step, measure, side)[0] for step in steps] for sign in (1, -1)]
+            expected = np.subtract(*moved) / 2e-6
+            assert form.end(theta, measure, side)[1]() == pytest.approx(
+                expected, abs=0.01 * np.abs(expected).max() + 1e-4
+            )
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(("outside", "share"), [(None, 0), (0, 0.3)])
+def test_the_bounds_hold_those_of_the_programs(kind, outside, share):
+    """One cell has no error in X, and ten million people have next to none in Y. The inner grid's Q lies in the true one."""
+    world = World(seed=3, cells=1, outside=outside, share=share)
+    shares = world.shares(world.covariates)
+    form = world.form(kind, Cells(world.covariates, np.rint(1e7 * shares).astype(int)))
+    settings = world.settings(kind) | {"solver": "structured"}
+    # A loss depends on the states themselves, and not only on Q, so it needs a prior that is near the true one.
+    states = {"method": "scattered", "states": 2048} if kind == "welfare" else {"method": "inner", "points": 9}
+    settings["scenario"] |= {"discretisation": states | {"types": 15}}
+    programs = open_scenario(settings, Cells(world.covariates, shares), world.cases(kind)).bounds(world.theta, [0])[0]
+    for (name, y), closed, solved in zip(form.measures, form.bounds(world.theta), programs, strict=True):
+        # The programs' states and types are finite, and the caps are attained only in the limit.
+        slack = 0.04 if name.endswith("case") else 3e-3
+        # Between alternatives that do not move, (21) may break a tie one way before the change and another way after.
+        if kind != "change" or (y == "B" and not name.endswith("case")):
+            assert closed[0] - slack <= solved[0] <= solved[1] <= closed[1] + slack
+    if kind == "change":
+        moved = form.measures.index(("change", "B"))
+        assert form.bounds(world.theta)[moved] == pytest.approx(programs[moved], abs=0.06)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_effect_on_a_share_is_impossible(seed):
+    generator = np.random.default_rng(seed)
+    count, outside = generator.integers(2, 6), [None, 0][seed % 2]
+    world = World(seed, 40, count, outside, share=generator.choice([0, 0.5, 1]), move=generator.normal(size=40) * 3)
+    cells, names = world.sample(generator.integers(1, 4)), list(world.model.alternatives)
+    change, informed = world.form("change", cells), world.form("full_information", cells)
+    shares = cells.counts.sum(axis=0) / cells.people
+    margins = 2.4 * np.sqrt(shares * (1 - shares) / cells.people + (2 / cells.people) ** 2)
+    for theta in generator.normal(size=(10, len(world.theta))) * 10.0 ** generator.uniform(-3, 1, (10, 1)):
+        ends = dict(
+            zip(change.measures + informed.measures, [*change.bounds(theta), *informed.bounds(theta)], strict=True)
+        )
+        for name, share, margin in zip(names, shares, margins, strict=True):
+            for effect in (*ends["change", name], *-ends["observed", name]):
+                assert max(share - margin, 0) - 1 <= effect <= min(share + margin, 1)
+    settings = world.settings("change") | {"solver": "structured"}
+    settings["scenario"] |= {"discretisation": {"method": "scattered"}}
+    rows = [{"measure": "change", "alternative": name, "lower": -1.0, "upper": 1.0} for name in names]
+    rows = within_possible(open_scenario(settings, cells, world.cases("change")), rows, 0)
+    for row, share, margin in zip(rows, shares, margins, strict=True):
+        assert share - 1 - margin <= row["lower"] <= share - 1 < share <= row["upper"] <= share + margin
+
+
+def intervals(world, kind, cells, test="likelihood_ratio", box=None, **search):
+    settings, none = world.settings(kind, test, **search), np.empty((0, len(world.theta)))
+    known = world.theta[None] * np.linspace(0, 1, 9)[:, None] if test == "andrews_shi" else none
+    rows = over_region(settings, cells, world.cases(kind), box or world.box(), known)[2]
+    return {(row["measure"], row["alternative"]): row for row in rows}
+
+
+@pytest.mark.parametrize("test", ["likelihood_ratio", "paper"])
+def test_with_both_signs_in_the_region_a_change_may_do_anything(test):
+    world = World()
+    cells = world.sample()
+    row, share = intervals(world, "change", cells, test)["change", "B"], cells.counts[:, 1].mean()
+    margin = 2.25 * np.sqrt(share * (1 - share) / 300)
+    assert [row["lower"], row["upper"]] == pytest.approx([share - 1 - margin, share + margin], abs=0.01)
+    assert row["converged"]
+    negative = Box(np.array([-3.0, -3.0]), np.array([0.0, 3.0]), world.theta[None])
+    assert intervals(world, "change", cells, test, negative)["change", "B"]["lower"] == 0
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("test", ["likelihood_ratio", "andrews_shi"])
+def test_the_ends_are_those_of_a_fine_grid(kind, test):
+    world = World(share=0.8, size=1, cells=200)
+    cells, search = (
+        world.sample(3),
+        {"pilot": 99, "statistic": "kolmogorov_smirnov", "instruments": "quantiles", "budget": 4000},
+    )
+    criterion = Criterion.of(world.model, cells, world.settings(kind, test, **search)["search"], region_level(0.95))
+    grid = [
+        theta for theta in np.linspace(-1.6, 0, 321)[:, None] if criterion.statistic(theta, 0.8) <= criterion.critical
+    ]
+    assert -1.5 < grid[0][0] < grid[-1][0] < -0.1
+    form = world.form(kind, cells)
+    bounds, found = np.array([form.bounds(theta) for theta in grid]), intervals(world, kind, cells, test, **search)
+    for measure, lower, upper in zip(
+        form.measures, bounds[..., 0].min(axis=0), bounds[..., 1].max(axis=0), strict=True
+    ):
+        ends = [found[measure]["lower"], found[measure]["upper"]]
+        # A count moves by whole cells, and the grid may step over one.
+        step = 1e-9 + (measure[0] == "outside") / 200
+        assert ends == pytest.approx([lower, upper], abs=0.03 * (upper - lower) + step), measure
+
+
+@pytest.mark.parametrize(
+    ("outside", "clarity", "share"), [(None, 1, 1), (0, 0.6, 0), (None, 0.2, 0.5), (0, 0.01, 0.75)]
+)
+def test_in_100_samples_the_true_theta_passes_and_its_bounds_hold_the_truth(outside, clarity, share):
+    """Any interval over the region then holds it too."""
+    world = World(outside=outside, clarity=clarity, share=share, cells=250)
+    truths = world.truths()
+    held = dict.fromkeys(truths, 0)
+    for _ in range(100):
+        cells = world.sample()
+        if LikelihoodRatio(world.model, cells, 0, 1).statistic(world.theta, share) <= critical_value(
+            region_level(0.95)
+        ):
+            for form in (world.form(kind, cells) for kind in KINDS):
+                for measure, (lower, upper) in zip(form.measures, form.bounds(world.theta), strict=True):
+                    if measure in held:
+                        held[measure] += lower <= truths[measure] <= upper
+    # A rate of 0.95 gives fewer than this once in a hundred trials.
+    assert min(held.values()) >= 90
+
+
+@pytest.mark.slow
+def test_in_100_samples_each_interval_holds_the_truth():
+    world = World(share=0.75, clarity=0.3, cells=300, size=1)
+    truths = world.truths()
+    held, widths = dict.fromkeys(truths, 0), []
+    for _ in range(100):
+        cells = world.sample()
+        rows = {key: row for kind in KINDS for key, row in intervals(world, kind, cells).items()}
+        widths.append(rows["change", "B"]["upper"] - rows["change", "B"]["lower"])
+        for measure, truth in truths.items():
+            held[measure] += rows[measure]["lower"] <= truth <= rows[measure]["upper"]
+    assert min(held.values()) >= 95
+    assert np.median(widths) < 0.4

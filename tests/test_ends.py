@@ -1,0 +1,81 @@
+"""The search by gradients, on regions whose ends are known."""
+
+import numpy as np
+import pytest
+import scipy
+
+from choicebounds.basics.box import Box
+from choicebounds.inference.verdicts import Verdicts
+from choicebounds.models.functions import Quantities
+from choicebounds.models.linear.model import LinearModel
+from choicebounds.search.ends import find_ends
+from choicebounds.search.extremes import Search
+from choicebounds.search.projections import attained, project
+
+# Very thin, and in units that differ a thousandfold.
+ROOT = np.array([[1.0, 0, 0], [0.99, 0.05, 0], [0.3, -0.2, 0.4]]) * [[1], [1e-3], [1]]
+PRECISION, CENTRE = np.linalg.inv(ROOT @ ROOT.T), np.array([0.5, 0.001, -1])
+QUANTITIES = Quantities(LinearModel(["A", "B"], ["x", "y", "z"]), {"sum": "x + z"})
+BOX = Box(np.full(3, -9.0), np.full(3, 9.0), np.zeros((1, 3)))
+
+
+def ellipsoid(theta):
+    return (theta - CENTRE) @ PRECISION @ (theta - CENTRE)
+
+
+def slopes(theta):
+    return 2 * PRECISION @ (theta - CENTRE)
+
+
+def explored(statistic, gradient, critical, box=BOX, information=PRECISION, **more):
+    search = Search(np.random.default_rng(0), gradient=gradient, information=lambda *_: information, **more)
+    found = find_ends(statistic, critical, box, QUANTITIES, search)
+    blank, accepted = np.zeros(len(found.thetas)), found.statistics[:, None] <= critical
+    verdicts = Verdicts(found.thetas, found.statistics, blank, blank[:, None], accepted)
+    rows = project("test", "optimisation", QUANTITIES, box, verdicts, [0.95], found.converged[None])
+    return found.thetas[accepted[:, 0]], rows
+
+
+def test_the_ends_and_the_outline_of_an_ellipsoid():
+    inside, rows = explored(ellipsoid, slopes, 4.0, featured=[0, 2])
+    directions = np.vstack([np.eye(3), [1, 0, 1]])
+    reach = 2 * np.linalg.norm(directions @ ROOT, axis=1)
+    assert (rows["upper"] - directions @ CENTRE).to_numpy() == pytest.approx(reach, rel=3e-3)
+    assert (directions @ CENTRE - rows["lower"]).to_numpy() == pytest.approx(reach, rel=3e-3)
+    assert rows["converged"].all()
+    assert not rows["whole_box"].any()
+    assert max(map(ellipsoid, inside)) <= 4
+    area = 4 * np.pi * np.sqrt(np.linalg.det((ROOT @ ROOT.T)[np.ix_([0, 2], [0, 2])]))
+    assert 0.93 * area < scipy.spatial.ConvexHull(inside[:, [0, 2]]).volume <= area
+
+
+def test_an_empty_region():
+    assert explored(ellipsoid, slopes, -1.0)[1]["empty"].all()
+
+
+def test_the_whole_box_is_told_from_one_that_lacks_a_corner():
+    def rows(critical):
+        return explored(np.sum, np.ones_like, critical, information=np.eye(3))[1]
+
+    assert rows(27.1)["whole_box"].all()
+    almost = rows(26.9)
+    assert almost["upper_at_edge"][:3].all()
+    assert not almost["whole_box"].any()
+
+
+def test_a_ragged_region_is_not_called_converged():
+    waves = np.random.default_rng(0).normal(size=(40, 3)) * 8
+
+    def statistic(theta):
+        return theta @ theta + 2 * np.cos(waves @ theta).sum()
+
+    def gradient(theta):
+        return 2 * theta - 2 * np.sin(waves @ theta) @ waves
+
+    assert not explored(statistic, gradient, 10.0, information=np.eye(3))[1]["converged"].any()
+
+
+def test_few_thetas_attain_all_the_ends():
+    thetas = np.array([[0, 0, 1], [1, 1, 1], [-1, 0, 0], [-1, -1, -1], [5, 5, 5.0]])
+    rows = attained(QUANTITIES, thetas, np.arange(5) < 4)
+    assert rows == {(name, side): row for name in ("x", "y", "z", "sum") for side, row in (("lower", 3), ("upper", 1))}
