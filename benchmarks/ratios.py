@@ -24,8 +24,11 @@ from choicebounds.counterfactuals.scenarios import open_scenario
 from choicebounds.data.changes import cases_of
 from choicebounds.inference import identified_set, paper
 from choicebounds.inference.bootstrap import Bootstrap, count_changes
+from choicebounds.inference.paper_limits import PaperLimits
+from choicebounds.models.base import Resolution
 from choicebounds.planning.runs import Run
 from choicebounds.search.grids import anneal, grid_axes, product_of
+from choicebounds.search.paper_limits import judge, judge_chains
 from choicebounds.solvers import conic
 from choicebounds.solvers.routes import Solver
 from choicebounds.solvers.tolerances import AGREEMENT
@@ -33,6 +36,7 @@ from choicebounds.solvers.tolerances import AGREEMENT
 CELLS, SAMPLED, STEPS, REPLICATES = 16, 16, 10, 500
 # The values of θ in Appendix E's search.
 FULL_SEARCH = 2_010_000
+LONG_PATH, LIMITS_TARGET = 2000, 100
 
 
 class Row(NamedTuple):
@@ -66,12 +70,12 @@ def single_programs(points: int, distance_target: int) -> Iterator[Row]:
 
     projections = [(block, target, measured, 1) for block, target in zip(blocks, targets, strict=True)]
     programs = [functools.partial(conic.support_program, *pair) for pair in zip(blocks, directions, strict=True)]
-    for name, answers, baseline, judge, target in (
+    for name, answers, baseline, referee, target in (
         ("distance", distances, distance_baseline(projections), "clarabel", distance_target),
         ("support value", supports, linear_baseline(programs), "highs", 50),
     ):
         seconds, ours = timed(functools.partial(answers, "structured"), 5)
-        difference = np.abs(ours - answers(judge)).max()
+        difference = np.abs(ours - answers(referee)).max()
         yield Row(f"One {name}, {states.shape[1]:,} states", seconds / CELLS, baseline, 1, difference, target)
 
 
@@ -83,7 +87,7 @@ def _box(run: Run) -> Box:
 def annealing_path(run: Run, box: Box) -> Iterator[Row]:
     """For each θ, the baseline solves (D.6) in each cell, and (D.8) in each cell and replicate unless C = 0."""
     cells, generator, found = run.sample.cells, np.random.default_rng(0), list[Floats]()
-    sets, measured = run.model.prediction_sets(run.resolution, Solver()), paper.measured_alternatives(cells)
+    sets, measured = run.model.prediction_sets(Resolution(), Solver()), paper.measured_alternatives(cells)
 
     def energy(theta: Floats) -> float:
         found.append(paper.cell_distances(sets, cells, theta, range(len(cells))))
@@ -100,7 +104,7 @@ def annealing_path(run: Run, box: Box) -> Iterator[Row]:
     seconds = for_statistic + timed(lambda: decide(path))[0]
 
     changes = np.array([count_changes(cells, 0, replicate) for replicate in range(REPLICATES)])
-    moved, problems = np.argwhere(changes.sum(axis=2)), run.model.problems(run.resolution)
+    moved, problems = np.argwhere(changes.sum(axis=2)), run.model.problems(Resolution())
     statistics, bootstraps, differences = [], [], []
     for step, (replicate, x) in zip(
         generator.integers(STEPS, size=SAMPLED), generator.choice(moved, SAMPLED), strict=True
@@ -116,6 +120,30 @@ def annealing_path(run: Run, box: Box) -> Iterator[Row]:
     yield Row(name, seconds / STEPS, distance_baseline(bootstraps), programs, max(differences), 500)
     alone = distance_baseline(statistics)
     yield Row("Its statistic alone", for_statistic / STEPS, alone, len(cells), max(differences), None)
+
+
+def against_the_limits(run: Run, box: Box, programs: Row) -> bool:
+    """The same test in closed form, set-up included. It must beat our own programs on their default grid."""
+    cells, settings = (
+        run.sample.cells,
+        run.settings | {"share": 0.0, "grid": run.settings["grid"] | {"iterations": LONG_PATH}},
+    )
+
+    def path() -> Floats:
+        test = PaperLimits(run.model, cells, 0, REPLICATES)
+        return judge_chains(test, cells, box, box.anchors, range(1), settings).thetas
+
+    test = PaperLimits(run.model, cells, 0, REPLICATES)
+    test.values(box.anchors[0])  # Leave compilation out of the times.
+    seconds, thetas = timed(path)
+    alone, paired = (timed(functools.partial(judge, test, thetas, 0.0, [0.95], threads))[0] for threads in (1, 2))
+    ratio, hours = programs.seconds * LONG_PATH / seconds, FULL_SEARCH * seconds / LONG_PATH / 3600
+    print(
+        f"`paper` against the limits: {_duration(seconds / LONG_PATH)} for each θ, {ratio:,.0f} times as fast as "
+        f"by our programs (target {LIMITS_TARGET}, {verdict(ratio >= LIMITS_TARGET)}). The full UK search would take "
+        f"{hours:.1f} core-hours. Two threads give {alone / paired:.1f} times one."
+    )
+    return ratio >= LIMITS_TARGET
 
 
 def _feasibility(blocks: conic.Constraints, target: Floats) -> Any:
@@ -145,6 +173,7 @@ def dgp3_set() -> Row:
 def counterfactual(run: Run, theta: Floats) -> Row:
     """The baseline solves (21) for each cell's greatest and least share. We solve all that we report."""
     block, solver, asked = run.scenarios["labour_social_care"].block, Solver(), list[tuple[Question, float]]()
+    block = block | {"discretisation": block["discretisation"] | {"method": "scattered"}}
     cases = cases_of(run.sample, run.study.layout(), block)
     scenario = open_scenario(run.settings | {"scenario": block}, run.sample.cells, cases)
 
@@ -194,9 +223,10 @@ def main() -> int:
     ours = FULL_SEARCH * path[0].seconds / 3600
     whole, statistic = (FULL_SEARCH * row.programs * row.baseline.seconds / 3600 for row in path)
     print(
-        f"Full UK search, in core-hours: ours {ours:,.0f}, the baseline {whole:,.0f}, its statistic {statistic:,.0f}."
+        f"Full UK search, in core-hours: our programs {ours:,.0f}, the baseline {whole:,.0f}, "
+        f"its statistic {statistic:,.0f}."
     )
-    return 0 if all(row.met for row in rows) else 1
+    return 0 if against_the_limits(election, box, path[0]) and all(row.met for row in rows) else 1
 
 
 if __name__ == "__main__":

@@ -14,8 +14,8 @@ audit_programs: 400
 counterfactual_thetas: 2000
 
 studies:
-  uk2017: {grid: *search, informed_share: 0}
-  uk2017_synthetic: {grid: *search, informed_share: 0}
+  uk2017: {grid: *search, informed_share: [0]}
+  uk2017_synthetic: {grid: *search, informed_share: [0]}
   dgp1: {discretisation: {points: 25, types: 51}}
   dgp2: &goods
     discretisation: {points: 9, types: 21}

@@ -129,7 +129,7 @@ def test_gradients_equal_differences(kind, outside, share):
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize(("outside", "share"), [(None, 0), (0, 0.3)])
 def test_the_bounds_hold_those_of_the_programs(kind, outside, share):
-    """One cell has no error in X, and ten million people have next to none in Y. The inner grid's Q lies in the true one."""
+    """Ten million people in one cell have next to no sampling error. The inner grid's Q lies in the true one."""
     world = World(seed=3, cells=1, outside=outside, share=share)
     shares = world.shares(world.covariates)
     form = world.form(kind, Cells(world.covariates, np.rint(1e7 * shares).astype(int)))

@@ -56,6 +56,15 @@ def assert_same(old, new):
     pd.testing.assert_frame_equal(new[list(old)], old, check_dtype=False, **CLOSE)
 
 
+def assert_corrected(old, new):
+    """The first release made no allowance for sampling error in `observed`."""
+    sampled = old["measure"] == "observed"
+    assert_same(old[~sampled], new[~sampled])
+    outward = (new["upper"] - old["upper"])[sampled].to_numpy()
+    assert (outward > 0).all()
+    assert (old["lower"] - new["lower"])[sampled].to_numpy() == pytest.approx(outward, abs=1e-5)
+
+
 @pytest.mark.parametrize("study", STUDIES)
 def test_a_saved_config_gives_the_same_numbers(released, repeated, study):
     old, new = (load_results(folder / "results" / study) for folder in (released, repeated))
@@ -63,15 +72,12 @@ def test_a_saved_config_gives_the_same_numbers(released, repeated, study):
     assert set(old._record["files"]) <= set(new._record["files"])
     assert old._record["data"] == new._record["data"]
     assert all(set(table) <= set(new.files[name]) for name, table in old.files.items())
-    for name in old.files.keys() & {
-        "estimates",
-        "hypotheses",
-        "counterfactuals",
-        "bounds",
-        "representation",
-        "probits",
-    }:
+    for name in old.files.keys() & {"estimates", "hypotheses", "bounds", "representation", "probits"}:
         assert_same(old.files[name], new.files[name])
+    if study == "entry":
+        assert_same(old.files["counterfactuals"], new.files["counterfactuals"])
+    elif "counterfactuals" in old.files:
+        assert_corrected(old.files["counterfactuals"], new.files["counterfactuals"])
     if len(old.projections):
         keys = ["test", "level", "parameter", "informed_share", "piece"]
         both = old.projections.merge(new.projections, on=keys, suffixes=("", "_new"), validate="1:1")

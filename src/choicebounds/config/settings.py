@@ -12,7 +12,7 @@ from choicebounds.basics.errors import suggest
 from choicebounds.basics.limits import MOST_POINTS, MOST_REPLICATES
 from choicebounds.inference.andrews_shi import Form
 from choicebounds.inference.instruments import InstrumentKind
-from choicebounds.problems.priors import Method
+from choicebounds.problems.priors import Discretisation
 from choicebounds.solvers.routes import SolverName
 
 RegionTest = Literal["paper", "andrews_shi", "likelihood_ratio", "identified_set"]
@@ -91,7 +91,7 @@ class Strict(BaseModel):
 
 
 class DiscretisationSettings(Strict):
-    method: Method | None = Field(
+    method: Discretisation | None = Field(
         None, description="How continuous variables are made finite: `limits` for `linear` on data, or else `outer`."
     )
     points: Points | None = Field(

@@ -18,7 +18,7 @@ from choicebounds.config.steps import Condition
 from choicebounds.data.locate import SYNTHETIC
 from choicebounds.models.base import Model
 from choicebounds.models.functions import Function
-from choicebounds.problems.priors import Method
+from choicebounds.problems.priors import Discretisation
 
 # Columns of regions/<test>.csv.
 RESERVED_PREFIXES = ("accepted",)
@@ -178,7 +178,7 @@ class Study(RunSettings, StudyKeys):
         return "'paper.moment_selection'" if self.paper.moment_selection else None
 
     @property
-    def method(self) -> Method:
+    def method(self) -> Discretisation:
         """Of the discretisation. Numbers of points ask for a grid."""
         given = self.discretisation
         on_grid = self._needs_programs or self.simulation or given.points or given.types or given.states

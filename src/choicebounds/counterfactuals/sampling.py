@@ -77,7 +77,8 @@ class People:
         """In each term."""
         _, totals, error = self._spread(terms, chosen)
         pulls = self.weights * totals[self.units]
-        return self.weights + (2 * side - 1) * self._critical * (pulls - self.weights * pulls.sum()) / (error + 1e-12)
+        by_error: Floats = (pulls - self.weights * pulls.sum()) / (error + 1e-12)
+        return self.weights + (2 * side - 1) * self._critical * by_error
 
     def share_limits(self, y: int) -> Floats:
         """The confidence limits of an alternative's share."""

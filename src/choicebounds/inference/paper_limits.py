@@ -1,8 +1,8 @@
 """The statistic (15) and its bootstrap (16), with each cell's limits in place of its Q.
 
-The limits are a convex set that holds Q, so this tests weaker inequalities of the same form, and is valid as the paper's
-test is. It needs no grid for V. Both statistics are linear in the squared distances, with weights that do not depend
-on θ, so all replicates together cost one product of a matrix and a vector.
+The limits are a convex set that holds Q, so this tests weaker inequalities of the same form, and is as valid as the
+paper's test. It needs no grid for V. Both statistics are linear in the squared distances, with weights that do not
+depend on θ, so all replicates together cost one product of a matrix and a vector.
 """
 
 import functools
@@ -26,7 +26,7 @@ PERCENT, SMALLEST_ROOT = 100.0, 1e-9
 
 
 class PaperLimits:
-    """The test for one sample. Its replicates are those of the programs' route, and serve every θ and informed share."""
+    """The test for one sample. Its replicates are those of the programs' route, and serve every θ and share."""
 
     def __init__(self, model: Model, cells: Cells, seed: int, replicates: int) -> None:
         self.limits_at, self._omit = remembered_limits(model, cells.covariates), cells.counts.shape[1] - 1

@@ -13,7 +13,7 @@ from choicebounds.basics.box import Box
 from choicebounds.basics.cells import Cells
 from choicebounds.basics.likelihood import Fit
 from choicebounds.models.equilibrium_set import EquilibriumSet
-from choicebounds.problems.priors import Method
+from choicebounds.problems.priors import Discretisation
 from choicebounds.solvers.routes import Primitives, Solver
 
 
@@ -21,7 +21,7 @@ from choicebounds.solvers.routes import Primitives, Solver
 class Resolution:
     """How continuous variables are made finite. None leaves the number to the model."""
 
-    method: Method = "outer"
+    method: Discretisation = "outer"
     points: int | None = None  # for each coordinate of the state
     types: int | None = None
     # The grids of method `paper`, for a model whose paper prints them.

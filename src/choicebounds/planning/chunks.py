@@ -262,9 +262,8 @@ def limits_seconds(cells: Cells, replicates: int = REPLICATE_BLOCK) -> float:
     """Of the `paper` test at one θ, against the limits."""
     mixed = cells.heads[np.count_nonzero(cells.counts, axis=1) > 1]
     projections = len(cells) + float(np.minimum(replicates, 3.0 * mixed**2).sum())
-    return (
-        3e-4 + 4e-7 * cells.counts.size + 3e-8 * projections * cells.counts.shape[1] + 5e-10 * replicates * len(cells)
-    )
+    by_cell = int(cells.counts.shape[1]) * (4e-7 * len(cells) + 3e-8 * projections)
+    return 3e-4 + by_cell + 5e-10 * replicates * len(cells)
 
 
 def plan_paper_limits(settings: RunSettings, parameters: Sequence[str], cells: Cells) -> Plan:

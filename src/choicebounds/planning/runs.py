@@ -126,7 +126,9 @@ class Run(Sources):
 
     @functools.cached_property
     def resolution(self) -> Resolution:
-        return self.model.resolve(Resolution(**self.study.discretisation.model_dump() | {"method": self.study.method}))
+        return self.model.resolve(
+            replace(Resolution(**self.study.discretisation.model_dump()), method=self.study.method)
+        )
 
     @functools.cached_property
     def _origin(self) -> dict[str, Any]:

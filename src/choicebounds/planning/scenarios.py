@@ -1,6 +1,6 @@
 """A study's counterfactual scenarios, with their defaults filled in and their work sized."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -35,8 +35,8 @@ class ScenarioPlan:
 
 def _resolution(study: Study, scenario: Scenario, model: Model) -> Resolution:
     if (own := scenario.discretisation) is not None:
-        return model.resolve(Resolution(**own.model_dump() | {"method": own.method or "outer"}))
-    given = study.discretisation.model_dump() | {"method": study.method}
+        return model.resolve(replace(Resolution(**own.model_dump()), method=own.method or "outer"))
+    given: dict[str, Any] = study.discretisation.model_dump() | {"method": study.method}
     if study.method not in ("paper", "scattered", "limits"):
         given = {"method": "scattered", "types": given["types"]}
     return model.resolve(Resolution(**given))

@@ -14,9 +14,8 @@ import scipy
 
 from choicebounds.basics.arrays import Floats
 
-Discretisation = Literal["outer", "inner", "paper", "scattered"]
 # `limits` needs no states. The few programs that it is set beside have scattered ones.
-Method = Literal["limits", Discretisation]
+Discretisation = Literal["limits", "outer", "inner", "paper", "scattered"]
 
 # `outer` moves the mass beyond this many standard deviations, 3e-5 on each side, to its last point.
 TAIL = 4.0

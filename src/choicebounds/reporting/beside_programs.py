@@ -30,11 +30,16 @@ def paper_beside(quantities: Quantities, region: Verdicts, solved: Verdicts, lev
     """A row for each end of `paper`. The programs' columns are blank where there was no time for them."""
     places, rows = {theta.tobytes(): place for place, theta in enumerate(solved.thetas)}, []
     for column, level in enumerate(levels):
+        ends = quantities(region.thetas[region.accepted[:, column]])
         for (name, side), row in attained(quantities, region.thetas, region.accepted[:, column]).items():
             theta, programs = region.thetas[row], [None] * 3
             if (place := places.get(theta.tobytes())) is not None:
                 programs = [solved.statistics[place], solved.p_values[place], solved.accepted[place, column]]
-            closed = [quantities(theta[None])[name][0], region.statistics[row], region.p_values[row]]
+            closed = [
+                ends[name].min() if side == "lower" else ends[name].max(),
+                region.statistics[row],
+                region.p_values[row],
+            ]
             rows.append([level, name, side, *closed, *programs, *theta])
     return pd.DataFrame(rows, columns=[*TEST_COLUMNS, *(f"at {name}" for name in quantities.parameters)])
 

@@ -30,7 +30,7 @@ def _rows(form: ClosedForm, effects: Effects) -> list[Row]:
         about
         | {"measure": name, "alternative": y, "lower": ends.min() + 0.0, "upper": ends.max() + 0.0}
         | {"converged": bool(settled), "inner_approximation": not settled}
-        for (name, y), ends, settled in zip(form.measures, effects.ends, effects.converged.all(axis=1), strict=True)
+        for (name, y), ends, settled in zip(form.measures, effects.ends, map(all, effects.converged), strict=True)
     ]
 
 
@@ -74,7 +74,7 @@ def over_region(settings: Mapping[str, Any], cells: Cells, cases: Cases, box: Bo
 
 
 def for_programs(form: ClosedForm, effects: Effects, slots: int) -> dict[str, Any]:
-    """At most so many θ of Table 6's ends. Each end has its measure, side and row, and the closed form to be checked."""
+    """At most so many θ of Table 6's ends. Each end has its measure, side and row, and its closed form."""
     thetas: dict[tuple[float, ...], int] = {}
     ends, values, closed = [], [], []
     if isinstance(form, Change) and slots and effects.tried:

@@ -43,8 +43,9 @@ SIGNS = {
     "welfare": "Losses are informed minus factual: a positive one is what people would gain from full information.",
 }
 NO_CONSTANTS = (
-    "The payoff has no constants, so whatever makes an alternative popular beyond its attributes is read as information. "
-    "Full information then seems to cost popular alternatives, and to help the others. Compare with 'constants: true'."
+    "The payoff has no constants, so whatever makes an alternative popular beyond its attributes is read as "
+    "information. Full information then seems to cost popular alternatives, and to help the others. Compare with "
+    "'constants: true'."
 )
 POINTS = ("complete", "degenerate", "truth")
 
@@ -122,7 +123,8 @@ def _region_notes(rows: pd.DataFrame, closed: bool) -> list[str]:
     if not rows["converged"].all():
         remedy = "search.effort" if closed else "counterfactual_thetas' or 'grid.points"
         notes.append(
-            f"Where {UNCONVERGED} follows, the search was too short or too coarse: the true interval may be much wider. Raise '{remedy}'."
+            f"Where {UNCONVERGED} follows, the search was too short or too coarse: the true interval may be much "
+            f"wider. Raise '{remedy}'."
         )
     if rows["limited_by_box"].any():
         notes.append("A region reaches the edge of the search box, so a larger box may widen its intervals.")

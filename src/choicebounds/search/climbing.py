@@ -19,7 +19,7 @@ Slope = Callable[[Floats], tuple[float, Callable[[], Floats]]]
 GAIN = 5e-4
 # SLSQP has one tolerance for the height and the constraint. An excess of this much is worth about the whole range.
 EXCESS_UNIT = 50.0
-# At a kink its line search can stall for hundreds of steps. A climb ends after so many that it did not ask the slope of.
+# At a kink its line search can stall for hundreds of steps. So many that lead nowhere end a climb.
 MOST_STEPS, MOST_RETREATS = 50, 12
 
 

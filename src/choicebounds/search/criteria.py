@@ -63,7 +63,10 @@ class Criterion:
             )
         if block["test"] == "paper":
             paper = PaperLimits(model, cells, block["seed"], block["replicates"])
-            excess, slopes = (functools.partial(method, level=level) for method in (paper.excess, paper.gradient))
+            excess, slopes = (
+                functools.partial(paper.excess, level=level),
+                functools.partial(paper.gradient, level=level),
+            )
             return cls(model, excess, 0.0, slopes, search, level, limits_at=paper.limits_at)
         if block["test"] == "likelihood_ratio":
             ratio = LikelihoodRatio(model, cells, block["seed"], block["splits"])

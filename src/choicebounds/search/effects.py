@@ -122,7 +122,7 @@ def find_effects(
     ranges: Floats,
     search: Search,
 ) -> Effects:
-    """`bounds` gives each [measure, side] at a θ, within `ranges`, and `slope` a smooth function that rises with one."""
+    """`bounds` gives each [measure, side] at a θ, within `ranges`, and `slope` a smooth function for each."""
     regions = regions_of(statistic, critical, boxes, search)
     for region in regions:
         _admit_known(region, known, search)

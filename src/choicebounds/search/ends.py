@@ -60,7 +60,7 @@ def find_ends(
     converged = np.ones((len(names), 2), bool)
 
     def heights(theta: Floats) -> Floats:
-        return np.nan_to_num(np.array(list(quantities(theta[None]).values())) * signs).ravel()
+        return np.nan_to_num(np.outer(list(quantities(theta[None]).values()), signs)).ravel()
 
     def slope(name: str, sign: int) -> Slope:
         def height(thetas: Floats) -> Floats:

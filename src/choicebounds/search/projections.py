@@ -44,7 +44,7 @@ def attained(quantities: Quantities, thetas: Floats, accepted: Bools) -> dict[tu
     for name, values in quantities(thetas[rows]).items():
         for side, heights in zip(SIDES, (-values, values), strict=True) if name not in endless else ():
             reaching[name, side] = heights >= heights.max() - EDGE * np.ptp(heights)
-    found, left = {}, dict(reaching)
+    found, left = dict[tuple[str, str], int](), dict(reaching)
     while left:
         best = int(np.sum(list(left.values()), axis=0).argmax())
         found |= {end: int(rows[best]) for end, there in left.items() if there[best]}
@@ -70,7 +70,8 @@ def project(
 
     An end is *at the edge* if its own parameter is on a face of the box. It is *limited by the box* if a θ that
     attains it is on any face, for a larger box might then move it. The parameter of
-    β/σ is β. A region is the *whole box* if it spans that, and no θ was rejected. `gap` is the wider of a product grid's steps beyond the two ends.
+    β/σ is β. A region is the *whole box* if it spans that, and no θ was rejected. `gap` is the wider of a product
+    grid's steps beyond the two ends.
     """
     rows: list[dict[str, Any]] = []
     on_edge, size = box.on_edge(verdicts.thetas, EDGE if converged is None else NEAR_EDGE), len(box.lower)

@@ -57,7 +57,7 @@ def first_shape(region: Region, information: Information) -> Floats:
     theta = region.box.anchors[0]
     moves = region.jacobian(region.point_of(theta))
     precision = moves.T @ information(theta, 1e-7 * region.box.width) @ moves / 9 + 4 * np.eye(len(theta))
-    return _root(np.linalg.inv(precision))
+    return _root(np.asarray(np.linalg.inv(precision), float))
 
 
 def spread_of(points: Floats, shape: Floats) -> Floats:

@@ -1,8 +1,8 @@
 """The greatest value of each of several functions over a region whose statistic has a gradient.
 
 Each piece of the box gets a climb, from the end of a ray. The piece that did best gets more, from other rays, until two
-reach the same summit: only then has the end *converged*. Only accepted points count, so an end can fall short, but never
-overshoot.
+reach the same summit: only then has the end *converged*. Only accepted points count, so an end can fall short, but
+never overshoot.
 """
 
 import itertools
@@ -108,10 +108,10 @@ class Summits:
         return self._plain and list(self._converged.values()).count(False) >= max(HOPELESS, len(self._converged) / 4)
 
     def push_all(self, slopes: Mapping[int, Slope], ceilings: Floats) -> Bools:
-        """Whether each end that has had a climb converged. One that another's climb has since passed is climbed again."""
+        """Whether each end has converged so far. One that another's climb has since passed is climbed again."""
         self._slopes |= slopes
-        for ends in (slopes, self._slopes):
-            for end in filter(self._passed, tracked(ends if ends is slopes or not self._hopeless() else {}, "ends")):
+        for end in tracked([*slopes, *self._slopes], "ends, each visited twice"):
+            if end not in self._converged or (self._passed(end) and not self._hopeless()):
                 self._converged[end] = self._push(end, self._slopes[end], ceilings[end])
                 self._settled[end] = self.heights[:, end].max()
         converged = np.ones(len(ceilings), bool)

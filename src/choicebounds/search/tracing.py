@@ -1,7 +1,7 @@
 """Points on the outline of a region in a plane, by the sandwich algorithm.
 
-Two directions' summits bound the outline between them from within, and their supporting lines from without. Where the two
-bounds are far apart, the next climb is at right angles to the chord.
+Two directions' summits bound the outline between them from within, and their supporting lines from without. Where
+those are far apart, the next climb is at right angles to the chord.
 """
 
 import itertools
@@ -47,7 +47,7 @@ def trace(summits: Summits, pair: list[int], accuracy: float) -> None:
             return
 
         def height(thetas: Floats) -> Floats:
-            return plane(thetas) @ normal
+            return np.asarray(plane(thetas) @ normal)
 
         summits.climb_from(
             furthest(normal),

@@ -32,7 +32,7 @@ PLAINLY = 0.05
 
 
 def selector(expected: Floats) -> Floats:
-    """An s in [0, 1] with s·z ≤ max(0, z), which is near equality if z is as `expected`. It is smooth for the search."""
+    """An s in [0, 1] with s·z ≤ max(0, z), which is near equality if z is as `expected`. It is smooth."""
     return np.asarray(expit(expected / SOFTNESS))
 
 

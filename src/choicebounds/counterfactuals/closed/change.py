@@ -101,7 +101,7 @@ class Change(ClosedForm):
         return self._factual(read, greatest, side) - self._fictional(theta, y, chose, read, greatest, greatest != side)
 
     def told_the_forecast(self, theta: Floats, measure: Measure, side: int, shares: Floats) -> float:
-        """An end with no sampling error, if the cells' choice probabilities were these. The programs are told the same."""
+        """An end with no sampling error, if these were the choice probabilities. The programs are told the same."""
         y = self._place(measure[1])
         read = functools.partial(self._column, theta, y)
         chose = np.clip(shares[self.people.cells, y], self._factual(read, False, 0), self._factual(read, True, 1))

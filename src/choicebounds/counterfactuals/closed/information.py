@@ -19,7 +19,7 @@ class FullInformation(ClosedForm):
             if name == "observed":
                 return np.asarray(read("informed", False) - (self.people.choices == y))
             factual = read("cap", False) if name == "best_case" else least_share(read, False, not side)
-            return (1 - self.share) * (read("informed", False) - factual)
+            return np.asarray((1 - self.share) * (read("informed", False) - factual))
 
         return self._mean(theta, y, terms, side, name == "observed")
 

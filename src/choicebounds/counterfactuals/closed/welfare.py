@@ -1,7 +1,7 @@
 """What people lose by not being fully informed, in units of σ.
 
-Let p be the informed probabilities, W(d) the mean best payoff at known payoffs d, and r the choices of the 1 − α who are
-not taken to be informed.
+Let p be the informed probabilities, W(d) the mean best payoff at known payoffs d, and r the choices of the 1 − α who
+are not taken to be informed.
 
 - At least Σ_y max(0, r_y − (1 − α)·p_y) of them would switch. At least r_y − (1 − α)·(1 − p_y) chose y rightly.
 - They lose most by learning nothing (Blackwell).
@@ -92,7 +92,8 @@ class Welfare(ClosedForm):
         def gradient() -> Floats:
             # Away from zero, where the worth of a unit has a kink.
             steps = np.copysign(STEP * self.model.scales(theta) / self._spreads, theta)
-            return (np.array([self._smooth(row, measure[0], side) for row in theta + np.diag(steps)]) - value) / steps
+            moved = np.array([self._smooth(row, measure[0], side) for row in theta + np.diag(steps)])
+            return np.asarray((moved - value) / steps)
 
         return value, gradient
 

@@ -1,0 +1,103 @@
+"""The linear model's default route: closed forms, with programs at the ends."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from commands import result_files, snakemake
+from surveys import write_survey
+
+from choicebounds import load_results
+from choicebounds.cli import main
+from choicebounds.config.loading import load_config
+
+STUDY = {
+    "tests": ["paper", "likelihood_ratio"],
+    "informed_share": [0, 0.8],
+    "splits": 2,
+    "replicates": 40,
+    "levels": [0.9],
+    "audit_programs": 2,
+    "grid": {"starts": 4, "iterations": 10},
+    "counterfactuals": {
+        "dearer": {"add": {"x0_a": 0.5}, "over": ["paper", "likelihood_ratio"]},
+        "informed": {"kind": "full_information", "over": ["likelihood_ratio", "hypotheses"]},
+    },
+    "hypotheses": {"near": {"x0": -0.8, "x1": 0.5}},
+}
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    write_survey(folder := tmp_path_factory.mktemp("limits"), STUDY)
+    snakemake(folder)
+    return folder
+
+
+def test_the_ends_are_optimised_and_the_programs_stand_beside_them(folder):
+    results = load_results(folder / "results/trial")
+    assert results._record["config"]["discretisation"]["method"] == "limits"
+    paper, beside = results.projections.query("test == 'paper'"), results.files["programs_at_ends"]
+    assert set(paper["method"]) == {"optimisation"}
+    assert paper["converged"].all()
+    assert beside["end"].to_numpy() == pytest.approx(paper[["lower", "upper"]].to_numpy().ravel())
+    # The limits hold Q, and are not far from it.
+    assert (beside["program_statistic"] >= 0.97 * beside["statistic"]).all()
+    assert (beside["program_statistic"] < 1.5 * beside["statistic"]).all()
+    assert "against the closed-form limits" in results.summary
+    assert len(results.files["audit"]) == 4
+
+
+def test_counterfactuals_narrow_with_the_share_and_21_stands_beside_them(folder):
+    results = load_results(folder / "results/trial")
+    change = results.counterfactuals.query("measure == 'change' and test == 'likelihood_ratio'")
+    assert change["converged"].all()
+    assert np.diff(change["upper"] - change["lower"]) < -0.3
+    assert change["lower"].iloc[0] < 0 <= change["lower"].iloc[1]
+    assert "hypothesis near" in set(results.counterfactuals["test"])
+    beside = results.files["counterfactual_programs"]
+    assert set(beside["test"]) == {"paper", "likelihood_ratio"}
+    assert len(beside) == 8
+    assert (beside["programs"] - beside["closed_form"]).abs().max() < 0.15
+
+
+def test_chunks_and_threads_change_no_verdict(folder, tmp_path):
+    write_survey(tmp_path, STUDY | {"chunks": {"theta": 20}})
+    snakemake(tmp_path, "--cores", 2, "--set-threads", "paper_limits=2", "--", "results/trial/regions/paper.csv")
+    assert len(list(tmp_path.glob("results/trial/work/paper/share_0.0/chains_*"))) == 2
+    split, whole = result_files(tmp_path), result_files(folder)
+    assert all(split[path] == whole[path] for path in split if path.name in ("paper.csv", "programs_at_ends.csv"))
+    assert len(pd.read_csv(tmp_path / "results/trial/regions/paper.csv")) > 80
+
+
+@pytest.mark.parametrize(
+    ("keys", "method"),
+    [
+        ({}, "limits"),
+        ({"discretisation": {"points": 5}}, "outer"),
+        ({"discretisation": {"method": "inner"}}, "inner"),
+        ({"paper": {"moment_selection": True}}, "outer"),
+        ({"tests": "identified_set"}, "outer"),
+    ],
+)
+def test_what_asks_for_a_grid_gets_one(tmp_path, keys, method):
+    write_survey(tmp_path, keys)
+    assert load_config([tmp_path / "config.yaml"]).studies["trial"].method == method
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"discretisation": {"method": "limits"}, "tests": "identified_set"}, "does not serve the test"),
+        (
+            {
+                "discretisation": {"method": "outer"},
+                "counterfactuals": {"loss": {"kind": "welfare", "discretisation": {"method": "limits"}}},
+            },
+            "only if the study has it",
+        ),
+    ],
+)
+def test_limits_are_refused_where_they_do_not_serve(tmp_path, capsys, keys, message):
+    write_survey(tmp_path, keys)
+    assert main(["check", "--directory", str(tmp_path)]) == 1
+    assert message in capsys.readouterr().err
