@@ -124,7 +124,9 @@ def lacking_among_kept(table: Table, layout: Layout, columns: Mapping[str, Float
             continue
         # Zero is an ordinary value of a dummy, and one amount may well be zero.
         amounts = sum(len(np.unique(values)) > 2 for values in own)
-        if amounts > 1 or (amounts and chance < 0.001):
+        # So may a few people's distances, unless zero is otherwise rare.
+        rare = amounts > 1 and zeros.sum() > 10 * len(zeros) * np.prod([np.mean(values == 0) for values in own])
+        if (amounts > 1 and chance < 0.05) or rare or (amounts and chance < 0.001):
             evidence.setdefault(place, f"{zeros.sum():,} people have 0 for all its attributes")
     return [
         f"'{_names(layout)[place]}' seems not to be available to everyone: {words}, and none of them chose it. The "

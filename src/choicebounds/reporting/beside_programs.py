@@ -51,10 +51,14 @@ def paper_words(table: pd.DataFrame, tried: int) -> str:
         return text
     positive = solved[solved["statistic"] > 0]
     ratios = (positive["program_statistic"] / positive["statistic"]).astype(float)
-    ratio = f", with a statistic of {ratios.median():.2f} times the closed form's at the median" if len(ratios) else ""
+    ratio = (
+        f", and their statistic was {ratios.min():.2f} to {ratios.max():.2f} times the closed form's"
+        if len(ratios)
+        else ""
+    )
     return (
-        f"{text} The programs were solved at the θ of {len(solved)} of its {len(table)} ends, and accept "
-        f"{int(solved['program_accepted'].sum())} of those{ratio}. See programs_at_ends.csv."
+        f"{text} The programs were solved at the θ of {len(solved)} of its {len(table)} ends{ratio}. "
+        "See programs_at_ends.csv."
     )
 
 

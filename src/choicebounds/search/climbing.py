@@ -1,6 +1,5 @@
-"""One run of SLSQP up a smooth function, subject to "statistic ≤ critical value" and the box."""
+"""SLSQP up a smooth function, subject to "statistic ≤ critical value" and the box."""
 
-import contextlib
 import functools
 from collections.abc import Callable
 from typing import Any
@@ -20,7 +19,8 @@ GAIN = 5e-4
 # SLSQP has one tolerance for the height and the constraint. An excess of this much is worth about the whole range.
 EXCESS_UNIT = 50.0
 # At a kink its line search can stall for hundreds of steps. So many that lead nowhere end a climb.
-MOST_STEPS, MOST_RETREATS = 50, 12
+MOST_STEPS, MOST_RETREATS, MOST_RUNS = 50, 12, 3
+LONGEST_START = 0.7
 
 
 class _Stalled(Exception):
@@ -40,37 +40,59 @@ def _step_inside(region: Region, point: Floats, shape: Floats, known: Floats) ->
     return region.last_inside(known, point, 1e-2)
 
 
-def climb(region: Region, slope: Slope, start: Floats, shape: Floats, reach: float, gain: float = GAIN) -> Floats:
-    """The highest accepted θ that it finds. `reach` is about the function's range over the region."""
+def _run(region: Region, slope: Slope, start: Floats, shape: Floats, reach: float, gain: float) -> tuple[Floats, bool]:
+    """The highest accepted θ of one run, and whether SLSQP came to rest there."""
     tried: list[tuple[float, float, Floats]] = []  # the height, the excess and the point
-    steps = 0
+    steps, base = 0, slope(region.theta_of(start))[0]
+
+    def lifted(value: float) -> float:
+        """Bounded, or a ratio's pole outside the region would outweigh any excess."""
+        return float(np.arctan((value - base) / reach))
 
     @functools.lru_cache(1)
     def at(*step: float) -> tuple[float, Callable[[], Floats]]:
         if len(tried) - steps > MOST_RETREATS + steps / 2:
             raise _Stalled
-        height, gradient = slope(region.theta_of(point := start + shape @ step))
-        tried.append((height / reach, region.excess(point), point))
-        return height, gradient
+        value, gradient = slope(region.theta_of(point := start + shape @ step))
+        tried.append((lifted(value), region.excess(point), point))
+        return lifted(value), gradient
 
     def downhill(step: Floats) -> Floats:
         nonlocal steps
-        steps += 1
-        return np.asarray(-at(*step)[1]() @ region.jacobian(start + shape @ step) @ shape / reach)
+        steps, (height, gradient) = steps + 1, at(*step)
+        return np.asarray(-gradient() @ region.jacobian(start + shape @ step) @ shape * np.cos(height) ** 2 / reach)
 
+    # SLSQP's first step is as long as the slope, and should stay within the region's own size.
+    shape = shape / np.sqrt(max(1, np.linalg.norm(downhill(np.zeros(len(start)))) / LONGEST_START))
     inside = {
         "type": "ineq",
         "fun": lambda step: -region.excess(start + shape @ step) / EXCESS_UNIT,
         "jac": lambda step: -region.slopes(start + shape @ step) @ shape / EXCESS_UNIT,
     }
-    arguments: Any = {"fun": lambda step: -at(*step)[0] / reach, "jac": downhill, "method": "SLSQP"}
+    arguments: Any = {"fun": lambda step: -at(*step)[0], "jac": downhill, "method": "SLSQP"}
     arguments |= {"constraints": [inside, within_box(region, start, shape)]}
-    with contextlib.suppress(_Stalled):
-        scipy.optimize.minimize(x0=np.zeros(len(start)), options={"maxiter": MOST_STEPS, "ftol": gain}, **arguments)
+    arguments |= {"options": {"maxiter": MOST_STEPS, "ftol": gain}}
+    try:
+        rested = bool(scipy.optimize.minimize(x0=np.zeros(len(start)), **arguments).success)
+    except _Stalled:
+        rested = False
     height, _, point = max(tried, key=lambda found: (found[1] <= 0, found[0]))
     higher, _, outside = max(tried, key=lambda found: found[0] - 3 * max(found[1], 0) / EXCESS_UNIT)
     if higher > height + gain / 5:
         theta = _step_inside(region, outside, shape, point)
-        if slope(theta)[0] / reach > height:
-            return theta
-    return region.theta_of(point)
+        if lifted(slope(theta)[0]) > height:
+            return theta, rested
+    return region.theta_of(point), rested
+
+
+def climb(region: Region, slope: Slope, start: Floats, shape: Floats, reach: float, gain: float = GAIN) -> Floats:
+    """The highest accepted θ that it finds. `reach` is about the function's range over the region.
+
+    A run that stalls is taken up again with shorter steps.
+    """
+    for attempt in range(MOST_RUNS):
+        theta, rested = _run(region, slope, start, shape / 2**attempt, reach, gain)
+        if rested:
+            break
+        start = region.point_of(theta)
+    return theta

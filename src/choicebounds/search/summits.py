@@ -16,9 +16,9 @@ from choicebounds.search.climbing import GAIN, Slope, climb
 from choicebounds.search.rays import Piece
 
 # Two summits within this share of the interval are one.
-SAME = 5e-3
+SAME = 8e-3
 # Beyond the first in each piece. A vast region gets half as many.
-MOST_CLIMBS = 6
+MOST_CLIMBS, MOST_POLISHED = 6, 3
 # Where this many ends have failed, and a quarter of all, the region is too ragged for more climbs to help.
 HOPELESS = 2
 TILT = 0.5
@@ -77,17 +77,16 @@ class Summits:
 
     def _push(self, end: int, slope: Slope, ceiling: float) -> bool:
         starts = [self._starts(end, place) for place in range(len(self.pieces))]
-        summits: list[float] = []
+        summits: list[int] = []
 
         def agreed() -> bool:
-            hits = sum(summit >= self.heights[:, end].max() - SAME * self.reach(end) for summit in summits)
+            hits = int((self.heights[summits, end] >= self.heights[:, end].max() - SAME * self.reach(end)).sum())
             # Where there may be many summits, one that most climbs miss need not be the highest.
             return hits >= (max(3, len(summits) / 2) if self._vast else 2) or self._at_ceiling(end, ceiling)
 
         def climb_in(place: int) -> None:
             for row in itertools.islice(starts[place], 1):
-                summit = self.climb_from(row, slope, self.reach(end))
-                summits.append(self.heights[summit, end])
+                summits.append(self.climb_from(row, slope, self.reach(end)))
 
         tops = [self.heights[self.owners == place, end].max() for place in range(len(self.pieces))]
         places = np.argsort(np.negative(tops), kind="stable")
@@ -99,10 +98,16 @@ class Summits:
         for _ in range(0 if self._hopeless() else (MOST_CLIMBS >> self._vast) * self._effort):
             if not agreed():
                 climb_in(self.owners[self.heights[:, end].argmax()])
+        # The ends of parameters are printed to three digits, so their best summits get a finer climb.
+        polished = self._plain and not self._hopeless() and not self._at_ceiling(end, ceiling)
+        for rank in np.argsort(-self.heights[summits, end])[: MOST_POLISHED * polished]:
+            summits[rank] = self.climb_from(summits[rank], slope, self.reach(end), GAIN / 20)
+            if agreed():
+                break
         return agreed() or self._rays == 1
 
     def _passed(self, end: int) -> bool:
-        return bool(self.heights[:, end].max() > self._settled[end] + 2 * SAME * self.reach(end))
+        return bool(self.heights[:, end].max() > self._settled[end] + SAME * self.reach(end))
 
     def _hopeless(self) -> bool:
         return self._plain and list(self._converged.values()).count(False) >= max(HOPELESS, len(self._converged) / 4)

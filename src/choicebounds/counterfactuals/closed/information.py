@@ -26,4 +26,4 @@ class FullInformation(ClosedForm):
     def possible(self, measure: Measure) -> Floats:
         if measure[0] == "observed":
             return np.asarray([0, 1] - self._share_limits[self._place(measure[1]), ::-1])
-        return (1 - self.share) * np.array([-1.0, 0.0] if measure[0] == "best_case" else [0.0, 1.0])
+        return np.array([self.share - 1, 0.0] if measure[0] == "best_case" else [0.0, 1 - self.share])
