@@ -134,8 +134,9 @@ def region_study_files(name):
         tables.append(f"counterfactual_{scenario}")
         files += [f"figures/counterfactual_{scenario}.{kind}" for kind in ("pdf", "png")]
     files += [f"tables/{table}.{kind}" for table in tables for kind in ("csv", "tex")]
-    joined = ["counterfactuals.csv", "counterfactual_audit.csv", "counterfactual_programs.csv"]
-    return files + joined * bool(CONFIG.studies[name].counterfactuals)
+    files += ["counterfactuals.csv", "counterfactual_audit.csv"] * bool(CONFIG.studies[name].counterfactuals)
+    beside = any(scenario.closed and scenario.plans for scenario in RUNS[name].scenarios.values())
+    return files + ["counterfactual_programs.csv"] * beside
 
 
 def check_study_names():

@@ -131,11 +131,9 @@ rule collect_counterfactuals:
     input:
         intervals=from_each_source("intervals.csv"),
         audit=from_each_source("audit.csv"),
-        programs=from_each_source("programs.csv"),
     output:
         intervals="results/{study}/counterfactuals.csv",
         audit="results/{study}/counterfactual_audit.csv",
-        programs="results/{study}/counterfactual_programs.csv",
     log:
         "results/{study}/logs/collect_counterfactuals.log",
     localrule: True
@@ -145,6 +143,15 @@ rule collect_counterfactuals:
         settings=job_settings("collect_counterfactuals", "label"),
     script:
         "../scripts/collect_counterfactuals.py"
+
+
+use rule collect_counterfactuals as collect_counterfactual_programs with:
+    input:
+        programs=from_each_source("programs.csv"),
+    output:
+        programs="results/{study}/counterfactual_programs.csv",
+    log:
+        "results/{study}/logs/collect_counterfactual_programs.log",
 
 
 rule report_counterfactual:

@@ -16,8 +16,8 @@ from choicebounds.counterfactuals.sampling import region_level
 from choicebounds.counterfactuals.scenarios import forecast_cells
 from choicebounds.models import build_model
 from choicebounds.reporting.results import SHARE_COLUMN
-from choicebounds.search.criteria import Criterion
 from choicebounds.search.effects import Effects, find_effects
+from choicebounds.search.paper_limits import any_criterion
 from choicebounds.search.projections import NEAR_EDGE
 
 Found = tuple[ClosedForm, Effects, list[Row]]
@@ -48,7 +48,7 @@ def over_hypotheses(settings: Mapping[str, Any], cells: Cells, cases: Cases) -> 
 def over_region(settings: Mapping[str, Any], cells: Cells, cases: Cases, box: Box, known: Floats) -> Found:
     """`known` holds the θ that the test accepted at the scenario's own level. The region that is searched is wider."""
     level = region_level(settings["scenario"]["level"])
-    criterion = Criterion.of(build_model(settings["model"]), cells, settings["search"], level)
+    criterion = any_criterion(build_model(settings["model"]), cells, settings["search"], level)
     form, (statistic, search) = (
         open_closed_form(settings, cells, cases, criterion.limits_at),
         criterion.at_share(settings["share"]),

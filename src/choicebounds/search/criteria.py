@@ -16,7 +16,6 @@ from choicebounds.inference.andrews_shi import AndrewsShi
 from choicebounds.inference.calibration import Calibration
 from choicebounds.inference.likelihood_ratio import LikelihoodRatio, critical_value
 from choicebounds.inference.limits import LimitsAt
-from choicebounds.inference.paper_limits import PaperLimits
 from choicebounds.models.base import Model
 from choicebounds.models.functions import Quantities
 from choicebounds.search.breakdown import Reach, greatest_share, signed_places
@@ -32,6 +31,13 @@ BOOTSTRAPPED_POINTS, BREAKDOWN_POINTS = 700, 250
 REACH, RUNGS = 0.5, 5
 # The statistic that marks a θ which must be tested again.
 CANDIDATE = -np.inf
+
+
+def search_of(model: Model, cells: Cells, block: Mapping[str, Any], level: float) -> Search:
+    effort, seed = block.get("effort", 1), block.get("search_seed", block["seed"])
+    budget, generator = effort * (block["budget"] or np.inf), keyed_generator(seed, f"region {level}")
+    information = functools.partial(probit_information, model, cells) if model.has_gradients else None
+    return Search(generator, budget, scales=model.scales, information=information, pieces=model.pieces, effort=effort)
 
 
 @dataclass(frozen=True)
@@ -52,22 +58,7 @@ class Criterion:
     @classmethod
     def of(cls, model: Model, cells: Cells, block: Mapping[str, Any], level: float) -> "Criterion":
         """`block` holds the test's name and settings."""
-        effort, generator = (
-            block.get("effort", 1),
-            keyed_generator(block.get("search_seed", block["seed"]), f"region {level}"),
-        )
-        search = Search(generator, effort * (block["budget"] or np.inf), None, model.scales, effort=effort)
-        if model.has_gradients:
-            search = replace(
-                search, information=functools.partial(probit_information, model, cells), pieces=model.pieces
-            )
-        if block["test"] == "paper":
-            paper = PaperLimits(model, cells, block["seed"], block["replicates"])
-            excess, slopes = (
-                functools.partial(paper.excess, level=level),
-                functools.partial(paper.gradient, level=level),
-            )
-            return cls(model, excess, 0.0, slopes, search, level, limits_at=paper.limits_at)
+        search = search_of(model, cells, block, level)
         if block["test"] == "likelihood_ratio":
             ratio = LikelihoodRatio(model, cells, block["seed"], block["splits"])
             critical = critical_value(level)

@@ -1,5 +1,6 @@
 """The `paper` test against the limits, over a grid and at its ends. Threads share the work, and change no result."""
 
+import functools
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
@@ -13,13 +14,26 @@ from choicebounds.basics.progress import tracked
 from choicebounds.inference.paper import statistic
 from choicebounds.inference.paper_limits import PaperLimits, verdicts_of
 from choicebounds.inference.verdicts import Verdicts
+from choicebounds.models.base import Model
 from choicebounds.models.functions import Quantities
-from choicebounds.search.criteria import Criterion
+from choicebounds.search.criteria import Criterion, search_of
 from choicebounds.search.grids import chain
 from choicebounds.search.projections import attaining
 
 # The θ that a thread takes at once.
 BATCH = 100
+
+
+def paper_criterion(test: PaperLimits, model: Model, cells: Cells, block: Mapping[str, Any], level: float) -> Criterion:
+    excess, slopes = functools.partial(test.excess, level=level), functools.partial(test.gradient, level=level)
+    return Criterion(model, excess, 0.0, slopes, search_of(model, cells, block, level), level, limits_at=test.limits_at)
+
+
+def any_criterion(model: Model, cells: Cells, block: Mapping[str, Any], level: float) -> Criterion:
+    """As `Criterion.of`, which leaves out `paper` so that other searches do not rerun with its code."""
+    if block["test"] != "paper":
+        return Criterion.of(model, cells, block, level)
+    return paper_criterion(PaperLimits(model, cells, block["seed"], block["replicates"]), model, cells, block, level)
 
 
 def judge(test: PaperLimits, thetas: Floats, share: float, levels: Sequence[float], threads: int = 1) -> Verdicts:
@@ -64,7 +78,7 @@ def with_ends(
     levels, share, converged = settings["levels"], settings["share"], []
     for column, level in enumerate(levels):
         known = tried.thetas[attaining(quantities, tried.thetas, tried.accepted[:, column])]
-        criterion = Criterion.of(quantities.model, cells, settings["paper_search"], level)
+        criterion = paper_criterion(test, quantities.model, cells, settings["paper_search"], level)
         found = criterion.region(box, quantities, share, settings["featured"], list(known))
         tried = Verdicts.join([tried, judge(test, found.thetas, share, levels)])
         converged.append(found.converged)
