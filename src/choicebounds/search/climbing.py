@@ -19,7 +19,7 @@ GAIN = 5e-4
 # SLSQP has one tolerance for the height and the constraint. An excess of this much is worth about the whole range.
 EXCESS_UNIT = 50.0
 # At a kink its line search can stall for hundreds of steps. So many that lead nowhere end a climb.
-MOST_STEPS, MOST_RETREATS, MOST_RUNS = 50, 12, 3
+MOST_STEPS, MOST_RETREATS, MOST_RUNS = 50, 12, 2
 LONGEST_START = 0.7
 
 
@@ -85,12 +85,14 @@ def _run(region: Region, slope: Slope, start: Floats, shape: Floats, reach: floa
     return region.theta_of(point), rested
 
 
-def climb(region: Region, slope: Slope, start: Floats, shape: Floats, reach: float, gain: float = GAIN) -> Floats:
+def climb(
+    region: Region, slope: Slope, start: Floats, shape: Floats, reach: float, gain: float = GAIN, runs: int = MOST_RUNS
+) -> Floats:
     """The highest accepted θ that it finds. `reach` is about the function's range over the region.
 
     A run that stalls is taken up again with shorter steps.
     """
-    for attempt in range(MOST_RUNS):
+    for attempt in range(runs):
         theta, rested = _run(region, slope, start, shape / 2**attempt, reach, gain)
         if rested:
             break

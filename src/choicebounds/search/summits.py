@@ -12,14 +12,16 @@ import numpy as np
 
 from choicebounds.basics.arrays import Bools, Floats
 from choicebounds.basics.progress import tracked
-from choicebounds.search.climbing import GAIN, Slope, climb
+from choicebounds.search.climbing import GAIN, MOST_RUNS, Slope, climb
 from choicebounds.search.rays import Piece
 
 # Two summits within this share of the interval are one.
 SAME = 8e-3
+# One that is further than this from the best gets no finer climb.
+NEAR = 0.05
 # Beyond the first in each piece. A vast region gets half as many.
 MOST_CLIMBS, MOST_POLISHED = 6, 3
-# Where this many ends have failed, and a quarter of all, the region is too ragged for more climbs to help.
+# Where this many ends have failed, and half of those short of their ceiling, the region is too ragged to go on.
 HOPELESS = 2
 TILT = 0.5
 
@@ -39,12 +41,12 @@ class Summits:
         plain: bool = True,
     ) -> None:
         self.pieces, self._heights, self._generator, self._effort = pieces, heights, generator, effort
-        self._plain, self._vast = plain, any(piece.vast for piece in pieces)
+        self._plain, self._vast, self._ragged = plain, any(piece.vast for piece in pieces), False
         self.thetas = np.concatenate([piece.thetas for piece in pieces])
         self.heights = np.array([heights(theta) for theta in self.thetas])
         self.owners = np.repeat(np.arange(len(pieces)), [len(piece.thetas) for piece in pieces])
         self._rays, self._settled = len(self.thetas), np.full(self.heights.shape[1], -np.inf)
-        self._slopes, self._converged = dict[int, Slope](), dict[int, bool]()
+        self._slopes, self._converged, self._ceiled = dict[int, Slope](), dict[int, bool](), set[int]()
 
     def reach(self, end: int, rows: Bools | slice = slice(None)) -> float:
         """The width of the interval so far, over its finite values."""
@@ -55,7 +57,9 @@ class Summits:
     def climb_from(self, row: int, slope: Slope, reach: float, gain: float = GAIN) -> int:
         """The row of the summit."""
         region, shape = self.pieces[self.owners[row]].region, self.pieces[self.owners[row]].shape
-        theta = climb(region, slope, region.point_of(self.thetas[row]), shape, reach, gain)
+        theta = climb(
+            region, slope, region.point_of(self.thetas[row]), shape, reach, gain, 1 if self._hopeless() else MOST_RUNS
+        )
         if not region.admit(theta):
             return row
         self.thetas, self.owners = np.vstack([self.thetas, theta]), np.append(self.owners, self.owners[row])
@@ -100,8 +104,9 @@ class Summits:
                 climb_in(self.owners[self.heights[:, end].argmax()])
         # The ends of parameters are printed to three digits, so their best summits get a finer climb.
         polished = self._plain and not self._hopeless() and not self._at_ceiling(end, ceiling)
-        for rank in np.argsort(-self.heights[summits, end])[: MOST_POLISHED * polished]:
-            summits[rank] = self.climb_from(summits[rank], slope, self.reach(end), GAIN / 20)
+        gaps = (self.heights[:, end].max() - self.heights[summits, end]) / self.reach(end)
+        for rank in np.argsort(gaps)[: min(MOST_POLISHED, int((gaps < NEAR).sum())) * polished]:
+            summits[rank] = self.climb_from(summits[rank], slope, self.reach(end), GAIN / 10)
             if agreed():
                 break
         return agreed() or self._rays == 1
@@ -110,7 +115,9 @@ class Summits:
         return bool(self.heights[:, end].max() > self._settled[end] + SAME * self.reach(end))
 
     def _hopeless(self) -> bool:
-        return self._plain and list(self._converged.values()).count(False) >= max(HOPELESS, len(self._converged) / 4)
+        outcomes = [agreed for end, agreed in self._converged.items() if end not in self._ceiled]
+        self._ragged |= self._plain and outcomes.count(False) >= max(HOPELESS, len(outcomes) / 2)
+        return self._ragged
 
     def push_all(self, slopes: Mapping[int, Slope], ceilings: Floats) -> Bools:
         """Whether each end has converged so far. One that another's climb has since passed is climbed again."""
@@ -119,6 +126,8 @@ class Summits:
             if end not in self._converged or (self._passed(end) and not self._hopeless()):
                 self._converged[end] = self._push(end, self._slopes[end], ceilings[end])
                 self._settled[end] = self.heights[:, end].max()
+                if self._at_ceiling(end, ceilings[end]):
+                    self._ceiled.add(end)
         converged = np.ones(len(ceilings), bool)
         for end, agreed in self._converged.items():
             # In a ragged region, two climbs may agree by chance.
