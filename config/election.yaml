@@ -61,7 +61,7 @@ studies:
       gender: {columns: "left_right_{alternative}", times: female}
       class: {columns: "left_right_{alternative}", times: class_group, optional: true}
       income: {columns: "left_right_{alternative}", times: log_income}
-    box:
+    box: &box
       eu: [-20, 0]
       social_care: [-20, 0]
       inequality: [-20, 0]
@@ -95,10 +95,19 @@ studies:
   uk2017_constants:
     <<: *uk2017
     constants: true
+    # A constant is of the size of σ, which may be 20.
+    box: &with_constants
+      <<: *box
+      constant_Conservative: [-100, 100]
+      constant_Labour: [-100, 100]
+      constant_LibDem: [-100, 100]
+      constant_UKIP: [-100, 100]
+      constant_Green: [-100, 100]
 
   uk2017_synthetic_constants:
     <<: *synthetic
     constants: true
+    box: *with_constants
     synthetic:
       truth:
         {eu: -0.8, social_care: -0.3, inequality: -0.4, left_right: -1.6, gender: -0.1, class: -0.5, income: 0.07,

@@ -77,8 +77,9 @@ def scenario_beside(
 def scenario_words(table: pd.DataFrame) -> str:
     if not len(table):
         return ""
+    outward = (table["closed_form"] - table["programs"]) * np.where(table["side"] == "upper", 1, -1)
     return (
-        f"At the θ of {len(table)} ends of best_case and worst_case, (21) and the closed form differ by at most "
-        f"{np.abs(table['programs'] - table['closed_form']).max():.4f}, when both are told the same choice "
-        "probabilities. See counterfactual_programs.csv."
+        f"(21) was solved at the θ of {len(table)} ends of best_case and worst_case. Told the same choice "
+        f"probabilities, the closed form is wider by up to {max(outward.max(), 0):.4f}, and narrower by up to "
+        f"{max(-outward.min(), 0):.4f}. See counterfactual_programs.csv."
     )

@@ -16,6 +16,8 @@ NOTES = [
     "For Tables 5 to 8, ours_paper uses the paper's test, and ours_default the likelihood ratio.",
     "Numbers that need no test stand under ours_default. 'none' is an estimate that does not exist, or was not run.",
     "The study's own tables explain marks and limits. Ours for Tables 6 to 8 allow for sampling error.",
+    "The paper's payoff has no party constants, so Tables 7 and 8 read a party's popularity beyond its positions as "
+    "information. That is why full information costs Labour and helps the Greens. Compare with uk2017_constants.",
 ]
 # Our text for each table, quantity, parameter and column.
 Found = dict[tuple[int, str, str, str], str]

@@ -45,7 +45,7 @@ LATEX_ESCAPES = {character: "\\" + character for character in "&%$#_{}"} | {
 def _number(value: float, scale: float, fewest: int = 3) -> str:
     """Three decimals, or as many as give `scale` three significant digits."""
     decimals = max(fewest, 2 - math.floor(math.log10(scale))) if scale > 0 else fewest
-    return f"{value:.{decimals}f}"
+    return f"{round(value, decimals) + 0.0:.{decimals}f}"
 
 
 def projection_text(row: Mapping[Hashable, Any], decimals: int = 3) -> str:

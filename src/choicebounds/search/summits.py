@@ -52,7 +52,7 @@ class Summits:
         """The width of the interval so far, over its finite values."""
         heights = self.heights[rows][:, [end, end ^ 1]]
         tops = heights.max(axis=0, where=np.isfinite(heights), initial=-1e100)
-        return float(max(tops.sum(), 1e-9 * np.abs(tops[tops > -1e100]).max(initial=0), 1e-100))
+        return float(max(abs(tops[tops > -1e100].sum()), 1e-9 * np.abs(tops[tops > -1e100]).max(initial=0), 1e-100))
 
     def climb_from(self, row: int, slope: Slope, reach: float, gain: float = GAIN) -> int:
         """The row of the summit."""
