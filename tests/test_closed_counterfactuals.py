@@ -142,7 +142,7 @@ def test_the_bounds_hold_those_of_the_programs(kind, outside, share):
         # The programs' states and types are finite, and the caps are attained only in the limit.
         slack = 0.04 if name.endswith("case") else 3e-3
         # Between alternatives that do not move, (21) may break a tie one way before the change and another way after.
-        if kind != "change" or (y == "B" and not name.endswith("case")):
+        if kind != "change" or y == "B":
             assert closed[0] - slack <= solved[0] <= solved[1] <= closed[1] + slack
     if kind == "change":
         moved = form.measures.index(("change", "B"))

@@ -57,9 +57,13 @@ def assert_same(old, new):
 
 
 def assert_corrected(old, new):
-    """The first release made no allowance for sampling error in `observed`."""
-    sampled = old["measure"] == "observed"
-    assert_same(old[~sampled], new[~sampled])
+    """The first release made no allowance for sampling error in `observed`, and let a `change` exceed its share."""
+    sampled, cut = old["measure"] == "observed", (old["measure"] == "change") & (new["upper"] < old["upper"] - 1e-4)
+    assert_same(old[~sampled & ~cut], new[~sampled & ~cut])
+    assert_same(old[cut].drop(columns="upper"), new[cut])
+    for row in new[cut].itertuples():
+        share = new.query("measure == 'matched_share' and alternative == @row.alternative")["upper"].max()
+        assert share < row.upper < share + 0.06
     outward = (new["upper"] - old["upper"])[sampled].to_numpy()
     assert (outward > 0).all()
     assert (old["lower"] - new["lower"])[sampled].to_numpy() == pytest.approx(outward, abs=1e-5)

@@ -151,7 +151,7 @@ def _closed_notes(kind: str, level: float) -> list[str]:
         f"Each interval holds at level {level:g}: its ends are optimised over the test's {region_level(level):g} "
         "region, and the rest of the level allows for sampling error."
     )
-    quote = "best_case and worst_case put closed-form bounds in place of (21), and only approximate it. Quote change."
+    quote = "best_case and worst_case allow for any value of (21) within its closed-form bounds. Quote change."
     return [holds, *[quote] * (kind == "change")]
 
 

@@ -2,14 +2,14 @@
 
 Let r be the mass of people in a cell who chose y and are not taken to be informed, and cap′ and floor′ its limits after
 the change. If y's known payoff moves least of all, no one switches to y, and the fictional mass is at most
-min(r, cap′). That is not linear in r, so thin cells cannot estimate it. But for any s in [0, 1]
+min(r, cap′). That is not linear in r, so thin cells cannot estimate it. But for any s in [0, 1] it is at most
 
-    r·min(1, cap′/cap)  ≤  min(r, cap′)  ≤  s·r + (1 − s)·cap′,
+    s·r + (1 − s)·cap′,
 
-and both sides are means of choices. If y's payoff moves most, the same holds for the mass of those who did not choose
-it. Otherwise only the limits bind. The fully informed add their exact effect.
+which is a mean of choices. If y's payoff moves most, the fictional mass is likewise at least s·r + (1 − s)·floor′.
+Otherwise only the limits bind. The fully informed add their exact effect.
 
-`best_case` and `worst_case` take these bounds for the extremes of (21), which they can only approach.
+The extremes of (21) lie somewhere between these bounds, and `best_case` and `worst_case` allow for any place.
 """
 
 import functools
@@ -22,8 +22,6 @@ from choicebounds.basics.box import Box
 from choicebounds.counterfactuals.closed.base import ClosedForm, Read, Sloped, least_share, selector
 from choicebounds.counterfactuals.scenarios import Measure, change_measures
 
-# The slope of the chord takes a cap to be at least this, which keeps it gentle and errs on the safe side.
-SMALLEST_CAP = 1e-3
 # The box is cut at zero for so many coefficients, with a gap that moves payoffs by this many σ.
 MOST_CUTS, GAP = 2, 3e-4
 # The search for the share outside the limits counts a cell at this distance as half outside.
@@ -71,34 +69,20 @@ class Change(ClosedForm):
         extreme = read("cap", False) if greatest else least_share(read, False, bool(side))
         return self._informed(read, False) + (1 - self.share) * extreme
 
-    def _fictional(self, theta: Floats, y: int, chose: Floats, read: Read, greatest: bool, outward: bool) -> Floats:
-        """Terms whose mean lies `outward` of the greatest or least fictional share, or else inward of it."""
+    def _fictional(self, theta: Floats, y: int, chose: Floats, read: Read, greatest: bool) -> Floats:
+        """Terms whose mean is at least any fictional share, or else at most."""
         falls, rises = (moved[:, y] for moved in self._directions(*theta))
-        rest, before = 1 - self.share, self._informed(read, False)
-
-        def turned(mass: Floats, whole: float = rest) -> Floats:
-            """The least share of y is one minus the greatest of the others."""
-            return mass if greatest else whole - mass
-
-        name = "cap" if greatest else "floor"
-        mass = turned(chose - before)
-        cap = read("cap", True) if greatest else 1 - least_share(read, True, not outward)
-        if outward:
-            kept = selector(rest * cap - turned(self.forecasts[:, y] - before))
-            bound = kept * mass + (1 - kept) * rest * cap
-        else:
-            bound = mass * np.minimum(1, cap / np.maximum(turned(read(name, False), 1.0), SMALLEST_CAP))
-        bound = np.where(falls & rises, mass, np.where(falls if greatest else rises, bound, rest * cap))
-        return self._informed(read, True) + turned(bound)
+        before, limit = self._informed(read, False), (1 - self.share) * read("cap" if greatest else "floor", True)
+        kept = selector((limit + before - self.forecasts[:, y]) * (1 if greatest else -1))
+        kept = np.where(falls & rises, 1.0, kept * (falls if greatest else rises))
+        return np.asarray(self._informed(read, True) + kept * (chose - before) + (1 - kept) * limit)
 
     def terms(self, theta: Floats, measure: Measure, side: int, chose: Floats, read: Read) -> Floats:
         name, y = measure[0], self._place(measure[1])
-        if name == "change":
-            return chose - self._fictional(theta, y, chose, read, not side, True)
         if name == "fictional_share":
-            return self._fictional(theta, y, chose, read, bool(side), True)
-        greatest = name == "best_case"
-        return self._factual(read, greatest, side) - self._fictional(theta, y, chose, read, greatest, greatest != side)
+            return self._fictional(theta, y, chose, read, bool(side))
+        factual = chose if name == "change" else self._factual(read, name == "best_case", side)
+        return factual - self._fictional(theta, y, chose, read, not side)
 
     def told_the_forecast(self, theta: Floats, measure: Measure, side: int, shares: Floats) -> float:
         """An end with no sampling error, if these were the choice probabilities. The programs are told the same."""
