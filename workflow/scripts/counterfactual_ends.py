@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from choicebounds.basics.storage import read_json, write_arrays
 from choicebounds.counterfactuals.intervals import point_rows
-from choicebounds.counterfactuals.scenarios import open_scenario
+from choicebounds.counterfactuals.scenarios import KINDS
 from choicebounds.data.changes import cases_of
 from choicebounds.data.origin import load_sample
 from choicebounds.models import build_model
@@ -12,6 +12,7 @@ from choicebounds.reporting.closed_scenarios import for_programs, over_hypothese
 from choicebounds.reporting.counterfactuals import counterfactuals_table
 from choicebounds.reporting.results import accepted_thetas, write_csv
 from choicebounds.running.jobs import read_box, running
+from choicebounds.solvers.routes import Solver
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
@@ -26,7 +27,7 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
         known = accepted_thetas(snakemake.input.region[0], parameters, block["level"], settings["share"])
         form, effects, rows = over_region(settings, cells, cases, read_box(snakemake.input.box), known)
     fits = {fit["assumption"]: fit["theta"] for fit in read_json(snakemake.input.fits) if fit["theta"]}
-    points = point_rows(open_scenario({**settings, "solver": "structured"}, cells, cases), fits, settings["population"])
+    points = point_rows(KINDS[block["kind"]](form.model, cells, cases, Solver(), block), fits, settings["population"])
     write_csv(
         snakemake.output.intervals, counterfactuals_table(snakemake.wildcards.scenario, block["kind"], points + rows)
     )

@@ -83,8 +83,7 @@ def within_possible(scenario: Scenario, rows: Sequence[Row], seed: int) -> list[
     shares = cells.counts.sum(axis=0) / cells.counts.sum()
     limits = np.column_stack([shares, shares])
     if not cells.exact:
-        people = People.of(cells, scenario.cases, seed, scenario.settings["level"])
-        limits = np.array([people.share_limits(y) for y in range(len(names))])
+        limits = People.of(cells, scenario.cases, seed, scenario.settings["level"]).share_limits(len(names))
 
     def corrected(row: Row) -> Floats:
         ends, y = np.array([row["lower"], row["upper"]]), names.index(row["alternative"])

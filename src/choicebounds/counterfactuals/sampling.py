@@ -80,9 +80,9 @@ class People:
         by_error: Floats = (pulls - self.weights * pulls.sum()) / (error + 1e-12)
         return self.weights + (2 * side - 1) * self._critical * by_error
 
-    def share_limits(self, y: int) -> Floats:
-        """The confidence limits of an alternative's share."""
-        return np.clip([self.bound(1.0 * (self.choices == y), side) for side in (0, 1)], 0, 1)
+    def share_limits(self, count: int) -> Floats:
+        """The confidence limits [y, side] of the shares of so many alternatives."""
+        return np.clip([[self.bound(1.0 * (self.choices == y), side) for side in (0, 1)] for y in range(count)], 0, 1)
 
 
 def _expand(starts: Ints, groups: Ints) -> tuple[Ints, Ints]:

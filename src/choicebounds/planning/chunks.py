@@ -229,6 +229,11 @@ def _paper_programs(settings: RunSettings, count: int, cells: Cells) -> tuple[fl
     return for_statistic, for_bootstrap
 
 
+def _affordable(settings: RunSettings, shape: tuple[int, int, int], cells: Cells) -> float:
+    """The θ at which the `paper` test can have programs by default."""
+    return GRID_SECONDS / (program_seconds(shape) * sum(_paper_programs(settings, shape[1], cells)))
+
+
 def _grid_size(grid: dict[str, Any]) -> int:
     anneals = grid["method"] == "annealing"
     thetas: int = grid["starts"] * grid["iterations"] if anneals else math.prod(grid["points"].values()) + ANCHOR_ROWS
@@ -246,15 +251,13 @@ def plan_paper_test(
     settings: RunSettings, parameters: Sequence[str], shape: tuple[int, int, int], cells: Cells
 ) -> Plan:
     # The grid never depends on the solver, so that solvers can be compared.
-    each = program_seconds(shape) * sum(_paper_programs(settings, shape[1], cells))
-    grid = _choose_grid(settings.grid, parameters, GRID_SECONDS / each)
+    grid = _choose_grid(settings.grid, parameters, _affordable(settings, shape, cells))
     return _plan_programs(settings, shape, cells, grid, _grid_size(grid))
 
 
 def plan_end_programs(settings: RunSettings, ends: int, shape: tuple[int, int, int], cells: Cells) -> Plan:
     """Under `limits`, programs are solved at the θ that attain the ends, or at as many as there is time for."""
-    each = program_seconds(shape) * sum(_paper_programs(settings, shape[1], cells))
-    thetas = min(ends, settings.paper.programs_at or max(2, int(GRID_SECONDS / each)))
+    thetas = min(ends, settings.paper.programs_at or max(2, int(_affordable(settings, shape, cells))))
     return _plan_programs(settings, shape, cells, {"method": "ends"}, thetas)
 
 

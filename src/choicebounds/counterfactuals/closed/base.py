@@ -72,7 +72,7 @@ class ClosedForm(ABC):
 
     @functools.cached_property
     def _share_limits(self) -> Floats:
-        return np.array([self.people.share_limits(y) for y in range(len(self.model.alternatives))])
+        return self.people.share_limits(len(self.model.alternatives))
 
     @property
     @abstractmethod

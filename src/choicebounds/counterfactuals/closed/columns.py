@@ -5,6 +5,7 @@ Its greatest probability is its `cap`, which is attained. Its least is not known
 left when the `rival` with the highest cap attains that, and zero if a `peer` other than the outside option is better.
 """
 
+import functools
 from collections.abc import Mapping
 
 import numpy as np
@@ -17,6 +18,7 @@ class Columns:
     def __init__(self, limits: Limits, y: int, outside: int | None) -> None:
         self.limits, self.y, self._outside, self._known = limits, y, outside, dict[str, Floats]()
 
+    @functools.cached_property
     def _covers(self) -> Floats:
         """Bounds [cell, cut] on the mass of all the others: the nested cap below the cut, and the caps above it."""
         single, order, nested = self.limits.agnostic
@@ -38,7 +40,7 @@ class Columns:
             if name == "informed":
                 self._known[name] = self.limits.informed[:, self.y]
             elif name == "floor":
-                self._known[name] = 1 - self._covers().min(axis=1)
+                self._known[name] = 1 - self._covers.min(axis=1)
             else:
                 self._known[name] = np.take_along_axis(self.limits.agnostic.single, self._whose(name)[:, None], 1)[:, 0]
         return self._known[name]
@@ -48,7 +50,7 @@ class Columns:
         limits = self.limits
         by_cap, by_nested, by_informed = np.zeros((3, len(limits.covariates), len(limits.model.alternatives)))
         if "floor" in slopes:
-            cuts, ranks = self._covers().argmin(axis=1)[:, None], np.arange(by_cap.shape[1])
+            cuts, ranks = self._covers.argmin(axis=1)[:, None], np.arange(by_cap.shape[1])
             np.put_along_axis(by_cap, limits.agnostic.order, -slopes["floor"][:, None] * (ranks >= cuts), 1)
             by_cap[:, self.y], by_nested = 0, -slopes["floor"][:, None] * (ranks == cuts - 1)
         for name in ("cap", "rival", "peer"):
