@@ -14,6 +14,7 @@ from choicebounds.counterfactuals.scenarios import open_scenario
 from choicebounds.inference.likelihood_ratio import LikelihoodRatio, critical_value
 from choicebounds.models.linear.informed import choice_probabilities, mean_best, mean_uninformed
 from choicebounds.models.linear.model import LinearModel
+from choicebounds.models.linear.payoffs import Payoffs
 from choicebounds.reporting.closed_scenarios import over_region
 from choicebounds.search.criteria import Criterion
 
@@ -35,7 +36,7 @@ class World:
     def shares(self, covariates, clarity=None):
         known, sigma = self.model.payoff_parts(self.theta, covariates)
         informed, rest = (
-            choice_probabilities(known, self.model.outside, sigma * c) for c in (1, clarity or self.clarity)
+            choice_probabilities(Payoffs.of(known, self.model.outside, sigma * c)) for c in (1, clarity or self.clarity)
         )
         return self.share * informed + (1 - self.share) * rest
 
@@ -84,8 +85,12 @@ def test_mean_payoffs_match_a_simulation(outside, sigma):
     known = np.array([[0.5, -1.0, 0.2], [-4.0, -5.0, -3.0]]) * inside
     taste, state = generator.normal(size=(400_000, 1, 1)) * inside, generator.normal(size=(400_000, 1, 3)) * inside
     payoffs, error = (known + taste) / sigma, 4 * np.hypot(1, 1 / sigma) / np.sqrt(400_000)
-    assert mean_best(known, outside, sigma) == pytest.approx((payoffs + state).max(axis=2).mean(axis=0), abs=error)
-    assert mean_uninformed(known, outside, sigma) == pytest.approx(payoffs.max(axis=2).mean(axis=0), abs=error)
+    assert mean_best(Payoffs.of(known, outside, sigma)) == pytest.approx(
+        (payoffs + state).max(axis=2).mean(axis=0), abs=error
+    )
+    assert mean_uninformed(Payoffs.of(known, outside, sigma)) == pytest.approx(
+        payoffs.max(axis=2).mean(axis=0), abs=error
+    )
 
 
 @pytest.mark.parametrize("clustered", [False, True])

@@ -5,10 +5,16 @@ import pytest
 from scipy import integrate, optimize, stats
 
 from choicebounds.models.base import Resolution
-from choicebounds.models.linear.caps import gaussian_caps
+from choicebounds.models.linear import caps as closed_form
+from choicebounds.models.linear.informed import choice_probabilities
 from choicebounds.models.linear.model import LinearModel
+from choicebounds.models.linear.payoffs import Payoffs
 from choicebounds.problems.priors import standard_normal
 from choicebounds.solvers.routes import Solver
+
+
+def gaussian_caps(known, outside, sigma):
+    return closed_form.gaussian_caps(Payoffs.of(known, outside, sigma))
 
 
 @pytest.mark.parametrize(("method", "variances"), [("paper", [0.16, 0.27, 0.34]), ("inner", [0.79, 0.86, 0.90])])
@@ -34,6 +40,30 @@ def test_known_caps():
     # With σ this large ε vanishes.
     caps = gaussian_caps(1e6 * np.array([[0, 0.6, -0.4]]), 0, 1e6)
     assert caps[0] == pytest.approx([0.6295, 1, 0.5582], abs=5e-5)
+
+
+def test_the_fitted_cap_is_the_exact_one_from_certainty_to_the_far_tail():
+    thresholds = np.linspace(-29, 6, 3001)
+    distances = np.exp(stats.norm.logpdf(thresholds) - stats.norm.logcdf(thresholds))
+    caps = gaussian_caps(np.outer(distances, [0, np.sqrt(2)]), None, 1.0)
+    assert caps[:, 0] == pytest.approx(stats.norm.cdf(thresholds), rel=1.5e-6, abs=0)
+    assert (caps[:, 1] == 1).all()
+
+
+def test_the_fitted_normal_gives_the_binary_probit():
+    gaps = np.linspace(-9, 9, 1001)
+    shares = choice_probabilities(Payoffs.of(np.outer(gaps, [1, 0]), None, 1.0))
+    assert shares[:, 0] == pytest.approx(stats.norm.cdf(gaps / np.sqrt(2)), abs=1e-9)
+
+
+@pytest.mark.parametrize("outside", [None, 2])
+def test_a_cell_gets_the_same_limits_beside_any_others(outside):
+    model, generator = LinearModel(list("abcde"), ["x"], outside), np.random.default_rng(0)
+    covariates, theta = generator.normal(size=(37, 5, 1)).round(1), np.ones(len(model.parameters))
+    together = model.set_caps(theta, covariates)
+    for cell in (0, 15, 16, 36):
+        alone = model.set_caps(theta, covariates[[cell]])
+        assert all((whole[cell] == part[0]).all() for whole, part in zip(together, alone, strict=True))
 
 
 def cap_by_least_squares(payoffs, y, outside):

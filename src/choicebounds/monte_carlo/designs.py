@@ -1,18 +1,18 @@
 """The samples on which the tests are tried: two designs of covariates, and five populations of choosers."""
 
+import functools
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import log_ndtr, ndtri
 
 from choicebounds.basics.arrays import Floats
 from choicebounds.basics.cells import Cells
 from choicebounds.basics.errors import InputError
 from choicebounds.basics.randomness import keyed_generator
 from choicebounds.models.base import Resolution, best_shares
-from choicebounds.models.linear.caps import TABLE_STEP, cap_table
 from choicebounds.models.linear.model import LinearModel
 
 
@@ -39,6 +39,14 @@ THICK_PEOPLE, VOTERS, TYPES = 1000, 1200, 400
 SURVEY_TRUTH = (-1.3269, -0.1056, -0.655, -2.6916, -0.1042, -0.7551, 0.0788, 5.6787)
 
 
+@functools.cache
+def _half_spaces() -> tuple[Floats, Floats]:
+    """How far each moves the mean of V, in rising order, and the log of its probability."""
+    thresholds = np.linspace(8, -31, 200_000)
+    logs = log_ndtr(thresholds)
+    return np.exp(-0.5 * thresholds**2 - logs) / np.sqrt(2 * np.pi), logs
+
+
 def persuaded(payoffs: Floats, outside: bool) -> Floats:
     """The choice probabilities [..., y] under the signal that makes the worst alternative as likely as it can be.
 
@@ -50,8 +58,7 @@ def persuaded(payoffs: Floats, outside: bool) -> Floats:
     pools = (falling[..., -1:] + falling[..., :-1].cumsum(axis=-1)) / np.arange(2, payoffs.shape[-1] + 1)
     level = np.maximum(pools.max(axis=-1, keepdims=True), 0 if outside else -np.inf)
     shift = np.where(worst, level, np.minimum(payoffs, level)) - payoffs
-    table = cap_table()
-    cap = np.interp(np.linalg.norm(shift, axis=-1, keepdims=True), TABLE_STEP * np.arange(len(table)), table)
+    cap = np.exp(np.interp(np.linalg.norm(shift, axis=-1, keepdims=True), *_half_spaces(), left=0.0))
     otherwise = payoffs - shift * cap / np.maximum(1 - cap, 1e-12)
     if outside:
         worst, otherwise = (np.insert(values, 0, 0, axis=-1) for values in (worst, otherwise))

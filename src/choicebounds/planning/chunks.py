@@ -265,7 +265,7 @@ def limits_seconds(cells: Cells, replicates: int = REPLICATE_BLOCK) -> float:
     """Of the `paper` test at one θ, against the limits."""
     mixed = cells.heads[np.count_nonzero(cells.counts, axis=1) > 1]
     projections = len(cells) + float(np.minimum(replicates, 3.0 * mixed**2).sum())
-    by_cell = int(cells.counts.shape[1]) * (4e-7 * len(cells) + 3e-8 * projections)
+    by_cell = int(cells.counts.shape[1]) * (1.2e-7 * len(cells) + 3e-8 * projections)
     return 3e-4 + by_cell + 5e-10 * replicates * len(cells)
 
 

@@ -50,6 +50,11 @@ def kernel(function: Function) -> Function:
     return _compile(function, no_cpython_wrapper=True, fastmath=False, _nrt=False)
 
 
+def lane_kernel(function: Function) -> Function:
+    """A `kernel` that takes or returns lanes. It is always inlined, so that they stay in registers."""
+    return _compile(function, no_cpython_wrapper=True, fastmath=False, _nrt=False, forceinline=True)
+
+
 def vector_kernel(function: Function) -> Function:
     """A `kernel` whose sums and maxima vectorise. It may not test for NaN or infinity."""
     return _compile(function, no_cpython_wrapper=True, fastmath=VECTOR_FLAGS, _nrt=False)

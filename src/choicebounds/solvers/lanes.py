@@ -132,6 +132,35 @@ def _reducer(instruction: Callable[[Any, Any, Any], Any]) -> Any:
     return intrinsic(lambda _, lanes: (types.float64(lanes), lower))
 
 
+def _root(_: Any, lanes: Any) -> Any:
+    def lower(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        kind, name = ir.FunctionType(lanes.vector, [lanes.vector]), f"llvm.sqrt.v{lanes.width}f64"
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), values)
+
+    return lanes(lanes), lower
+
+
+def _two_to_the(_: Any, lanes: Any) -> Any:
+    def lower(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        whole = ir.VectorType(ir.IntType(64), lanes.width)
+        bias, shift = (ir.Constant(whole, [number] * lanes.width) for number in (1023, 52))
+        return builder.bitcast(builder.shl(builder.add(builder.bitcast(values[0], whole), bias), shift), lanes.vector)
+
+    return lanes(lanes), lower
+
+
+def _where_positive(_: Any, lanes: Any, then: Any, otherwise: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        test, *choices = _operands(context, builder, signature, values)
+        return builder.select(builder.fcmp_ordered(">", test, ir.Constant(lanes.vector, None)), *choices)
+
+    return lanes(lanes, then, otherwise), lower
+
+
+root: Callable[[Lanes], Lanes] = intrinsic(_root)
+# 2ⁿ, from 1.5·2⁵² + n, whose last bits hold n.
+two_to_the: Callable[[Lanes], Lanes] = intrinsic(_two_to_the)
+where_positive: Callable[[Lanes, Lanes, Lanes], Lanes] = intrinsic(_where_positive)
 # None of these checks its bounds.
 load: Callable[[Floats, Index], Lanes] = _loader(BLOCK)
 load_quarter: Callable[[Floats, Index], Lanes] = _loader(QUARTER)

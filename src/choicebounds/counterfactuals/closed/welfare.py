@@ -20,6 +20,7 @@ from choicebounds.counterfactuals.closed.base import ClosedForm, Sloped, selecto
 from choicebounds.counterfactuals.scenarios import Measure, welfare_measures
 from choicebounds.models.identification import covariate_scales
 from choicebounds.models.linear.informed import mean_best, mean_uninformed
+from choicebounds.models.linear.payoffs import Payoffs
 
 # b is one step from d, of this many σ for each unit of log odds, and at most so many units.
 STRIDE, LONGEST = 0.5, 3.0
@@ -47,14 +48,15 @@ class Welfare(ClosedForm):
 
     def _loss(self, theta: Floats, side: int) -> float:
         (known, sigma), outside = self.model.payoff_parts(theta, self.cells.covariates), self.model.outside
-        best, rows, rest = mean_best(known, outside, sigma), self.people.cells, 1 - self.share
+        payoffs, rows, rest = Payoffs.of(known, outside, sigma), self.people.cells, 1 - self.share
+        best = mean_best(payoffs)
         if side:
-            return self.people.bound(rest * (best - mean_uninformed(known, outside, sigma))[rows], side, False)
+            return self.people.bound(rest * (best - mean_uninformed(payoffs))[rows], side, False)
         informed = self._limits(theta, False).informed[rows]
         expected = np.maximum(self.forecasts - self.share * informed, 0) / max(rest, RAREST)
         steps = STRIDE * np.clip(np.log((expected + RAREST) / (informed + RAREST)), -LONGEST, LONGEST)
         steps -= 0 if outside is None else steps[:, [outside]]
-        gains = rest * (best[rows] - mean_best(known[rows] + sigma * steps, outside, sigma))
+        gains = rest * (best[rows] - mean_best(Payoffs.of(known[rows] + sigma * steps, outside, sigma)))
         return self.people.bound(gains + ((self._chose - self.share * informed) * steps).sum(axis=1), side)
 
     @functools.cached_property

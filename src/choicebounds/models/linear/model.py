@@ -11,13 +11,14 @@ from choicebounds.basics.arrays import Floats
 from choicebounds.basics.box import Box, rounded_up
 from choicebounds.basics.cells import Cells
 from choicebounds.basics.likelihood import Fit
-from choicebounds.models.base import Model, Problems, Resolution, SetCaps, best_shares, worst_first
+from choicebounds.models.base import Model, Problems, Resolution, SetCaps, best_shares
 from choicebounds.models.equilibrium_set import additive_payoffs
 from choicebounds.models.identification import check_rank, covariate_scales
 from choicebounds.models.linear.caps import cap_slopes, gaussian_caps
 from choicebounds.models.linear.complete import fit_complete
 from choicebounds.models.linear.degenerate import fit_degenerate
 from choicebounds.models.linear.informed import choice_probabilities, probability_slopes
+from choicebounds.models.linear.payoffs import Payoffs
 from choicebounds.models.linear.set_caps import gaussian_set_caps, set_cap_slopes
 from choicebounds.problems.priors import default_states, independent_normals, scattered_states, standard_normal
 from choicebounds.solvers.routes import Primitives
@@ -84,6 +85,10 @@ class LinearModel(Model):
     def payoff_parts(self, theta: Floats, covariates: Floats) -> tuple[Floats, float]:
         """β·x and σ."""
         return np.einsum("...k,k->...", covariates, theta[: len(self.coefficients)]), self._sigma(theta)
+
+    def payoffs(self, theta: Floats, covariates: Floats) -> Payoffs:
+        known, sigma = self.payoff_parts(theta, covariates)
+        return Payoffs.of(known, self.outside, sigma)
 
     def check(self, cells: Cells) -> None:
         check_rank(cells, self.coefficients)
@@ -182,30 +187,29 @@ class LinearModel(Model):
         return super().unit_worth(theta, parameter) / self._sigma(theta)
 
     def probability_caps(self, theta: Floats, covariates: Floats) -> Floats:
-        known, sigma = self.payoff_parts(theta, covariates)
-        return gaussian_caps(known, self.outside, sigma)
+        return gaussian_caps(self.payoffs(theta, covariates))
 
     def set_caps(self, theta: Floats, covariates: Floats) -> SetCaps:
-        known, sigma = self.payoff_parts(theta, covariates)
-        single, nested = (caps(known, self.outside, sigma) for caps in (gaussian_caps, gaussian_set_caps))
-        return SetCaps(single, worst_first(known, self.outside), nested)
+        payoffs = self.payoffs(theta, covariates)
+        return SetCaps(gaussian_caps(payoffs), payoffs.order, gaussian_set_caps(payoffs))
 
     def cap_gradient(
         self, theta: Floats, covariates: Floats, single: Floats, nested: Floats, informed: Floats
     ) -> Floats:
-        known, sigma = self.payoff_parts(theta, covariates)
-        by_known, by_sigma = np.zeros(known.shape), 0.0
+        payoffs = self.payoffs(theta, covariates)
+        by_payoff, by_sigma = np.zeros(payoffs.rising.shape), 0.0
         for slopes, weights in ((cap_slopes, single), (set_cap_slopes, nested), (probability_slopes, informed)):
             if weights.any():
-                found = slopes(known, self.outside, sigma, weights)
-                by_known, by_sigma = by_known + found[0], by_sigma + found[1]
+                found = slopes(payoffs, weights)
+                by_payoff, by_sigma = by_payoff + found[0], by_sigma + found[1]
+        by_known, by_sigma = payoffs.unscaled(by_payoff, by_sigma)
         by_beta = np.einsum("cy,cyk->k", by_known, covariates)
-        return np.asarray(by_beta if self.outside is None else np.append(by_beta, by_sigma * sigma / 2))
+        return np.asarray(by_beta if self.outside is None else np.append(by_beta, by_sigma * payoffs.sigma / 2))
 
     def choice_probabilities(self, theta: Floats, covariates: Floats, signal: str, resolution: Resolution) -> Floats:
-        known, sigma = self.payoff_parts(theta, covariates)
         if signal == "complete":
-            return choice_probabilities(known, self.outside, sigma)
+            return choice_probabilities(self.payoffs(theta, covariates))
+        known = self.payoff_parts(theta, covariates)[0]
         if self.outside is None:
             return best_shares(known)
         inside = np.delete(known, self.outside, axis=1)

@@ -11,11 +11,13 @@ import functools
 import numpy as np
 from scipy.special import ndtr
 
-from choicebounds.basics.arrays import Floats, Ints
-from choicebounds.models.linear.caps import add_cap_slopes, cap_of, cap_table, in_sigmas, quadrature, unscaled_slopes
-from choicebounds.solvers.compiled import entry_kernel, vector_kernel
+from choicebounds.basics.arrays import Floats
+from choicebounds.models.linear.caps import contender_caps, contender_slopes
+from choicebounds.models.linear.payoffs import Payoffs
+from choicebounds.solvers.compiled import entry_kernel, lane_kernel
+from choicebounds.solvers.lanes import BLOCK, Lanes, load, total
 
-NODES, NODE_STEP = 24, 0.5
+NODES, NODE_STEP = 2 * BLOCK, 0.4
 GAP_STEP, GAP_END = 0.01, 12.0
 
 
@@ -25,84 +27,65 @@ def _below_table() -> Floats:
     return np.asarray(ndtr(np.arange(0, GAP_END, GAP_STEP)[:, None] + NODE_STEP * (np.arange(NODES) - NODES // 2)))
 
 
-@vector_kernel
-def _expected_best(rising: Floats, top: int, below: Floats, product: Floats) -> float:
-    """E max of d + V over rising[: top + 1], which is d_top + ∫ Φ(s)·(1 − Π Φ(s + d_top − d_k)) ds."""
-    for i in range(NODES):
-        product[i] = below[0, i]
-    for k in range(top):
-        place = min((rising[top] - rising[k]) / GAP_STEP, len(below) - 2.0)
-        row = int(place)
-        for i in range(NODES):
-            product[i] *= below[row, i] + (place - row) * (below[row + 1, i] - below[row, i])
-    total = 0.0
-    for i in range(NODES):
-        total += below[0, i] - product[i]
-    return float(rising[top] + NODE_STEP * total)
+@lane_kernel
+def _read(gap: float, node: int, below: Floats) -> tuple[Lanes, Lanes]:
+    """Φ at a block of nodes, and its rise from one row to the next."""
+    place = gap / GAP_STEP if 0 <= gap < GAP_END - 2 * GAP_STEP else len(below) - 2.0
+    low = load(below, (int(place), node))
+    rise = load(below, (int(place) + 1, node)) - low
+    return low + (place - int(place)) * rise, rise
 
 
-@vector_kernel
-def _chance_of_best(gap: float, below: Floats, product: Floats) -> float:
-    """The slope of that mean in the payoff that lies `gap` below the top."""
-    row, total = int(min(gap / GAP_STEP, len(below) - 2.0)), 0.0
-    for i in range(NODES):
-        total += product[i] * (below[row + 1, i] - below[row, i]) / (below[row + 1, i] + below[row, i])
-    return 2 * total * NODE_STEP / GAP_STEP
+@lane_kernel
+def _all_below(rising: Floats, top: int, cell: int, node: int, below: Floats) -> Lanes:
+    product = load(below, (0, node))
+    for rank in range(top):
+        product *= _read(rising[top, cell] - rising[rank, cell], node, below)[0]
+    return product
 
 
 @entry_kernel
-def _fill_set_caps(
-    rising: Floats, outside: bool, sigma: float, table: Floats, below: Floats, work: Floats, caps: Floats
-) -> None:
-    count = rising.shape[1]
-    product, pooled = np.empty(NODES), np.empty(count)
-    for cell in range(len(rising)):
-        for k in range(count):
-            pooled[k] = rising[cell, k]
-        for top in range(1, count - (not outside)):
-            pooled[top] = _expected_best(rising[cell], top, below, product)
-            caps[cell, top] = cap_of(pooled[top:], 0, outside, sigma, table, work)
+def _expected_best(rising: Floats, below: Floats) -> Floats:
+    """[top, cell] E max of d + V over the ranks up to top, which is d_top + ∫ Φ(s)·(1 − Π Φ(s + d_top − d_k)) ds."""
+    pooled = np.empty(rising.shape)
+    for top in range(len(rising)):
+        for cell in range(rising.shape[1]):
+            low = load(below, (0, 0)) - _all_below(rising, top, cell, 0, below)
+            high = load(below, (0, BLOCK)) - _all_below(rising, top, cell, BLOCK, below)
+            pooled[top, cell] = rising[top, cell] + NODE_STEP * total(low + high)
+    return pooled
 
 
 @entry_kernel
-def _fill_set_slopes(
-    rising: Floats, outside: bool, sigma: float, table: Floats, below: Floats, work: Floats, weights: Floats
-) -> tuple[Floats, float]:
-    count, slopes, by_sigma = rising.shape[1], np.zeros(rising.shape), 0.0
-    product, pooled = np.empty(NODES), np.empty(count)
-    for cell in range(len(rising)):
-        row, own = rising[cell], slopes[cell]
-        for k in range(count):
-            pooled[k] = row[k]
-        for top in range(1, count - (not outside)):
-            if weights[cell, top] == 0:
+def _share_out(rising: Floats, below: Floats, by_pooled: Floats, slopes: Floats) -> None:
+    """The slope of that mean in a payoff is its chance of being the best."""
+    for top in range(1, len(rising)):
+        for cell in range(rising.shape[1]):
+            weight = by_pooled[top, cell]
+            if weight == 0:
                 continue
-            pooled[top], before = _expected_best(row, top, below, product), own[top]
-            by_sigma += add_cap_slopes(pooled[top:], 0, outside, weights[cell, top], sigma, table, work, own[top:])
-            by_mean = own[top] - before
-            for k in range(top):
-                part = by_mean * _chance_of_best(row[top] - row[k], below, product)
-                own[k], own[top] = own[k] + part, own[top] - part
-    return slopes, by_sigma
+            slopes[top, cell] += weight
+            for node in range(0, NODES, BLOCK):
+                product = _all_below(rising, top, cell, node, below)
+                for rank in range(top):
+                    value, rise = _read(rising[top, cell] - rising[rank, cell], node, below)
+                    part = weight * total(product * rise / value) * (NODE_STEP / GAP_STEP)
+                    slopes[rank, cell] += part
+                    slopes[top, cell] -= part
 
 
-def _rising(known: Floats, outside: int | None, sigma: float) -> tuple[Floats, Ints]:
-    inside = in_sigmas(known, outside, sigma)
-    order = inside.argsort(axis=1, kind="stable")
-    return np.take_along_axis(inside, order, 1), order
-
-
-def gaussian_set_caps(known: Floats, outside: int | None, sigma: float) -> Floats:
+def gaussian_set_caps(payoffs: Payoffs) -> Floats:
     """Caps [cell, j] on the j + 1 worst alternatives other than the outside option. Column 0 is left at 1."""
-    caps, rising = np.ones(known.shape), _rising(known, outside, sigma)[0]
-    _fill_set_caps(rising, outside is not None, sigma, cap_table(), _below_table(), quadrature().copy(), caps)
-    return np.clip(caps, 1e-200, 1.0)
+    (cells, count), pooled = payoffs.order.shape, _expected_best(payoffs.rising, _below_table())
+    caps = np.ones((cells, count))
+    caps[:, :-1] = contender_caps(payoffs, pooled, range(1, count - 1))[:, :cells].T
+    return caps
 
 
-def set_cap_slopes(known: Floats, outside: int | None, sigma: float, weights: Floats) -> tuple[Floats, float]:
-    """The derivatives of Σ weights·caps in the known payoffs [cell, y], and in σ."""
-    (rising, order), tables = _rising(known, outside, sigma), (cap_table(), _below_table(), quadrature().copy())
-    by_rank, by_sigma = _fill_set_slopes(rising, outside is not None, sigma, *tables, np.ascontiguousarray(weights))
-    slopes = np.empty(rising.shape)
-    np.put_along_axis(slopes, order, by_rank, 1)
-    return unscaled_slopes(known, outside, sigma, slopes, by_sigma)
+def set_cap_slopes(payoffs: Payoffs, weights: Floats) -> tuple[Floats, float]:
+    """The derivatives of Σ weights·caps in d [rank, cell], and in σ with d held still."""
+    rows = np.zeros((weights.shape[1] - 1, payoffs.rising.shape[1]))
+    rows[1:, : len(weights)] = weights[:, 1:-1].T
+    by_pooled, slopes, by_sigma = contender_slopes(payoffs, _expected_best(payoffs.rising, _below_table()), rows)
+    _share_out(payoffs.rising, _below_table(), by_pooled, slopes)
+    return slopes, by_sigma
