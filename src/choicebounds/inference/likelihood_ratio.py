@@ -17,7 +17,7 @@ from choicebounds.basics.cells import Cells
 from choicebounds.basics.randomness import keyed_generator
 from choicebounds.inference.forecast import forecast
 from choicebounds.inference.limits import Limits, remembered_limits
-from choicebounds.inference.nearest import Entries, log_products
+from choicebounds.inference.nearest import Entries, find_blocks, log_products, product_slopes
 from choicebounds.inference.nearest_in_set import log_ratios
 from choicebounds.inference.verdicts import Verdicts
 from choicebounds.models.base import Model, Resolution
@@ -57,9 +57,10 @@ class LikelihoodRatio:
         # An optimiser asks for the gradient where it has just asked for the statistic.
         self._evaluate = functools.lru_cache(1)(self._within_limits)
 
-    def _within_limits(self, share: float, *theta: float) -> tuple[Limits, Floats]:
-        limits, every = self.limits_at(np.array(theta), share), np.ones(len(self.held_out))
-        return limits, log_products(self.entries, limits.floors, *limits.caps, every, np.empty((3, 0, 0)))
+    def _within_limits(self, share: float, *theta: float) -> tuple[Limits, Floats, Floats]:
+        limits = self.limits_at(np.array(theta), share)
+        blocks = find_blocks(self.entries, limits.floors, *limits.caps)
+        return limits, log_products(self.entries, blocks, limits.floors, limits.caps.single, len(self.held_out)), blocks
 
     def _within_sets(self, theta: Floats, share: float) -> Floats:
         sets, totals = partly_informed(self.model, Resolution(), Solver(), share), np.zeros(len(self.held_out))
@@ -77,9 +78,9 @@ class LikelihoodRatio:
         """Of the statistic, if the model has one for its caps."""
         if self.by_programs:
             return None
-        limits, totals = self._evaluate(share, *theta)
-        weights, slopes = np.exp(totals - totals.max()), np.zeros((3, *limits.floors.shape))
-        log_products(self.entries, limits.floors, *limits.caps, weights / weights.sum(), slopes)
+        limits, totals, blocks = self._evaluate(share, *theta)
+        (single, order, _), weights = limits.caps, np.exp(totals - totals.max())
+        slopes = product_slopes(self.entries, blocks, limits.floors, single, order, weights / weights.sum())
         return limits.gradient(slopes[0], slopes[1], slopes[2], in_share)
 
 

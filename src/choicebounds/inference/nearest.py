@@ -12,8 +12,13 @@ import numpy as np
 
 from choicebounds.basics.arrays import Floats, Ints
 from choicebounds.solvers.compiled import entry_kernel, kernel
+from choicebounds.solvers.lanes import BLOCK, filled, larger, largest, load, smaller, store, where_positive
 
 ROUNDING = 1e-13
+# The workspace holds these for each rank, and a lane for each entry.
+GUESS, FLOOR, CAP, NESTED = range(4)
+# What is known of each entry's block: its c, its ranks, the mass below it and up to its end, and the chosen rank.
+SCALE, FIRST, STOP, BASE, TOP, CHOSEN = range(6)
 
 
 class Entries(NamedTuple):
@@ -27,77 +32,131 @@ class Entries(NamedTuple):
 
 
 @kernel
-def _scale(guess: Floats, bounds: Floats, first: int, stop: int, total: float) -> float:
+def _scale(work: Floats, blocks: Floats, at: int) -> None:
     """Bitran and Hax's method: each pass pins the floors or the caps that the last c broke."""
-    low, high, scale = 0.0, 1e300, 0.0
-    for _ in range(stop - first + 1):
-        pinned = free = 0.0
-        for rank in range(first, stop):
-            capped, floored = low * guess[rank] >= bounds[1, rank], high * guess[rank] <= bounds[0, rank]
-            pinned += bounds[1, rank] if capped else bounds[0, rank] if floored else 0.0
-            free += 0.0 if capped | floored else guess[rank]
-        if free == 0:
-            return low
-        scale, reached = min(max((total - pinned) / free, low), high), 0.0
-        for rank in range(first, stop):
-            reached += min(max(scale * guess[rank], bounds[0, rank]), bounds[1, rank])
-        if abs(reached - total) <= ROUNDING * total:
+    total = load(blocks, (TOP, at)) - load(blocks, (BASE, at))
+    low, high, scale, going = filled(0.0), filled(1e300), filled(0.0), filled(1.0)
+    for _ in range(len(work) + 1):
+        pinned = free = reached = filled(0.0)
+        for rank in range(len(work)):
+            guess, floor, cap = load(work, (rank, GUESS)), load(work, (rank, FLOOR)), load(work, (rank, CAP))
+            uncapped, unfloored = cap - low * guess, high * guess - floor
+            pinned += where_positive(uncapped, where_positive(unfloored, 0.0, floor), cap)
+            free += where_positive(smaller(uncapped, unfloored), guess, 0.0)
+        scale = where_positive(
+            going, where_positive(free, smaller(larger((total - pinned) / free, low), high), low), scale
+        )
+        for rank in range(len(work)):
+            reached += smaller(
+                larger(scale * load(work, (rank, GUESS)), load(work, (rank, FLOOR))), load(work, (rank, CAP))
+            )
+        going = smaller(smaller(going, free), larger(total - reached, reached - total) - ROUNDING * total)
+        if largest(going) <= 0:
             break
-        low, high = (scale, high) if reached < total else (low, scale)
-    return scale
+        low, high = where_positive(total - reached, scale, low), where_positive(total - reached, high, scale)
+    store(blocks, (SCALE, at), scale)
 
 
 @kernel
-def _block(guess: Floats, bounds: Floats, chosen: int) -> tuple[int, int, float]:
-    """The ranks and the c of the chosen alternative's block. `bounds` holds floors, caps and nested caps by rank."""
-    first, stop = 0, len(guess)
-    while True:
-        running = bounds[2, first - 1] if first else 0.0
-        scale, worst, cut = _scale(guess, bounds, first, stop, bounds[2, stop - 1] - running), 1e-12, 0
-        for rank in range(first, stop - 1):
-            running += min(max(scale * guess[rank], bounds[0, rank]), bounds[1, rank])
-            if running - bounds[2, rank] > worst:
-                worst, cut = running - bounds[2, rank], rank + 1
-        if not cut:
-            return first, stop, scale
-        first, stop = (first, cut) if chosen < cut else (cut, stop)
+def _cut(work: Floats, blocks: Floats, at: int) -> bool:
+    """Split each block at the nested cap that it breaks most, and empty the ranks that it loses. False if none does."""
+    scale, running = load(blocks, (SCALE, at)), load(blocks, (BASE, at))
+    worst, cut, level = filled(1e-12), filled(0.0), filled(0.0)
+    for rank in range(len(work) - 1):
+        running += smaller(
+            larger(scale * load(work, (rank, GUESS)), load(work, (rank, FLOOR))), load(work, (rank, CAP))
+        )
+        nested = load(work, (rank, NESTED))
+        worse, worst = running - nested - worst, larger(running - nested, worst)
+        cut, level = where_positive(worse, rank + 1.0, cut), where_positive(worse, nested, level)
+    if largest(cut) == 0:
+        return False
+    below = cut - load(blocks, (CHOSEN, at))
+    above = smaller(cut, 1.0 - below)
+    first, stop = (
+        where_positive(above, cut, load(blocks, (FIRST, at))),
+        where_positive(below, cut, load(blocks, (STOP, at))),
+    )
+    store(blocks, (FIRST, at), first)
+    store(blocks, (STOP, at), stop)
+    store(blocks, (BASE, at), where_positive(above, level, load(blocks, (BASE, at))))
+    store(blocks, (TOP, at), where_positive(below, level, load(blocks, (TOP, at))))
+    for rank in range(len(work)):
+        within = smaller(rank + 1.0 - first, stop - rank)
+        for row in range(NESTED):
+            store(work, (rank, row), where_positive(within, load(work, (rank, row)), 0.0))
+        store(
+            work,
+            (rank, NESTED),
+            where_positive(smaller(within, stop - (rank + 1.0)), load(work, (rank, NESTED)), 1e300),
+        )
+    return True
 
 
 @entry_kernel
-def log_products(
-    entries: Entries, floors: Floats, caps: Floats, order: Ints, nested: Floats, weights: Floats, slopes: Floats
-) -> Floats:
-    """The log of each half's product of ratios.
+def find_blocks(entries: Entries, floors: Floats, caps: Floats, order: Ints, nested: Floats) -> Floats:
+    """The block that holds each entry's choice."""
+    size, count = entries.guesses.shape
+    work, blocks = np.empty((count, 4, BLOCK)), np.empty((6, size + BLOCK))
+    for at in range(0, size, BLOCK):
+        for lane in range(BLOCK):
+            entry, chosen = min(at + lane, size - 1), 0
+            cell, choice = entries.cells[entry], entries.choices[entry]
+            for rank in range(count):
+                y = np.uint64(order[cell, rank])
+                work[rank, GUESS, lane], work[rank, NESTED, lane] = entries.guesses[entry, y], nested[cell, rank]
+                work[rank, FLOOR, lane], work[rank, CAP, lane] = floors[cell, y], caps[cell, y]
+                chosen += rank * (order[cell, rank] == choice)
+            blocks[CHOSEN, at + lane] = chosen
+        store(blocks, (FIRST, at), filled(0.0))
+        store(blocks, (STOP, at), filled(1.0 * count))
+        store(blocks, (BASE, at), filled(0.0))
+        store(blocks, (TOP, at), load(work, (count - 1, NESTED)))
+        _scale(work, blocks, at)
+        while _cut(work, blocks, at):
+            _scale(work, blocks, at)
+    return blocks
 
-    If `slopes` [3, cell, y or rank] has any cells, it gets the derivatives of Σ weights·logs in the three limits.
-    """
-    count = caps.shape[1]
-    totals, guess, bounds = np.zeros(len(weights)), np.empty(count), np.empty((3, count))
+
+@entry_kernel
+def log_products(entries: Entries, blocks: Floats, floors: Floats, caps: Floats, halves: int) -> Floats:
+    """The log of each half's product of ratios."""
+    totals = np.zeros(halves)
     for entry in range(len(entries.cells)):
-        half, cell, chosen = entries.halves[entry], entries.cells[entry], 0
-        if weights[half] < 1e-9:
+        cell, y, scale = entries.cells[entry], entries.choices[entry], blocks[SCALE, entry]
+        guess = entries.guesses[entry, y]
+        nearest = max(min(max(scale * guess, floors[cell, y]), caps[cell, y]), 1e-200)
+        if abs(scale - 1) > ROUNDING or nearest != scale * guess:
+            totals[entries.halves[entry]] += entries.people[entry] * math.log(guess / nearest)
+    return totals
+
+
+@entry_kernel
+def product_slopes(
+    entries: Entries, blocks: Floats, floors: Floats, caps: Floats, order: Ints, weights: Floats
+) -> Floats:
+    """The derivatives [3, cell, y or rank] of Σ weights·`log_products` in the floors, the caps and the nested caps."""
+    slopes, count = np.zeros((3, *caps.shape)), caps.shape[1]
+    for entry in range(len(entries.cells)):
+        if weights[entries.halves[entry]] < 1e-9:
             continue
-        for rank in range(count):
-            y = order[cell, rank]
-            guess[rank], chosen = entries.guesses[entry, y], rank if y == entries.choices[entry] else chosen
-            bounds[0, rank], bounds[1, rank], bounds[2, rank] = floors[cell, y], caps[cell, y], nested[cell, rank]
-        first, stop, scale = _block(guess, bounds, chosen)
-        nearest = max(min(max(scale * guess[chosen], bounds[0, chosen]), bounds[1, chosen]), 1e-200)
-        if abs(scale - 1) > ROUNDING or nearest != scale * guess[chosen]:
-            totals[half] += entries.people[entry] * math.log(guess[chosen] / nearest)
-        if slopes.shape[1] == 0:
-            continue
-        people = weights[half] * entries.people[entry]
-        if nearest != scale * guess[chosen]:
-            slopes[int(nearest < scale * guess[chosen]), cell, order[cell, chosen]] -= people / nearest
+        cell, y, scale = entries.cells[entry], entries.choices[entry], blocks[SCALE, entry]
+        people, wanted = weights[entries.halves[entry]] * entries.people[entry], scale * entries.guesses[entry, y]
+        nearest = max(min(max(wanted, floors[cell, y]), caps[cell, y]), 1e-200)
+        if nearest != wanted:
+            slopes[int(nearest < wanted), cell, y] -= people / nearest
             continue
         # The ratio is 1/c, and c·(the free guesses) is what the pinned alternatives leave of the block's total.
-        left = 0.0
+        first, stop, left = int(blocks[FIRST, entry]), int(blocks[STOP, entry]), 0.0
         for rank in range(first, stop):
-            left += scale * guess[rank] * (bounds[0, rank] <= scale * guess[rank] <= bounds[1, rank])
+            y = order[cell, rank]
+            wanted = scale * entries.guesses[entry, y]
+            left += wanted * ((floors[cell, y] <= wanted) & (wanted <= caps[cell, y]))
         for rank in range(first, stop):
-            if not bounds[0, rank] <= scale * guess[rank] <= bounds[1, rank]:
-                slopes[int(scale * guess[rank] > bounds[1, rank]), cell, order[cell, rank]] += people / left
+            y = order[cell, rank]
+            wanted = scale * entries.guesses[entry, y]
+            slopes[0, cell, y] += people / left * (wanted < floors[cell, y])
+            slopes[1, cell, y] += people / left * (wanted > caps[cell, y])
         slopes[2, cell, stop - 1] -= people / left * (stop < count)
         slopes[2, cell, max(first - 1, 0)] += people / left * (first > 0)
-    return totals
+    return slopes

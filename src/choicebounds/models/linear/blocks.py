@@ -28,7 +28,7 @@ def _rank(known: Floats, outside: int, order: Ints) -> None:
 
 
 def ranks_of(known: Floats, outside: int | None) -> Ints:
-    """`worst_first`, several times as fast for a few alternatives."""
+    """The alternatives [cell, rank] by known payoff, with the outside option last."""
     order = np.zeros(known.shape, np.int64)
     _rank(np.ascontiguousarray(known, float), -1 if outside is None else outside, order)
     return order
