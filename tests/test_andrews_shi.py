@@ -16,7 +16,7 @@ FORMS = ["cramer_von_mises", "kolmogorov_smirnov"]
 
 
 def person_by_person(test, theta, share, replicates):
-    contrasts = contrasts_of(Limits(test.model, test.cells.covariates, theta, share))
+    contrasts = contrasts_of(Limits(test.model.predictions(theta, test.cells.covariates), share))
     cell, y = np.divmod(np.repeat(test.units.entries, test.units.copies), test.cells.counts.shape[1])
     limits, size = contrasts.limits[cell], len(cell)
     values = (contrasts.members[cell, y] - limits) * (limits < 1 - 1e-9)

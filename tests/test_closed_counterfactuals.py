@@ -15,7 +15,7 @@ from choicebounds.inference.likelihood_ratio import LikelihoodRatio, critical_va
 from choicebounds.models.linear.informed import choice_probabilities, mean_best, mean_uninformed
 from choicebounds.models.linear.model import LinearModel
 from choicebounds.models.linear.payoffs import Payoffs
-from choicebounds.reporting.closed_scenarios import over_region
+from choicebounds.reporting.closed_scenarios import over_regions
 from choicebounds.search.criteria import Criterion
 
 KINDS = ["change", "full_information", "welfare"]
@@ -53,7 +53,7 @@ class World:
         return {"model": self.model.describe(), "seed": 0, "share": self.share, "scenario": block, "search": search}
 
     def form(self, kind, cells):
-        return open_closed_form(self.settings(kind), cells, self.cases(kind))
+        return open_closed_form(self.settings(kind), cells, self.cases(kind), self.share)
 
     def truths(self):
         """By simulation, which shares no code with the closed forms."""
@@ -179,9 +179,9 @@ def test_no_effect_on_a_share_is_impossible(seed):
 
 
 def intervals(world, kind, cells, test="likelihood_ratio", box=None, **search):
-    settings, none = world.settings(kind, test, **search), np.empty((0, len(world.theta)))
-    known = world.theta[None] * np.linspace(0, 1, 9)[:, None] if test == "andrews_shi" else none
-    rows = over_region(settings, cells, world.cases(kind), box or world.box(), known)[2]
+    # No θ is known, as when the region is empty at the scenario's own level and not at the wider one.
+    settings, known = world.settings(kind, test, **search), np.empty((0, len(world.theta)))
+    rows = over_regions(settings, cells, world.cases(kind), box or world.box(), {world.share: known})[0][2]
     return {(row["measure"], row["alternative"]): row for row in rows}
 
 

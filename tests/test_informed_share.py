@@ -43,7 +43,7 @@ def test_caps_on_sets_hold_the_lp_and_say_more_than_single_caps(model, theta, co
 def test_share_one_pins_the_shares_of_simulated_people(outside, theta):
     sigma = np.exp(theta[1] / 2) if outside == 0 else 1
     model, covariates, choices = simulate([1.0], 4, 200_000, 0, outside=outside, sigma=sigma, cells=1)
-    limits = Limits(model, covariates[:1], np.array(theta), 1.0)
+    limits = Limits(model.predictions(np.array(theta), covariates[:1]), 1.0)
     assert limits.floors[0] == pytest.approx(np.bincount(choices) / len(choices), abs=4e-3)
     assert limits.caps.single == pytest.approx(limits.floors)
 

@@ -39,7 +39,7 @@ def conic_distance(limits, cell, target, omit, scale=1.0):
 @pytest.mark.parametrize("share", [0, 0.4, 1])
 def test_distances_are_those_of_a_conic_solver(count, outside, share):
     model, cells, theta = study(count, outside, seed=count)
-    generator, limits = np.random.default_rng(1), Limits(model, cells.covariates, theta, share)
+    generator, limits = np.random.default_rng(1), Limits(model.predictions(theta, cells.covariates), share)
     # Corners, points inside the simplex, and the points outside it that a bootstrap gives.
     spread = generator.normal(size=(6, count))
     targets = [np.eye(count)[generator.integers(count, size=6)], generator.dirichlet(np.ones(count), 6)]
@@ -57,7 +57,7 @@ def test_the_statistic_is_15_and_each_replicate_is_d8(clustered):
     if clustered:
         entries = np.repeat(np.arange(cells.counts.size), cells.counts.ravel())
         cells = cells.with_design(entries, np.linspace(0.5, 2, 30), np.arange(30) % 11)
-    limits = Limits(model, cells.covariates, theta, 0.25)
+    limits = Limits(model.predictions(theta, cells.covariates), 0.25)
 
     def total(changes):
         terms = [conic_distance(limits, cell, row, 3, row.sum()) for cell, row in enumerate(changes)]

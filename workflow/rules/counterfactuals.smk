@@ -78,7 +78,7 @@ rule counterfactual_intervals:
 
 
 rule counterfactual_ends:
-    """Optimise each end of a scenario's closed form over one region."""
+    """Optimise each end of a scenario's closed form over one test's regions. The folder names the lowest share."""
     input:
         data=generated_files,
         region=source_region,
@@ -97,7 +97,16 @@ rule counterfactual_ends:
         **requests("ends of {scenario}"),
     params:
         settings=scenario_settings(
-            "counterfactual_ends", "origin", "model", "seed", "scenario", "search", "slots", "population", "hypotheses"
+            "counterfactual_ends",
+            "informed_share",
+            "origin",
+            "model",
+            "seed",
+            "scenario",
+            "search",
+            "slots",
+            "population",
+            "hypotheses",
         ),
     script:
         "../scripts/counterfactual_ends.py"

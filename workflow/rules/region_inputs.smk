@@ -169,8 +169,6 @@ def scenario_settings(script, *keys):
             "on_grid": source in run.plans and run.plans[source].grid["method"] == "product",
         }
         own["on_grid"] &= run.study.method != "limits"
-        # Beside a closed form, programs are solved at the lowest informed share alone.
-        own["slots"] *= not scenario.closed or wildcards.get("share") == str(run.study.informed_share[0])
         read = {key: (run.settings | own)[key] for key in keys}
         return json.dumps(read | share_settings(wildcards) | {"code": script_digest(script)})
 
@@ -196,7 +194,7 @@ def bound_files(wildcards):
 
 
 def from_each_source(name):
-    """Every region and share has intervals. The other files come from programs."""
+    """Every region has intervals. The other files come from programs."""
 
     def files(wildcards):
         scenarios, found = ready(wildcards.study).scenarios, []
@@ -206,7 +204,8 @@ def from_each_source(name):
                 "limits" if scenario.closed else "share"
             )
             sources, shares = scenario.block["over"] if every else scenario.plans, shares_of(wildcards)
-            shares = shares[:1] if scenario.closed and not every else shares
+            # One job of a closed form takes every share. Programs are solved at the lowest alone.
+            shares = shares[:1] if scenario.closed else shares
             if scenario.closed or name != "programs.csv":
                 found += [f"{folder}/{source}/{route}_{share}/{name}" for source in sources for share in shares]
         return found

@@ -1,4 +1,4 @@
-"""A scenario's intervals over one region in closed form, and the θ at which programs are to be set beside them."""
+"""A scenario's intervals over one test's regions in closed form, and the θ at which programs are set beside them."""
 
 from typing import TYPE_CHECKING
 
@@ -8,7 +8,7 @@ from choicebounds.counterfactuals.scenarios import KINDS
 from choicebounds.data.changes import cases_of
 from choicebounds.data.origin import load_sample
 from choicebounds.models import build_model
-from choicebounds.reporting.closed_scenarios import for_programs, over_hypotheses, over_region
+from choicebounds.reporting.closed_scenarios import for_programs, over_hypotheses, over_regions
 from choicebounds.reporting.counterfactuals import counterfactuals_table
 from choicebounds.reporting.results import accepted_thetas, write_csv
 from choicebounds.running.jobs import read_box, running
@@ -21,11 +21,15 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
     sample, block, source = load_sample(settings["origin"]), settings["scenario"], snakemake.wildcards.source
     cells, cases = sample.cells, cases_of(sample, settings["origin"]["layout"], block)
     if source == "hypotheses":
-        form, effects, rows = over_hypotheses(settings, cells, cases)
+        found = [over_hypotheses(settings, cells, cases, share) for share in settings["informed_share"]]
     else:
         parameters = build_model(settings["model"]).parameters
-        known = accepted_thetas(snakemake.input.region[0], parameters, block["level"], settings["share"])
-        form, effects, rows = over_region(settings, cells, cases, read_box(snakemake.input.box), known)
+        known = {
+            share: accepted_thetas(snakemake.input.region[0], parameters, block["level"], share)
+            for share in settings["informed_share"]
+        }
+        found = over_regions(settings, cells, cases, read_box(snakemake.input.box), known)
+    (form, effects, _), rows = found[0], [row for _, _, own in found for row in own]
     fits = {fit["assumption"]: fit["theta"] for fit in read_json(snakemake.input.fits) if fit["theta"]}
     points = point_rows(KINDS[block["kind"]](form.model, cells, cases, Solver(), block), fits, settings["population"])
     write_csv(

@@ -79,7 +79,7 @@ class AndrewsShi:
 
     def values(self, theta: Floats, share: float = 0.0, always: bool = True) -> Floats:
         """The statistic, and then its draws. Unless `always`, a statistic of 0, which any draws accept, gets zeros."""
-        moments = self.moments(Limits(self.model, self.cells.covariates, theta, share))
+        moments = self.moments(Limits(self.model.predictions(theta, self.cells.covariates), share))
         if not always and not self._statistic(moments):
             return np.zeros(len(self.copies))
         return self.combine(moments, self.ratios(moments), self.form)
@@ -89,7 +89,7 @@ class AndrewsShi:
 
     def excess(self, theta: Floats, share: float, level: float) -> float:
         """The statistic less its critical value, for a search. A plain verdict needs no bootstrap."""
-        moments = self.moments(Limits(self.model, self.cells.covariates, theta, share))
+        moments = self.moments(Limits(self.model.predictions(theta, self.cells.covariates), share))
         if not UNIFORMITY < (statistic := self._statistic(moments)) < HOPELESS:
             return statistic - UNIFORMITY
         draws = self.combine(moments, self.ratios(moments), self.form)[None, 1:]

@@ -57,7 +57,7 @@ class Calibration:
         self.test, self.box, self.share = test, box, share
 
     def _limits(self, theta: Floats) -> Limits:
-        return Limits(self.test.model, self.test.cells.covariates, theta, self.share)
+        return Limits(self.test.model.predictions(theta, self.test.cells.covariates), self.share)
 
     def moments(self, theta: Floats) -> Moments:
         return self.test.moments(self._limits(theta))

@@ -47,7 +47,7 @@ def _fixed_contrasts(tested: SetLimits) -> Contrasts:
 
 def contrasts_of(limits: Limits) -> Contrasts:
     """A model's own test sets. Else each cap and, with an informed share, each floor as a cap on the others."""
-    if tested := limits.model.set_limits(limits.theta, limits.covariates, limits.share):
+    if tested := limits.predictions.set_limits(limits.share):
         return _fixed_contrasts(tested)
     single, order, nested = limits.caps
     count = order.shape[1]

@@ -8,29 +8,47 @@ import numpy as np
 
 from choicebounds.basics.arrays import Floats, Ints
 from choicebounds.inference.projection import squared_distances
-from choicebounds.models.base import Model, Resolution, SetCaps
+from choicebounds.models.base import Model, Predictions, SetCaps
+from choicebounds.solvers.compiled import entry_kernel
+
+
+@entry_kernel
+def _mixed(floors: Floats, single: Floats, order: Ints, nested: Floats, rest: float) -> tuple[Floats, Floats]:
+    """The single and nested caps of everyone, from those of the `rest` and from the mass of the informed."""
+    caps, sets = np.empty(single.shape), np.ones(single.shape)
+    for cell in range(len(single)):
+        running = 0.0
+        for rank in range(single.shape[1]):
+            caps[cell, rank] = max(floors[cell, rank] + rest * single[cell, rank], 1e-200)
+            running += floors[cell, order[cell, rank]]
+            if 0 < rank < single.shape[1] - 1:
+                sets[cell, rank] = running + rest * nested[cell, rank]
+    return caps, sets
+
+
+@entry_kernel
+def _add_to_members(by_nested: Floats, order: Ints, slopes: Floats) -> None:
+    for cell in range(len(order)):
+        running = 0.0
+        for rank in range(order.shape[1] - 1, -1, -1):
+            running += by_nested[cell, rank]
+            slopes[cell, order[cell, rank]] += running
 
 
 @dataclass(frozen=True)
 class Limits:
     """At one θ and informed share α. Each limit is α times its informed value, plus 1 − α times its limit in Q."""
 
-    model: Model
-    covariates: Floats
-    theta: Floats
+    predictions: Predictions
     share: float
 
     @functools.cached_property
     def agnostic(self) -> SetCaps:
-        return self.model.set_caps(self.theta, self.covariates)
+        return self.predictions.caps()
 
     @functools.cached_property
     def informed(self) -> Floats:
-        return self.model.choice_probabilities(self.theta, self.covariates, "complete", Resolution())
-
-    @functools.cached_property
-    def _informed_sets(self) -> Floats:
-        return np.take_along_axis(self.informed, self.agnostic.order, 1).cumsum(axis=1)
+        return self.predictions.informed()
 
     @functools.cached_property
     def floors(self) -> Floats:
@@ -40,10 +58,8 @@ class Limits:
     def caps(self) -> SetCaps:
         if not self.share:
             return self.agnostic
-        single, order, nested = self.agnostic
-        nested = self.share * self._informed_sets + (1 - self.share) * nested
-        nested[:, [0, -1]] = 1.0
-        return SetCaps(np.maximum(self.floors + (1 - self.share) * single, 1e-200), order, nested)
+        single, nested = _mixed(self.floors, *self.agnostic, 1 - self.share)
+        return SetCaps(single, self.agnostic.order, nested)
 
     def squared_distances(self, targets: Floats, owners: Ints, omit: int = -1) -> Floats:
         """From each row of `targets` to the polytope of the cell that owns it, leaving out any alternative `omit`."""
@@ -58,11 +74,9 @@ class Limits:
 
     def gradient(self, by_floor: Floats, by_cap: Floats, by_nested: Floats, in_share: bool) -> Floats | None:
         """From a function's slopes in the limits to its slopes in θ, and `in_share` in α last."""
-        rest, by_informed = 1 - self.share, np.empty(by_cap.shape)
-        np.put_along_axis(by_informed, self.agnostic.order, by_nested[:, ::-1].cumsum(axis=1)[:, ::-1], 1)
-        by_informed += by_floor + by_cap
-        weights = rest * by_cap, rest * by_nested, self.share * by_informed
-        slopes = self.model.cap_gradient(self.theta, self.covariates, *weights)
+        rest, by_informed = 1 - self.share, by_floor + by_cap
+        _add_to_members(by_nested, self.agnostic.order, by_informed)
+        slopes = self.predictions.gradient(rest * by_cap, rest * by_nested, self.share * by_informed)
         if slopes is None or not in_share:
             return slopes
         terms = by_informed * self.informed - by_cap * self.agnostic.single - by_nested * self.agnostic.nested
@@ -75,5 +89,7 @@ LimitsAt = Callable[[Floats, float], Limits]
 
 def remembered_limits(model: Model, covariates: Floats) -> LimitsAt:
     """A test, its gradient and a counterfactual all ask at the same θ in turn."""
-    remembered = functools.lru_cache(2)(lambda share, *theta: Limits(model, covariates, np.array(theta), share))
+    remembered = functools.lru_cache(2)(
+        lambda share, *theta: Limits(model.predictions(np.array(theta), covariates), share)
+    )
     return lambda theta, share: remembered(share, *theta)

@@ -15,6 +15,8 @@ from choicebounds.solvers.compiled import entry_kernel, kernel
 from choicebounds.solvers.lanes import BLOCK, filled, larger, largest, load, smaller, store, where_positive
 
 ROUNDING = 1e-13
+# A half with less weight than this is left out of the slopes, which only guide a search.
+SLIGHT = 1e-4
 # The workspace holds these for each rank, and a lane for each entry.
 GUESS, FLOOR, CAP, NESTED = range(4)
 # What is known of each entry's block: its c, its ranks, the mass below it and up to its end, and the chosen rank.
@@ -138,7 +140,7 @@ def product_slopes(
     """The derivatives [3, cell, y or rank] of Σ weights·`log_products` in the floors, the caps and the nested caps."""
     slopes, count = np.zeros((3, *caps.shape)), caps.shape[1]
     for entry in range(len(entries.cells)):
-        if weights[entries.halves[entry]] < 1e-9:
+        if weights[entries.halves[entry]] < SLIGHT:
             continue
         cell, y, scale = entries.cells[entry], entries.choices[entry], blocks[SCALE, entry]
         people, wanted = weights[entries.halves[entry]] * entries.people[entry], scale * entries.guesses[entry, y]

@@ -66,6 +66,20 @@ class SetCaps(NamedTuple):
     nested: Floats  # [cell, rank] of order[: rank + 1]. The first and the last are 1, and say nothing.
 
 
+class Predictions(Protocol):
+    """What a model says of many cells at one θ."""
+
+    def caps(self) -> SetCaps: ...
+
+    def informed(self) -> Floats:
+        """The choice probabilities [cell, y] under complete information."""
+
+    def set_limits(self, share: float) -> "SetLimits | None": ...
+
+    def gradient(self, single: Floats, nested: Floats, informed: Floats) -> Floats | None:
+        """In θ, of a sum of the caps and of the informed probabilities with these weights, if it is known."""
+
+
 class SetLimits(NamedTuple):
     """Upper bounds on the probabilities of some sets, the same in every cell. They give Q itself."""
 
@@ -94,7 +108,7 @@ class Model(ABC):
     sharp_caps: ClassVar[bool] = False
     # Whether the limits have slopes in θ, which `calibrated_projection` needs.
     smooth_limits: ClassVar[bool] = False
-    # Whether `cap_gradient` gives those slopes in closed form, so that the `paper` test can do without programs.
+    # Whether `predictions` gives those slopes in closed form, so that the `paper` test can do without programs.
     has_gradients: ClassVar[bool] = False
     # Whether payoffs depend on a state that people may not know. Counterfactuals and refinement need that.
     has_states: ClassVar[bool] = True
@@ -208,11 +222,8 @@ class Model(ABC):
         """At an informed share, if a few sets define Q. They must not depend on θ."""
         return None
 
-    def cap_gradient(
-        self, theta: Floats, covariates: Floats, single: Floats, nested: Floats, informed: Floats
-    ) -> Floats | None:
-        """The gradient in θ of a sum of the caps and of the informed probabilities, with these weights, if known."""
-        return None
+    def predictions(self, theta: Floats, covariates: Floats) -> Predictions:
+        return _PlainPredictions(self, theta, covariates)
 
     def features(self, covariates: Floats) -> Floats:
         """Numbers [cell, y, feature] that help to predict choices."""
@@ -221,6 +232,25 @@ class Model(ABC):
     def axes(self, covariates: Floats) -> dict[str, Floats]:
         """Named numbers [cell] whose quantiles make good instruments, if the model knows any."""
         return {}
+
+
+@dataclass(frozen=True)
+class _PlainPredictions:
+    model: Model
+    theta: Floats
+    covariates: Floats
+
+    def caps(self) -> SetCaps:
+        return self.model.set_caps(self.theta, self.covariates)
+
+    def informed(self) -> Floats:
+        return self.model.choice_probabilities(self.theta, self.covariates, "complete", Resolution())
+
+    def set_limits(self, share: float) -> SetLimits | None:
+        return self.model.set_limits(self.theta, self.covariates, share)
+
+    def gradient(self, single: Floats, nested: Floats, informed: Floats) -> None:
+        return None
 
 
 def best_shares(payoffs: Floats, axis: int = -1) -> Floats:

@@ -82,7 +82,7 @@ class Trials:
             rows.append(rejections)
         for kind in INSTRUMENTS:
             test = andrews_shi.AndrewsShi(model, cells, seed, range(self.replicates), FORMS[0], kind)
-            moments = [test.moments(Limits(model, cells.covariates, theta, share)) for theta in thetas]
+            moments = [test.moments(Limits(model.predictions(theta, cells.covariates), share)) for theta in thetas]
             pairs = [(each, test.ratios(each)) for each in moments]
             for form in FORMS:
                 values = np.array([test.combine(*pair, form) for pair in pairs])

@@ -107,7 +107,7 @@ def demands_of(run: Run) -> dict[str, Demand]:
                 if scenario.block["kind"] == "full_information"
                 else 6 + 8 * len(scenario.block["report"])
             )
-            seconds = 100 * ends * study.search.effort * limits_seconds(cells)
+            seconds = 300 * ends * len(study.informed_share) * study.search.effort * limits_seconds(cells)
             size = (
                 reading.size
                 + 8 * study.replicates * len(cells)

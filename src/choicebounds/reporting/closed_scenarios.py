@@ -1,6 +1,7 @@
 """The rows of counterfactuals.csv for a scenario in closed form."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from choicebounds.basics.arrays import Floats
 from choicebounds.basics.box import Box
 from choicebounds.basics.cells import Cases, Cells
+from choicebounds.basics.randomness import keyed_generator
 from choicebounds.counterfactuals.closed.base import ClosedForm
 from choicebounds.counterfactuals.closed.change import Change
 from choicebounds.counterfactuals.closed.opening import open_closed_form
@@ -16,6 +18,7 @@ from choicebounds.counterfactuals.sampling import region_level
 from choicebounds.counterfactuals.scenarios import forecast_cells
 from choicebounds.models import build_model
 from choicebounds.reporting.results import SHARE_COLUMN
+from choicebounds.search.criteria import Criterion
 from choicebounds.search.effects import Effects, find_effects
 from choicebounds.search.paper_limits import any_criterion
 from choicebounds.search.projections import NEAR_EDGE
@@ -34,8 +37,8 @@ def _rows(form: ClosedForm, effects: Effects) -> list[Row]:
     ]
 
 
-def over_hypotheses(settings: Mapping[str, Any], cells: Cells, cases: Cases) -> Found:
-    form, thetas = open_closed_form(settings, cells, cases), np.array(list(settings["hypotheses"].values()))
+def over_hypotheses(settings: Mapping[str, Any], cells: Cells, cases: Cases, share: float) -> Found:
+    form, thetas = open_closed_form(settings, cells, cases, share), np.array(list(settings["hypotheses"].values()))
     bounds, exact = np.array([form.bounds(theta) for theta in thetas]), np.ones(form.ranges.shape, bool)
     rows = [
         row | {"test": f"hypothesis {name}", "level": np.nan}
@@ -45,32 +48,53 @@ def over_hypotheses(settings: Mapping[str, Any], cells: Cells, cases: Cases) -> 
     return form, Effects.over(thetas, bounds, exact), rows
 
 
-def over_region(settings: Mapping[str, Any], cells: Cells, cases: Cases, box: Box, known: Floats) -> Found:
-    """`known` holds the θ that the test accepted at the scenario's own level. The region that is searched is wider."""
-    level = region_level(settings["scenario"]["level"])
-    criterion = any_criterion(build_model(settings["model"]), cells, settings["search"], level)
-    form, (statistic, search) = (
-        open_closed_form(settings, cells, cases, criterion.limits_at),
-        criterion.at_share(settings["share"]),
-    )
-    effects = find_effects(
+def _search(criterion: Criterion, form: ClosedForm, box: Box, known: Floats, lent: Floats, seed: int) -> Effects:
+    statistic, search = criterion.at_share(form.share)
+    return find_effects(
         statistic,
         criterion.critical,
         form.pieces(box),
         known,
+        lent,
         form.bounds,
         lambda measure, side: lambda theta: form.end(theta, form.measures[measure], side),
         form.ranges,
-        search,
+        replace(search, generator=keyed_generator(seed, f"effects {form.share}")),
     )
-    # An end that is all that a share can do owes nothing to the box.
-    held = (box.on_edge(effects.thetas, NEAR_EDGE).any(axis=2) & (effects.ends != form.ranges)).any(axis=1)
-    about = {"test": settings["search"]["test"], "region_size": len(known)}
-    return (
-        form,
-        effects,
-        [row | about | {"limited_by_box": bool(edge)} for row, edge in zip(_rows(form, effects), held, strict=True)],
-    )
+
+
+def over_regions(
+    settings: Mapping[str, Any], cells: Cells, cases: Cases, box: Box, known: Mapping[float, Floats]
+) -> list[Found]:
+    """At each informed share. `known` holds the θ that the test accepted there, at the scenario's own level.
+
+    The regions that are searched are wider.
+    """
+    block, level = settings["search"], region_level(settings["scenario"]["level"])
+    criterion = any_criterion(build_model(settings["model"]), cells, block, level)
+    forms = {share: open_closed_form(settings, cells, cases, share, criterion.limits_at) for share in known}
+    lent, tried, found = box.anchors[:0], dict[float, int](), dict[float, Effects]()
+    for share in sorted(known, reverse=True):
+        found[share] = _search(
+            criterion, forms[share], box, known[share], lent, block.get("search_seed", block["seed"])
+        )
+        lent = np.array([*dict.fromkeys(map(tuple, [*lent, *found[share].lent]))]).reshape(-1, len(box.lower))
+        tried[share] = len(lent)
+    for share, form in forms.items():
+        for theta in lent[tried[share] :] if found[share].vast else ():
+            if criterion.statistic(theta, share) <= criterion.critical:
+                found[share] = found[share].with_theta(theta, form.bounds(theta))
+
+    def rows(share: float) -> list[Row]:
+        form, effects = forms[share], found[share]
+        # An end that is all that a share can do owes nothing to the box.
+        held = (box.on_edge(effects.thetas, NEAR_EDGE).any(axis=2) & (effects.ends != form.ranges)).any(axis=1)
+        about = {"test": block["test"], "region_size": len(known[share])}
+        return [
+            row | about | {"limited_by_box": bool(edge)} for row, edge in zip(_rows(form, effects), held, strict=True)
+        ]
+
+    return [(forms[share], found[share], rows(share)) for share in known]
 
 
 def for_programs(form: ClosedForm, effects: Effects, slots: int) -> dict[str, Any]:

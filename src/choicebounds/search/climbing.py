@@ -40,7 +40,9 @@ def _step_inside(region: Region, point: Floats, shape: Floats, known: Floats) ->
     return region.last_inside(known, point, 1e-2)
 
 
-def _run(region: Region, slope: Slope, start: Floats, shape: Floats, reach: float, gain: float) -> tuple[Floats, bool]:
+def _run(
+    region: Region, slope: Slope, start: Floats, shape: Floats, reach: float, gain: float, tested: bool
+) -> tuple[Floats, bool]:
     """The highest accepted θ of one run, and whether SLSQP came to rest there."""
     tried: list[tuple[float, float, Floats]] = []  # the height, the excess and the point
     steps, base = 0, slope(region.theta_of(start))[0]
@@ -54,7 +56,7 @@ def _run(region: Region, slope: Slope, start: Floats, shape: Floats, reach: floa
         if len(tried) - steps > MOST_RETREATS + steps / 2:
             raise _Stalled
         value, gradient = slope(region.theta_of(point := start + shape @ step))
-        tried.append((lifted(value), region.excess(point), point))
+        tried.append((lifted(value), region.excess(point) if tested else 0.0, point))
         return lifted(value), gradient
 
     def downhill(step: Floats) -> Floats:
@@ -70,7 +72,8 @@ def _run(region: Region, slope: Slope, start: Floats, shape: Floats, reach: floa
         "jac": lambda step: -region.slopes(start + shape @ step) @ shape / EXCESS_UNIT,
     }
     arguments: Any = {"fun": lambda step: -at(*step)[0], "jac": downhill, "method": "SLSQP"}
-    arguments |= {"constraints": [inside, within_box(region, start, shape)]}
+    box = within_box(region, start, shape)
+    arguments |= {"constraints": [inside, box] if tested else [box]}
     arguments |= {"options": {"maxiter": MOST_STEPS, "ftol": gain}}
     try:
         rested = bool(scipy.optimize.minimize(x0=np.zeros(len(start)), **arguments).success)
@@ -86,14 +89,22 @@ def _run(region: Region, slope: Slope, start: Floats, shape: Floats, reach: floa
 
 
 def climb(
-    region: Region, slope: Slope, start: Floats, shape: Floats, reach: float, gain: float = GAIN, runs: int = MOST_RUNS
+    region: Region,
+    slope: Slope,
+    start: Floats,
+    shape: Floats,
+    reach: float,
+    gain: float = GAIN,
+    runs: int = MOST_RUNS,
+    tested: bool = True,
 ) -> Floats:
     """The highest accepted θ that it finds. `reach` is about the function's range over the region.
 
-    A run that stalls is taken up again with shorter steps.
+    A run that stalls is taken up again with shorter steps. Unless `tested`, only the box holds it, and the caller must
+    test the summit.
     """
     for attempt in range(runs):
-        theta, rested = _run(region, slope, start, shape / 2**attempt, reach, gain)
+        theta, rested = _run(region, slope, start, shape / 2**attempt, reach, gain, tested)
         if rested:
             break
         start = region.point_of(theta)

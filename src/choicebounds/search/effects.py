@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +12,10 @@ from choicebounds.basics.box import Box
 from choicebounds.search.climbing import Slope
 from choicebounds.search.ends import pieces_of, regions_of
 from choicebounds.search.evolution import evolve
-from choicebounds.search.extremes import Search
+from choicebounds.search.extremes import Search, find_first_points
 from choicebounds.search.rays import Piece, first_shape, spread_of
 from choicebounds.search.region import Objective, Region
-from choicebounds.search.summits import Summits
+from choicebounds.search.summits import SAME, Summits
 
 SIGNS = np.array([-1, 1])
 # The known θ that each piece starts from, for each parameter. With fewer than the second, it gets rays of its own.
@@ -34,6 +35,7 @@ class Effects(NamedTuple):
     thetas: Floats  # [measure, side, parameter] that attain them
     converged: Bools
     tried: int  # the accepted θ at which every measure was taken
+    vast: bool = False  # whether the region leaves room for many summits
 
     @classmethod
     def over(cls, thetas: Floats, bounds: Floats, converged: Bools) -> "Effects":
@@ -44,6 +46,25 @@ class Effects(NamedTuple):
             )
         rows = (bounds * SIGNS).argmax(axis=0)
         return cls(np.take_along_axis(bounds, rows[None], 0)[0], thetas[rows], converged, len(thetas))
+
+    @property
+    def lent(self) -> Floats:
+        """θ that are worth trying at other informed shares. In a vast region those have much the same summits."""
+        thetas = self.thetas.reshape(-1, self.thetas.shape[2])
+        return np.unique(thetas, axis=0) if self.vast else thetas[:0]
+
+    def with_theta(self, theta: Floats, bounds: Floats) -> "Effects":
+        """One more accepted θ. An end that it passes by much had not converged."""
+        further = bounds * SIGNS > self.ends * SIGNS
+        ends = np.where(further, bounds, self.ends)
+        with np.errstate(invalid="ignore"):
+            slight = ~further | (np.abs(ends - self.ends) < SAME * np.ptp(ends, axis=1, keepdims=True))
+        thetas = np.where(further[..., None], theta, self.thetas)
+        return Effects(ends, thetas, self.converged & slight, self.tried + 1, self.vast)
+
+
+def _accepted(region: Region) -> list[Floats]:
+    return [theta for theta, statistic in region.kept if statistic <= region.critical]
 
 
 def _admit_known(region: Region, known: Floats, search: Search) -> None:
@@ -61,7 +82,7 @@ def _admit_known(region: Region, known: Floats, search: Search) -> None:
             region.admit(known[row])
 
 
-def _within_reach(piece: Piece, search: Search) -> Piece:
+def _within_reach(piece: Piece, lent: Floats, search: Search) -> Piece:
     """Where payoffs swamp the noise a measure is a staircase. So a vast region gets small steps, and nearer starts."""
     assert search.information
     region, probit = piece.region, first_shape(piece.region, search.information)
@@ -72,21 +93,23 @@ def _within_reach(piece: Piece, search: Search) -> Piece:
     for step in search.generator.normal(size=(SCATTERED * len(shape) * search.effort, len(shape))):
         length = FURTHEST ** search.generator.random() / np.sqrt(len(shape))
         region.admit(region.theta_of(region.point_of(region.box.anchors[0]) + length * shape @ step))
+    for theta in lent[region.box.holds(lent)]:
+        region.admit(theta)
     return Piece(
         region, shape, np.unique([*piece.thetas, *region.theta_of(np.array(region.inside))], axis=0), vast=True
     )
 
 
-def _pieces(regions: Sequence[Region], search: Search) -> list[Piece]:
+def _pieces(regions: Sequence[Region], lent: Floats, search: Search) -> list[Piece]:
     pieces = []
     for region in regions:
         points = np.unique(region.inside, axis=0)
         if len(points) > FEWEST_KNOWN * len(region.lowest):
             shape = spread_of(points, np.diag(np.ptp(points, axis=0) / 30 + 1e-9))
-            pieces.append(Piece(region, shape, np.array([theta for theta, _ in region.kept])))
+            pieces.append(Piece(region, shape, np.array(_accepted(region))))
         else:
             pieces += pieces_of([region], search)
-    return [_within_reach(piece, search) for piece in pieces]
+    return [_within_reach(piece, lent, search) for piece in pieces]
 
 
 def _evolved(regions: Sequence[Region], bounds: Callable[[Floats], Floats], ranges: Floats, search: Search) -> Effects:
@@ -99,6 +122,10 @@ def _evolved(regions: Sequence[Region], bounds: Callable[[Floats], Floats], rang
                 found[theta.tobytes()], region.evaluations = bounds(theta), region.evaluations + 1
         return np.array([SIGNS[side] * found[theta.tobytes()][measure, side] for theta in thetas]).clip(-1e100, 1e100)
 
+    for region in regions:
+        # The known θ passed at a lower level, where there may be none.
+        if not region.inside:
+            find_first_points(region, replace(search, budget=search.budget / 3 / len(regions)))
     for region in (filled := [region for region in regions if region.inside]):
         for measure, side in np.ndindex(ranges.shape):
             quantity, ceiling = functools.partial(heights, region, measure, side), SIGNS[side] * ranges[measure, side]
@@ -107,7 +134,7 @@ def _evolved(regions: Sequence[Region], bounds: Callable[[Floats], Floats], rang
             converged[measure, side] &= not varies or evolve(
                 region, quantity, min(ceiling, 1e100), search.generator, budget
             )
-    thetas = np.array([theta for region in filled for theta, _ in region.kept]).reshape(-1, len(regions[0].lowest))
+    thetas = np.array([theta for region in filled for theta in _accepted(region)]).reshape(-1, len(regions[0].lowest))
     values = [found[theta.tobytes()] if theta.tobytes() in found else bounds(theta) for theta in thetas]
     return Effects.over(thetas, np.array(values), converged)
 
@@ -117,18 +144,22 @@ def find_effects(
     critical: float,
     boxes: Sequence[Box],
     known: Floats,
+    lent: Floats,
     bounds: Callable[[Floats], Floats],
     slope: Callable[[int, int], Slope],
     ranges: Floats,
     search: Search,
 ) -> Effects:
-    """`bounds` gives each [measure, side] at a θ, within `ranges`, and `slope` a smooth function for each."""
+    """`bounds` gives each [measure, side] at a θ, within `ranges`, and `slope` a smooth function for each.
+
+    The search starts from some of the `known` θ, and in a vast region from all that are `lent`.
+    """
     regions = regions_of(statistic, critical, boxes, search)
     for region in regions:
         _admit_known(region, known, search)
     if not search.information:
         return _evolved(regions, bounds, ranges, search)
-    if not (pieces := _pieces(regions, search)):
+    if not (pieces := _pieces(regions, lent, search)):
         return Effects.over(known[:0], np.empty(0), np.ones(ranges.shape, bool))
 
     def upwards(measure: int, side: int) -> Slope:
@@ -141,4 +172,5 @@ def find_effects(
     summits = Summits(pieces, lambda theta: (bounds(theta) * SIGNS).ravel(), search.generator, search.effort, False)
     slopes = {2 * measure + side: upwards(measure, side) for measure, side in np.ndindex(ranges.shape)}
     converged = summits.push_all(slopes, (ranges * SIGNS).ravel()).reshape(ranges.shape)
-    return Effects.over(summits.thetas, summits.heights.reshape(-1, *ranges.shape) * SIGNS, converged)
+    effects = Effects.over(summits.thetas, summits.heights.reshape(-1, *ranges.shape) * SIGNS, converged)
+    return effects._replace(vast=any(piece.vast for piece in pieces))

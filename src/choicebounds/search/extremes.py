@@ -53,7 +53,7 @@ class Exploration:
     converged: Bools  # [quantity, lower or upper]
 
 
-def _find_first_points(region: Region, search: Search) -> None:
+def find_first_points(region: Region, search: Search) -> None:
     box, generator, budget = region.box, search.generator, search.budget
     scattered = qmc.Sobol(len(box.lower), rng=generator).random(SCATTERED if budget > 10 * SCATTERED else 32)
     for theta in (*box.anchors, *box.from_unit(scattered)):
@@ -169,7 +169,7 @@ def explore(
     region, generator = Region(statistic, critical, box, search.gradient, search.scales), search.generator
     names = list(quantities(box.anchors))
     converged, ends = np.ones((len(names), 2), bool), list(itertools.product(range(len(names)), search.sides))
-    _find_first_points(region, search)
+    find_first_points(region, search)
     if region.inside:
         _sample(region, generator, search.sampled, search.budget / 3)
         for done, (place, side) in enumerate(tracked(ends, "ends of projections")):

@@ -24,6 +24,7 @@ SOFTNESS = 30
 ROUNDING = 1e-9
 # Likewise for zero. An optimiser stops a hair from it, where payoffs nearly tie and programs are hard to solve.
 NEAR_ZERO = 1e-8
+SELDOM = 0.05
 
 
 def differences(function: RowFunction, point: Floats, steps: Floats | float = 1e-7) -> Floats:
@@ -42,6 +43,7 @@ class Region:
         self.inside: list[Floats] = []  # accepted points
         self.kept: list[tuple[Floats, float]] = []  # θ, with the statistic
         self.evaluations, self.worst = 0, (-np.inf, box.anchors[0])  # the highest statistic, and its θ
+        self._rejections = 0
         self._value = functools.lru_cache(2)(self._evaluate)
         self._jacobian, self._top_scale = functools.lru_cache(1)(self._differences), scales(box.upper)
         corners = np.array([box.lower, box.upper])
@@ -73,7 +75,12 @@ class Region:
         self.evaluations += 1
         if (value := self.statistic(np.array(theta))) > self.worst[0]:
             self.worst = value, np.array(theta)
+        self._rejections += value > self.critical
         return value
+
+    @property
+    def seldom_rejects(self) -> bool:
+        return self._rejections <= SELDOM * self.evaluations
 
     def soften(self, theta: Floats) -> float:
         """The excess over the critical value. It grows by thousands far away, and an optimiser needs a gentle scale."""

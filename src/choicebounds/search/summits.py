@@ -56,11 +56,13 @@ class Summits:
 
     def climb_from(self, row: int, slope: Slope, reach: float, gain: float = GAIN) -> int:
         """The row of the summit."""
-        region, shape = self.pieces[self.owners[row]].region, self.pieces[self.owners[row]].shape
-        theta = climb(
-            region, slope, region.point_of(self.thetas[row]), shape, reach, gain, 1 if self._hopeless() else MOST_RUNS
-        )
-        if not region.admit(theta):
+        piece, runs = self.pieces[self.owners[row]], 1 if self._hopeless() else MOST_RUNS
+        region, start = piece.region, piece.region.point_of(self.thetas[row])
+        # A test that passes nearly everywhere is most of a climb's cost, and need only be asked at the top.
+        for tested in (False, True) if piece.vast and region.seldom_rejects else (True,):
+            if region.admit(theta := climb(region, slope, start, piece.shape, reach, gain, runs, tested)):
+                break
+        else:
             return row
         self.thetas, self.owners = np.vstack([self.thetas, theta]), np.append(self.owners, self.owners[row])
         self.heights = np.vstack([self.heights, self._heights(theta)])

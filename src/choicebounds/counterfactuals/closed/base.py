@@ -111,7 +111,8 @@ class ClosedForm(ABC):
     @functools.cached_property
     def _columns(self) -> Callable[..., Columns]:
         def columns(y: int, after: bool, *theta: float) -> Columns:
-            return Columns(self._limits(np.array(theta), after), y, self.model.outside)
+            shape = len(self.cases if after else self.cells), len(self.model.alternatives)
+            return Columns(self._limits(np.array(theta), after), y, self.model.outside, shape)
 
         return functools.lru_cache(2)(columns)
 

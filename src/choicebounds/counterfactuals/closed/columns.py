@@ -15,8 +15,10 @@ from choicebounds.inference.limits import Limits
 
 
 class Columns:
-    def __init__(self, limits: Limits, y: int, outside: int | None) -> None:
-        self.limits, self.y, self._outside, self._known = limits, y, outside, dict[str, Floats]()
+    def __init__(self, limits: Limits, y: int, outside: int | None, shape: tuple[int, int]) -> None:
+        """`shape` counts the cells and the alternatives."""
+        self.limits, self.y, self._outside, self._shape = limits, y, outside, shape
+        self._known = dict[str, Floats]()
 
     @functools.cached_property
     def _covers(self) -> Floats:
@@ -48,7 +50,7 @@ class Columns:
     def gradient(self, slopes: Mapping[str, Floats]) -> Floats:
         """From a function's slopes [cell] in some of the columns, to those in θ."""
         limits = self.limits
-        by_cap, by_nested, by_informed = np.zeros((3, len(limits.covariates), len(limits.model.alternatives)))
+        by_cap, by_nested, by_informed = np.zeros((3, *self._shape))
         if "floor" in slopes:
             cuts, ranks = self._covers.argmin(axis=1)[:, None], np.arange(by_cap.shape[1])
             np.put_along_axis(by_cap, limits.agnostic.order, -slopes["floor"][:, None] * (ranks >= cuts), 1)
@@ -57,4 +59,4 @@ class Columns:
             if name in slopes:
                 by_cap[np.arange(len(by_cap)), self._whose(name)] += slopes[name]
         by_informed[:, self.y] = slopes.get("informed", 0)
-        return np.asarray(limits.model.cap_gradient(limits.theta, limits.covariates, by_cap, by_nested, by_informed))
+        return np.asarray(limits.predictions.gradient(by_cap, by_nested, by_informed))

@@ -17,7 +17,7 @@ KINDS: dict[str, type[ClosedForm]] = {"change": Change, "full_information": Full
 
 
 def open_closed_form(
-    settings: Mapping[str, Any], cells: Cells, cases: Cases, limits_at: LimitsAt | None = None
+    settings: Mapping[str, Any], cells: Cells, cases: Cases, share: float, limits_at: LimitsAt | None = None
 ) -> ClosedForm:
     """It may share the limits of a test."""
     model, block = build_model(settings["model"]), settings["scenario"]
@@ -26,4 +26,4 @@ def open_closed_form(
         People.of(cells, cases, settings["seed"], block["level"]),
         limits_at or remembered_limits(model, cells.covariates),
     )
-    return KINDS[block["kind"]](model, cells, cases, people, block, settings["share"], limits_at)
+    return KINDS[block["kind"]](model, cells, cases, people, block, share, limits_at)

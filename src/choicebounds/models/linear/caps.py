@@ -22,9 +22,9 @@ from choicebounds.models.linear.payoffs import Payoffs
 from choicebounds.solvers.compiled import entry_kernel, lane_kernel
 from choicebounds.solvers.lanes import BLOCK, Lanes, filled, larger, largest, load, smaller, store, total
 
-# A normal density, and a cap, are negligible this many standard deviations out.
-REACH = 7.5
-NODES = 32
+# A normal density, and a cap, are negligible this many standard deviations out. Slopes only guide a search.
+REACH, SLOPE_REACH = 7.5, 5.0
+NODES, SLOPE_NODES = 32, 16
 LEAST_CAP = 1e-200
 
 # The kernels take a *contender* for each row of `own`: a payoff that must beat the ranks above that row. The row after
@@ -55,15 +55,15 @@ def _squares_at(own: Lanes, rising: Floats, row: int, first: int, level: Lanes) 
 
 
 @lane_kernel
-def _smooth_side(edge: Lanes, sigma: float) -> tuple[Lanes, Lanes]:
+def _smooth_side(edge: Lanes, sigma: float, reach: float) -> tuple[Lanes, Lanes]:
     """Where the nodes start, and their span.
 
     The integrand is a falling cap times a normal density: one peak, at most `spread` wide. The cap falls at least as
     fast as exp(−(s − edge)²/2), which would put the peak at edge·spread².
     """
     spread = 1 / math.sqrt(1 + sigma**2)
-    start = larger(edge, smaller(edge * spread**2, 0.0) - REACH / sigma)
-    return start, larger(edge, edge * spread**2) + REACH * spread - start
+    start = larger(edge, smaller(edge * spread**2, 0.0) - reach / sigma)
+    return start, larger(edge, edge * spread**2) + reach * spread - start
 
 
 @entry_kernel
@@ -75,7 +75,7 @@ def _fill_caps(owns: Floats, rising: Floats, lowest: int, sigma: float, rule: Fl
             kink = _kink(own, rising, row, first)
             cap = cap_at(_squares_at(own, rising, row, first, kink), filled(0.0))
             if sigma > 0:
-                (start, span), smooth = _smooth_side(side * kink, sigma), filled(0.0)
+                (start, span), smooth = _smooth_side(side * kink, sigma, REACH), filled(0.0)
                 for node in range(rule.shape[1]):
                     level = side * start + side * span * rule[0, node]
                     squares = _squares_at(own, rising, row, first, level)
@@ -108,7 +108,7 @@ def _add_slopes(
             cap, force = cap_and_slope_at(_squares_at(own, rising, row, first, kink), filled(0.0))
             own_slope = filled(0.0)
             if sigma > 0:
-                start, span = _smooth_side(side * kink, sigma)
+                start, span = _smooth_side(side * kink, sigma, SLOPE_REACH)
                 for node in range(rule.shape[1]):
                     level, mass = (
                         side * start + side * span * rule[0, node],
@@ -141,7 +141,7 @@ def contender_slopes(payoffs: Payoffs, owns: Floats, weights: Floats) -> tuple[F
     return (
         by_own,
         slopes,
-        _add_slopes(owns, payoffs.rising, payoffs.steepness, quadrature(NODES), weights, by_own, slopes),
+        _add_slopes(owns, payoffs.rising, payoffs.steepness, quadrature(SLOPE_NODES), weights, by_own, slopes),
     )
 
 

@@ -4,7 +4,7 @@ With d = β·x/σ, and at the level s = d_y + V_y of the best alternative, all s
 
     P(y) = ∫ φ(s − d_y) Π_{k ≠ y} Φ(s − d_k) Φ(σs) ds.
 
-The last factor is that of the outside option. It may be steep, and then gets a panel of its own.
+The last factor is that of the outside option. It may be steep, and then gets panels of its own.
 """
 
 import numpy as np
@@ -15,20 +15,24 @@ from choicebounds.models.linear.blocks import from_rows, quadrature
 from choicebounds.models.linear.normal import PEAK, bell, normal_cdf
 from choicebounds.models.linear.payoffs import Payoffs
 from choicebounds.solvers.compiled import entry_kernel, lane_kernel
-from choicebounds.solvers.lanes import BLOCK, Lanes, filled, larger, load, smaller, store, total
+from choicebounds.solvers.lanes import BLOCK, Lanes, filled, larger, largest, load, smaller, store, total
 
 REACH = 6.5
-# In each of two panels, if the outside option's factor is gentle and if it is steep. Slopes only guide a search.
-NODES, SLOPE_NODES = (24, 48), (16, 24)
+# In each panel, if the outside option's factor is gentle and if it is steep. Slopes only guide a search.
+NODES, SLOPE_NODES = (24, 18), (16, 10)
+STEEP_PANELS, PANELS = 2, 4
 
 
 @lane_kernel
 def _panel(best: Lanes, sigma: float, panel: int) -> tuple[Lanes, Lanes]:
-    """Its start and its width."""
-    low, middle, high = best - REACH, best, best + REACH
-    if sigma > 1:
-        low, middle = smaller(larger(low, -REACH / sigma), high), smaller(larger(low, REACH / sigma), high)
-    return (middle, high - middle) if panel else (low, middle - low)
+    """Its start and its width. The first two hold a steep factor's rise, and the others meet at the best payoff."""
+    low, high, steep = best - REACH, best + REACH, REACH / sigma if sigma > 1 else -1e300
+    if panel < STEEP_PANELS:
+        start, stop = filled((panel - 1) * steep), filled(panel * steep)
+    else:
+        start, stop = (filled(steep), best) if panel == STEEP_PANELS else (larger(best, steep), high)
+    start = larger(start, low)
+    return start, larger(smaller(stop, high) - start, 0.0)
 
 
 @lane_kernel
@@ -47,7 +51,7 @@ def _all_below(rising: Floats, first: int, level: Lanes, ratios: Floats) -> Lane
 @lane_kernel
 def _beats_outside(level: Lanes, sigma: float, panel: int) -> tuple[Lanes, Lanes]:
     """Φ(σs) and φ(σs)."""
-    if sigma == 0 or (sigma > 1 and panel):
+    if sigma == 0 or (sigma > 1 and panel >= STEEP_PANELS):
         return filled(1.0), filled(0.0)
     height = bell(sigma**2 * level * level)
     return normal_cdf(sigma * level, height), PEAK * height
@@ -59,9 +63,9 @@ def _integrate(rising: Floats, sigma: float, rule: Floats) -> tuple[Floats, Floa
     shares, masses, ratios = np.zeros(rising.shape), np.empty(rising.shape[1]), np.empty((len(rising), BLOCK))
     for first in range(0, rising.shape[1], BLOCK):
         mass = filled(0.0)
-        for panel in range(2):
+        for panel in range(0 if sigma > 1 else STEEP_PANELS, PANELS):
             start, width = _panel(load(rising, (len(rising) - 1, first)), sigma, panel)
-            for node in range(rule.shape[1]):
+            for node in range(rule.shape[1] if largest(width) > 0 else 0):
                 level = start + width * rule[0, node]
                 whole = width * rule[1, node] * _beats_outside(level, sigma, panel)[0]
                 whole *= _all_below(rising, first, level, ratios)
@@ -76,9 +80,9 @@ def _integrate(rising: Floats, sigma: float, rule: Floats) -> tuple[Floats, Floa
 def _slopes(rising: Floats, weights: Floats, sigma: float, rule: Floats) -> tuple[Floats, float]:
     slopes, ratios, by_sigma = np.zeros(rising.shape), np.empty((len(rising), BLOCK)), filled(0.0)
     for first in range(0, rising.shape[1], BLOCK):
-        for panel in range(2):
+        for panel in range(0 if sigma > 1 else STEEP_PANELS, PANELS):
             start, width = _panel(load(rising, (len(rising) - 1, first)), sigma, panel)
-            for node in range(rule.shape[1]):
+            for node in range(rule.shape[1] if largest(width) > 0 else 0):
                 level, mixed = start + width * rule[0, node], filled(0.0)
                 beats, density = _beats_outside(level, sigma, panel)
                 inside = width * rule[1, node] * _all_below(rising, first, level, ratios)
@@ -97,7 +101,7 @@ def _arguments(payoffs: Payoffs, nodes: tuple[int, int] = NODES) -> tuple[float,
 
 
 def choice_probabilities(payoffs: Payoffs) -> Floats:
-    """P(y | x) [cell, y], to about 1e-9."""
+    """P(y | x) [cell, y], to about 1e-8."""
     shares = _integrate(payoffs.rising, *_arguments(payoffs))[0]
     if payoffs.outside is not None:
         shares = np.vstack([shares, np.maximum(1 - shares.sum(axis=0), 0)])

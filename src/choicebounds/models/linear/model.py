@@ -14,12 +14,12 @@ from choicebounds.basics.likelihood import Fit
 from choicebounds.models.base import Model, Problems, Resolution, SetCaps, best_shares
 from choicebounds.models.equilibrium_set import additive_payoffs
 from choicebounds.models.identification import check_rank, covariate_scales
-from choicebounds.models.linear.caps import cap_slopes, gaussian_caps
+from choicebounds.models.linear.caps import gaussian_caps
 from choicebounds.models.linear.complete import fit_complete
 from choicebounds.models.linear.degenerate import fit_degenerate
-from choicebounds.models.linear.informed import choice_probabilities, probability_slopes
+from choicebounds.models.linear.informed import choice_probabilities
 from choicebounds.models.linear.payoffs import Payoffs
-from choicebounds.models.linear.set_caps import gaussian_set_caps, set_cap_slopes
+from choicebounds.models.linear.predictions import GaussianPredictions
 from choicebounds.problems.priors import default_states, independent_normals, scattered_states, standard_normal
 from choicebounds.solvers.routes import Primitives
 
@@ -190,21 +190,10 @@ class LinearModel(Model):
         return gaussian_caps(self.payoffs(theta, covariates))
 
     def set_caps(self, theta: Floats, covariates: Floats) -> SetCaps:
-        payoffs = self.payoffs(theta, covariates)
-        return SetCaps(gaussian_caps(payoffs), payoffs.order, gaussian_set_caps(payoffs))
+        return self.predictions(theta, covariates).caps()
 
-    def cap_gradient(
-        self, theta: Floats, covariates: Floats, single: Floats, nested: Floats, informed: Floats
-    ) -> Floats:
-        payoffs = self.payoffs(theta, covariates)
-        by_payoff, by_sigma = np.zeros(payoffs.rising.shape), 0.0
-        for slopes, weights in ((cap_slopes, single), (set_cap_slopes, nested), (probability_slopes, informed)):
-            if weights.any():
-                found = slopes(payoffs, weights)
-                by_payoff, by_sigma = by_payoff + found[0], by_sigma + found[1]
-        by_known, by_sigma = payoffs.unscaled(by_payoff, by_sigma)
-        by_beta = np.einsum("cy,cyk->k", by_known, covariates)
-        return np.asarray(by_beta if self.outside is None else np.append(by_beta, by_sigma * payoffs.sigma / 2))
+    def predictions(self, theta: Floats, covariates: Floats) -> GaussianPredictions:
+        return GaussianPredictions(self.payoffs(theta, covariates), covariates)
 
     def choice_probabilities(self, theta: Floats, covariates: Floats, signal: str, resolution: Resolution) -> Floats:
         if signal == "complete":
