@@ -46,8 +46,9 @@ format: $(READY)
 
 bench: $(READY)
 	$(BIN)/python benchmarks/ratios.py
+	$(BIN)/python benchmarks/released.py
 
-bench-scaling bench-machine bench-overhead bench-reading bench-covering bench-menus: $(READY)
+bench-released bench-scaling bench-machine bench-overhead bench-reading bench-covering bench-menus: $(READY)
 	$(BIN)/python benchmarks/$(@:bench-%=%).py
 
 config-reference: $(READY)

@@ -63,10 +63,6 @@ class Effects(NamedTuple):
         return Effects(ends, thetas, self.converged & slight, self.tried + 1, self.vast)
 
 
-def _accepted(region: Region) -> list[Floats]:
-    return [theta for theta, statistic in region.kept if statistic <= region.critical]
-
-
 def _admit_known(region: Region, known: Floats, search: Search) -> None:
     """Those that lie furthest along each axis, and then random ones."""
     box = region.box
@@ -106,7 +102,7 @@ def _pieces(regions: Sequence[Region], lent: Floats, search: Search) -> list[Pie
         points = np.unique(region.inside, axis=0)
         if len(points) > FEWEST_KNOWN * len(region.lowest):
             shape = spread_of(points, np.diag(np.ptp(points, axis=0) / 30 + 1e-9))
-            pieces.append(Piece(region, shape, np.array(_accepted(region))))
+            pieces.append(Piece(region, shape, np.array(region.accepted)))
         else:
             pieces += pieces_of([region], search)
     return [_within_reach(piece, lent, search) for piece in pieces]
@@ -134,7 +130,7 @@ def _evolved(regions: Sequence[Region], bounds: Callable[[Floats], Floats], rang
             converged[measure, side] &= not varies or evolve(
                 region, quantity, min(ceiling, 1e100), search.generator, budget
             )
-    thetas = np.array([theta for region in filled for theta in _accepted(region)]).reshape(-1, len(regions[0].lowest))
+    thetas = np.array([theta for region in filled for theta in region.accepted]).reshape(-1, len(regions[0].lowest))
     values = [found[theta.tobytes()] if theta.tobytes() in found else bounds(theta) for theta in thetas]
     return Effects.over(thetas, np.array(values), converged)
 

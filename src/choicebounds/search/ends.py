@@ -10,7 +10,7 @@ from choicebounds.basics.arrays import Floats
 from choicebounds.basics.box import Box
 from choicebounds.search.climbing import Slope
 from choicebounds.search.extremes import SCATTERED, Exploration, Search
-from choicebounds.search.rays import Piece, seek_rejection, survey
+from choicebounds.search.rays import Piece, seek_rejection, spanning_corners, survey
 from choicebounds.search.region import Objective, Region, differences
 from choicebounds.search.summits import Summits
 from choicebounds.search.tracing import trace
@@ -31,15 +31,14 @@ def pieces_of(regions: Sequence[Region], search: Search) -> list[Piece]:
 
 
 def _ceilings(box: Box, quantities: Callable[[Floats], dict[str, Floats]]) -> Floats:
-    """No end can pass a face of the box. Nor can that of β/σ pass zero, if β cannot."""
-    names, faces = list(quantities(box.anchors)), np.column_stack([-box.lower, box.upper])
-    ceilings = np.full((len(names), 2), np.inf)
-    for place, name in enumerate(names):
-        if place < len(faces):
-            ceilings[place] = faces[place]
-        elif (parameter := name.partition("/")[0]) in names[: len(faces)]:
-            ceilings[place, faces[names.index(parameter)] == 0] = 0
-    return ceilings.ravel()
+    """No end of a parameter, or of β/σ, can pass the box's own."""
+    values = quantities(spanning_corners(box))
+    parameters = list(values)[: len(box.lower)]
+    ends = [
+        (-own.min(), own.max()) if name.removesuffix("/sigma") in parameters else (np.inf, np.inf)
+        for name, own in values.items()
+    ]
+    return np.ravel(ends)
 
 
 def find_ends(
@@ -80,6 +79,6 @@ def find_ends(
             featured = set(pair) <= set(search.featured)
             if converged[list(pair)].all() and (featured or size * (size - 1) <= 2 * MOST_PLANES):
                 trace(summits, list(pair), FINE if featured else ROUGH)
-        seek_rejection(pieces, search.generator, search.effort)
+        seek_rejection(pieces)
     thetas, statistics = zip(*(point for region in regions for point in region.kept), strict=True)
     return Exploration(np.array(thetas), np.array(statistics), converged)

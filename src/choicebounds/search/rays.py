@@ -11,6 +11,7 @@ import numpy as np
 import scipy
 
 from choicebounds.basics.arrays import Floats
+from choicebounds.basics.box import Box
 from choicebounds.basics.cells import Cells
 from choicebounds.models.base import Model, Resolution
 from choicebounds.search.region import Region, differences
@@ -121,13 +122,29 @@ def _find_centre(region: Region, shape: Floats, generator: np.random.Generator, 
             _descend(region, starts[generator.integers(len(starts))] + shape @ generator.normal(size=len(shape)), shape)
 
 
+def spanning_corners(box: Box) -> Floats:
+    """Four that attain every end of the box, in each parameter and in its ratio to a scale that the last one sets."""
+    corners = np.array([box.lower, box.upper, box.lower, box.upper])
+    corners[2:, -1] = box.upper[-1], box.lower[-1]
+    return corners
+
+
+def _admits_corners(region: Region, generator: np.random.Generator, effort: int) -> bool:
+    """It stops at the first that is rejected."""
+    if not all(map(region.admit, spanning_corners(region.box))):
+        return False
+    units = generator.integers(2, size=(CORNERS * effort, len(region.lowest)))
+    return all(map(region.admit, region.box.from_unit(units.astype(float))))
+
+
 def survey(region: Region, information: Information, generator: np.random.Generator, effort: int) -> Piece | None:
     """None if no θ of the region's box was found to pass."""
     shape, size = first_shape(region, information), len(region.lowest)
     _find_centre(region, shape, generator, DESCENTS * effort)
     if not region.inside:
         return None
-    for _ in range(ROUNDS):
+    # Rays would only find the faces of a box that the region fills.
+    for _ in range(0 if _admits_corners(region, generator, effort) else ROUNDS):
         # The mean of accepted points lies deepest, where it is itself accepted.
         middle = region.theta_of(np.mean(region.inside, axis=0))
         centre = region.inside[-1 if region.admit(middle) else generator.integers(len(region.inside))]
@@ -135,17 +152,14 @@ def survey(region: Region, information: Information, generator: np.random.Genera
         for direction in np.concatenate([*directions, *-directions]):
             shoot(region, centre, shape @ direction)
         shape = spread_of(np.array(region.inside), shape)
-    accepted = [theta for theta, statistic in region.kept if statistic <= region.critical]
-    return Piece(region, shape, np.unique(accepted, axis=0))
+    return Piece(region, shape, np.unique(region.accepted, axis=0))
 
 
-def seek_rejection(pieces: Sequence[Piece], generator: np.random.Generator, effort: int) -> None:
+def seek_rejection(pieces: Sequence[Piece]) -> None:
     """Keep a rejected θ, if one can be found. A region without any is reported as the whole box."""
     for region, *_ in pieces:
         if region.worst[0] > region.critical:
             region.admit(region.worst[1], keep_rejected=True)
             return
     for region, shape, *_ in pieces:
-        for unit in generator.integers(2, size=(CORNERS * effort, len(shape))):
-            region.admit(region.box.from_unit(unit.astype(float)), keep_rejected=True)
         _descend(region, region.point_of(region.worst[1]), shape, -1)

@@ -79,6 +79,10 @@ class Region:
         return value
 
     @property
+    def accepted(self) -> list[Floats]:
+        return [theta for theta, statistic in self.kept if statistic <= self.critical]
+
+    @property
     def seldom_rejects(self) -> bool:
         return self._rejections <= SELDOM * self.evaluations
 

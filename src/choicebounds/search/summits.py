@@ -90,6 +90,12 @@ class Summits:
             # Where there may be many summits, one that most climbs miss need not be the highest.
             return hits >= (max(3, len(summits) / 2) if self._vast else 2) or self._at_ceiling(end, ceiling)
 
+        def scattered() -> bool:
+            """Whether several climbs of a plain function have all stopped far below the best, which more will not mend."""
+            gaps = self.heights[:, end].max() - self.heights[summits, end]
+            far = len(gaps) > len(self.pieces) + self._effort and np.sort(gaps)[1] > NEAR * self.reach(end)
+            return self._plain and bool(far)
+
         def climb_in(place: int) -> None:
             for row in itertools.islice(starts[place], 1):
                 summits.append(self.climb_from(row, slope, self.reach(end)))
@@ -102,7 +108,7 @@ class Summits:
             if hopeful and not self._at_ceiling(end, ceiling):
                 climb_in(place)
         for _ in range(0 if self._hopeless() else (MOST_CLIMBS >> self._vast) * self._effort):
-            if not agreed():
+            if not agreed() and not scattered():
                 climb_in(self.owners[self.heights[:, end].argmax()])
         # The ends of parameters are printed to three digits, so their best summits get a finer climb.
         polished = self._plain and not self._hopeless() and not self._at_ceiling(end, ceiling)
