@@ -40,7 +40,16 @@ rule paper_ends:
         **requests("paper_ends"),
     params:
         settings=job_settings(
-            "paper_ends", "model", "functions", "featured", "seed", "replicates", "levels", "paper_search", "end_slots"
+            "paper_ends",
+            "model",
+            "functions",
+            "featured",
+            "seed",
+            "replicates",
+            "levels",
+            "paper_search",
+            "end_slots",
+            "every_end",
         ),
     script:
         "../scripts/paper_ends.py"

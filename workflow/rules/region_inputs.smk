@@ -17,6 +17,10 @@ def job_settings(script, *keys):
             "search": settings["searches"].get(wildcards.get("test") or wildcards.get("method")),
         }
         own["calibration"] = settings["searches"].get("calibrated_projection")
+        # An end that has not converged lies at an arbitrary θ. By default those get programs at one share alone.
+        own["every_end"] = bool(settings["paper"]["programs_at"]) or wildcards.get("share") == str(
+            settings["informed_share"][0]
+        )
         own["paper_search"] = settings["searches"].get("paper")
         read = {key: (settings | own)[key] for key in keys}
         return json.dumps(read | share_settings(wildcards) | {"code": script_digest(script)})

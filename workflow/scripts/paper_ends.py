@@ -8,8 +8,7 @@ from choicebounds.inference.verdicts import Verdicts
 from choicebounds.models import build_model
 from choicebounds.models.functions import Quantities
 from choicebounds.running.jobs import read_box, read_cells, read_chunks, running
-from choicebounds.search.paper_limits import with_ends
-from choicebounds.search.projections import attaining
+from choicebounds.search.paper_limits import with_ends, worth_programs
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
@@ -22,7 +21,5 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
         test, Verdicts(**read_chunks(snakemake.input.tried)), cells, box, quantities, settings
     )
     write_arrays(snakemake.output.region, converged=converged, **vars(region))
-    # The highest level's come first. Even an empty region gets one θ, the nearest to passing.
-    rows = [row for accepted in region.accepted.T[::-1] for row in attaining(quantities, region.thetas, accepted)]
-    rows = list(dict.fromkeys(rows)) or [int(region.statistics.argmin())]
-    write_arrays(snakemake.output.thetas, thetas=region.thetas[rows[: settings["end_slots"]]])
+    thetas = worth_programs(quantities, region, converged, settings["every_end"])
+    write_arrays(snakemake.output.thetas, thetas=thetas[: settings["end_slots"]])

@@ -6,7 +6,7 @@ depend on θ, so all replicates together cost one product of a matrix and a vect
 """
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import scipy
@@ -23,6 +23,12 @@ from choicebounds.models.base import Model
 BLOCK = 2_000_000
 # A search sees the excess of √TS over the root of its critical value in percent, which suits its tolerances.
 PERCENT, SMALLEST_ROOT = 100.0, 1e-9
+
+
+@functools.cache
+def _rank_of(level: float, replicates: int) -> int:
+    """Of the replicate that is the critical value."""
+    return int(np.quantile(np.arange(replicates), level, method="inverted_cdf"))
 
 
 class PaperLimits:
@@ -49,7 +55,9 @@ class PaperLimits:
         self._owners = np.append(np.arange(len(cells)), distinct[:, 0].astype(np.int64))
         self._targets = np.vstack([cells.frequencies, distinct[:, 1:]])
         # An optimiser asks for the gradient where it has just asked for the statistic.
-        self._remembered = functools.lru_cache(1)(lambda share, *theta: self.values(np.array(theta), share))
+        self._remembered = functools.lru_cache(1)(self._asked)
+        # Hears of every θ that an optimiser tries, with its values.
+        self.witness: Callable[[Floats, Floats], None] = lambda *_: None
 
     def _values(self, limits: Limits) -> Floats:
         squares, cells = limits.squared_distances(self._targets, self._owners, self._omit), self._by_cell.shape[1]
@@ -61,10 +69,14 @@ class PaperLimits:
         """The statistic, and then each replicate's. Threads may call this side by side."""
         return self._values(self.limits_at(theta, share))
 
+    def _asked(self, share: float, *theta: float) -> Floats:
+        self.witness(row := np.array(theta), values := self.values(row, share))
+        return values
+
     def _roots(self, theta: Floats, share: float, level: float) -> tuple[float, float, int]:
         """Of the statistic and of its critical value, and the row that holds the second."""
         values = self._remembered(share, *theta)
-        row = 1 + int(np.argmax(values[1:] == np.quantile(values[1:], level, method="inverted_cdf")))
+        row = 1 + int(values[1:].argsort(kind="stable")[_rank_of(level, len(values) - 1)])
         return float(np.sqrt(values[0] * (1 - TIE))), float(np.sqrt(values[row])), row
 
     def excess(self, theta: Floats, share: float, level: float) -> float:

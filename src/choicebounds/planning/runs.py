@@ -318,7 +318,9 @@ class Run(Sources):
         model, plans, resolution = self.model, self._grids, asdict(self.resolution)
         resolved = self.study.model_dump(mode="json") | {"discretisation": resolution}
         if plans and self.study.audit_programs is None:
-            resolved["audit_programs"] = audit_size(self.shape)
+            # Beside the limits, programs decide nothing, so the informed shares split one audit.
+            shares = len(self.study.informed_share) if self.study.method == "limits" else 1
+            resolved["audit_programs"] = max(2, audit_size(self.shape) // shares)
         # Two tests may choose different grids, which no one block could state.
         resolved |= {"grid": next(iter(plans.values())).grid} if len(plans) == 1 else {}
         resolved |= {"data": self.source} if self.study.data and not self._synthesis else {}

@@ -27,7 +27,7 @@ SCENARIO_COLUMNS = [
 
 
 def paper_beside(quantities: Quantities, region: Verdicts, solved: Verdicts, levels: Sequence[float]) -> pd.DataFrame:
-    """A row for each end of `paper`. The programs' columns are blank where there was no time for them."""
+    """A row for each end of `paper`. The programs' columns are blank where none was solved."""
     places, rows = {theta.tobytes(): place for place, theta in enumerate(solved.thetas)}, []
     for column, level in enumerate(levels):
         ends = quantities(region.thetas[region.accepted[:, column]])

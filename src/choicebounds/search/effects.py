@@ -86,7 +86,9 @@ def _within_reach(piece: Piece, lent: Floats, search: Search) -> Piece:
     if np.median(lengths) < WIDEST:
         return piece
     shape = probit @ axes * np.minimum(lengths, WIDEST)
-    for step in search.generator.normal(size=(SCATTERED * len(shape) * search.effort, len(shape))):
+    # Summits that are lent have been sought from other scatters already.
+    points = SCATTERED * len(shape) * search.effort // (3 if len(lent) else 1)
+    for step in search.generator.normal(size=(points, len(shape))):
         length = FURTHEST ** search.generator.random() / np.sqrt(len(shape))
         region.admit(region.theta_of(region.point_of(region.box.anchors[0]) + length * shape @ step))
     for theta in lent[region.box.holds(lent)]:

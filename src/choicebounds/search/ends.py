@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy.stats import qmc
+import scipy
 
 from choicebounds.basics.arrays import Floats
 from choicebounds.basics.box import Box
@@ -53,7 +53,7 @@ def find_ends(
     regions, signs = regions_of(statistic, critical, search.pieces(box), search), np.array([-1, 1])
     names, size = list(quantities(box.anchors)), len(box.lower)
     # With few parameters a scatter is dense enough to show holes, and the p-value.
-    scattered = box.from_unit(qmc.Sobol(size, rng=search.generator).random(SCATTERED)) if size <= 2 else ()
+    scattered = box.from_unit(scipy.stats.qmc.Sobol(size, rng=search.generator).random(SCATTERED)) if size <= 2 else ()
     for theta in (*scattered, *known):
         next(region for region in regions if region.box.holds(theta)).admit(theta, keep_rejected=True)
     converged = np.ones((len(names), 2), bool)

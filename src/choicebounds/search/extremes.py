@@ -12,7 +12,6 @@ from typing import Any
 
 import numpy as np
 import scipy
-from scipy.stats import qmc
 
 from choicebounds.basics.arrays import Bools, Floats
 from choicebounds.basics.box import Box
@@ -55,7 +54,9 @@ class Exploration:
 
 def find_first_points(region: Region, search: Search) -> None:
     box, generator, budget = region.box, search.generator, search.budget
-    scattered = qmc.Sobol(len(box.lower), rng=generator).random(SCATTERED if budget > 10 * SCATTERED else 32)
+    scattered = scipy.stats.qmc.Sobol(len(box.lower), rng=generator).random(
+        SCATTERED if budget > 10 * SCATTERED else 32
+    )
     for theta in (*box.anchors, *box.from_unit(scattered)):
         region.admit(theta, keep_rejected=True)
     if not region.inside:

@@ -18,7 +18,7 @@ from choicebounds.models.base import Model
 from choicebounds.models.functions import Quantities
 from choicebounds.search.criteria import Criterion, search_of
 from choicebounds.search.grids import chain
-from choicebounds.search.projections import attaining
+from choicebounds.search.projections import attained, attaining
 
 # The θ that a thread takes at once.
 BATCH = 100
@@ -74,12 +74,28 @@ def judge_chains(
 def with_ends(
     test: PaperLimits, tried: Verdicts, cells: Cells, box: Box, quantities: Quantities, settings: Mapping[str, Any]
 ) -> tuple[Verdicts, Bools]:
-    """Add each level's search, which also starts from the furthest θ so far. Say whether each end converged."""
-    levels, share, converged = settings["levels"], settings["share"], []
+    """Add all that each level's search tries. It starts from the furthest θ so far. Say whether each end converged."""
+    levels, converged, asked = settings["levels"], [], list[tuple[Floats, Floats]]()
+    test.witness = lambda theta, values: asked.append((theta, values))
     for column, level in enumerate(levels):
         known = tried.thetas[attaining(quantities, tried.thetas, tried.accepted[:, column])]
         criterion = paper_criterion(test, quantities.model, cells, settings["paper_search"], level)
-        found = criterion.region(box, quantities, share, settings["featured"], list(known))
-        tried = Verdicts.join([tried, judge(test, found.thetas, share, levels)])
-        converged.append(found.converged)
+        converged.append(
+            criterion.region(box, quantities, settings["share"], settings["featured"], list(known)).converged
+        )
+        thetas, values = map(np.array, zip(*asked, strict=True))
+        tried = Verdicts.join([tried, verdicts_of(thetas, values, levels)])
+        asked.clear()
     return tried.distinct(), np.array(converged)
+
+
+def worth_programs(quantities: Quantities, region: Verdicts, converged: Bools, every: bool) -> Floats:
+    """The θ that attain the ends, the highest level's first. Unless `every`, only those of ends that converged.
+
+    Even an empty region gets one θ, the nearest to passing.
+    """
+    places, rows = {name: place for place, name in enumerate(quantities(region.thetas[:1]))}, []
+    for accepted, settled in zip(region.accepted.T[::-1], converged[::-1], strict=True):
+        ends = attained(quantities, region.thetas, accepted).items()
+        rows += [row for (name, _), row in ends if every or settled[places[name]].all()]
+    return region.thetas[list(dict.fromkeys(rows)) or [int(region.statistics.argmin())]]

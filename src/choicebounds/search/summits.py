@@ -24,6 +24,8 @@ MOST_CLIMBS, MOST_POLISHED = 6, 3
 # Where this many ends have failed, and half of those short of their ceiling, the region is too ragged to go on.
 HOPELESS = 2
 TILT = 0.5
+# The most parameters in which a scatter covers a vast region.
+SURVEYABLE = 3
 
 
 class Summits:
@@ -91,9 +93,9 @@ class Summits:
             return hits >= (max(3, len(summits) / 2) if self._vast else 2) or self._at_ceiling(end, ceiling)
 
         def scattered() -> bool:
-            """Whether several climbs of a plain function have all stopped far below the best, which more will not mend."""
+            """Whether several climbs of a plain function have all stopped far apart. More will not mend that."""
             gaps = self.heights[:, end].max() - self.heights[summits, end]
-            far = len(gaps) > len(self.pieces) + self._effort and np.sort(gaps)[1] > NEAR * self.reach(end)
+            far = len(gaps) > len(self.pieces) + 2 * self._effort and np.sort(gaps)[1] > NEAR * self.reach(end)
             return self._plain and bool(far)
 
         def climb_in(place: int) -> None:
@@ -138,7 +140,8 @@ class Summits:
                     self._ceiled.add(end)
         converged = np.ones(len(ceilings), bool)
         for end, agreed in self._converged.items():
-            # In a ragged region, two climbs may agree by chance.
-            trusted = agreed and not self._passed(end) and not self._hopeless()
+            # In a ragged region, two climbs may agree by chance. In a vast one, all may miss a narrow summit.
+            roomy = self._vast and self.thetas.shape[1] > SURVEYABLE
+            trusted = agreed and not (self._passed(end) or self._hopeless() or roomy)
             converged[end] = trusted or self._at_ceiling(end, ceilings[end])
         return converged

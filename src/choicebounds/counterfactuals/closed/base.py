@@ -114,7 +114,7 @@ class ClosedForm(ABC):
             shape = len(self.cases if after else self.cells), len(self.model.alternatives)
             return Columns(self._limits(np.array(theta), after), y, self.model.outside, shape)
 
-        return functools.lru_cache(2)(columns)
+        return functools.lru_cache(2 * len(self.model.alternatives))(columns)
 
     def _rows(self, after: bool) -> Ints:
         return self.people.cases if after else self.people.cells
