@@ -97,15 +97,15 @@ def climb(
     gain: float = GAIN,
     runs: int = MOST_RUNS,
     tested: bool = True,
-) -> Floats:
-    """The highest accepted θ that it finds. `reach` is about the function's range over the region.
+) -> tuple[Floats, bool]:
+    """The highest accepted θ that it finds, and whether it came to rest.
 
-    A run that stalls is taken up again with shorter steps. Unless `tested`, only the box holds it, and the caller must
-    test the summit.
+    `reach` is about the function's range over the region. A run that stalls is taken up again with shorter steps.
+    Unless `tested`, only the box holds it, and the caller must test the summit.
     """
     for attempt in range(runs):
         theta, rested = _run(region, slope, start, shape / 2**attempt, reach, gain, tested)
         if rested:
             break
         start = region.point_of(theta)
-    return theta
+    return theta, rested

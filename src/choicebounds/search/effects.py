@@ -9,13 +9,14 @@ import numpy as np
 
 from choicebounds.basics.arrays import Bools, Floats
 from choicebounds.basics.box import Box
+from choicebounds.search.agreement import SAME
 from choicebounds.search.climbing import Slope
 from choicebounds.search.ends import pieces_of, regions_of
 from choicebounds.search.evolution import evolve
 from choicebounds.search.extremes import Search, find_first_points
 from choicebounds.search.rays import Piece, first_shape, spread_of
 from choicebounds.search.region import Objective, Region
-from choicebounds.search.summits import SAME, Summits
+from choicebounds.search.summits import Summits
 
 SIGNS = np.array([-1, 1])
 # The known θ that each piece starts from, for each parameter. With fewer than the second, it gets rays of its own.
