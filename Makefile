@@ -10,7 +10,7 @@ TEST := -m pytest --numprocesses 2 --dist loadfile
 # The install compiles no bytecode. Where this is set, as in many containers, every job would compile its imports again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run all test test-slow test-all test-oldest format bench bench-scaling bench-machine bench-overhead bench-reading bench-covering bench-menus config-reference
+.PHONY: run all test test-slow test-all test-oldest format bench bench-released bench-scaling bench-machine bench-overhead bench-reading bench-covering bench-menus config-reference
 
 run: $(READY)
 	$(BIN)/choicebounds run anes96 simulation_figures uk2017_synthetic --cores $(CORES)

@@ -197,6 +197,31 @@ def test_with_both_signs_in_the_region_a_change_may_do_anything(test):
     assert intervals(world, "change", cells, test, negative)["change", "B"]["lower"] == 0
 
 
+def test_ends_over_a_vast_region_of_many_parameters_are_marked_and_shared():
+    world = World(cells=60)
+    world.model = LinearModel(list("ABC"), list("wxyz"))
+    world.theta, world.covariates = np.full(4, 0.3), world.generator.normal(size=(60, 3, 4))
+    cells, box = world.sample(), Box(np.full(4, -50.0), np.full(4, 50.0), world.theta[None])
+    settings, known = world.settings("full_information", "paper"), dict.fromkeys([0.0, 0.5], box.anchors[:0])
+    found = over_regions(settings, cells, world.cases("full_information"), box, known)
+    none, half = ([row for row in rows if row["measure"] == "observed"] for _, _, rows in found)
+    assert not any(row["converged"] for row in none + half)
+    # The test accepts the whole box, and this measure does not depend on the share.
+    assert [row["upper"] for row in none] == pytest.approx([row["upper"] for row in half], abs=1e-9)
+
+
+def test_a_side_of_21_that_is_skipped_leaves_the_other_as_it_was():
+    world = World(cells=4)
+    settings = world.settings("change") | {"solver": "structured"}
+    settings["scenario"] |= {"discretisation": {"method": "scattered"}}
+    scenario = open_scenario(settings, world.sample(), world.cases("change"))
+    whole = scenario.bounds(world.theta, range(4))
+    for skipped, kept, lost in ((-1, "best_case", "worst_case"), (1, "worst_case", "best_case")):
+        part, place = scenario.one_sided(world.theta, range(4), skipped), scenario.measures.index((kept, "B"))
+        assert (part[:, place] == whole[:, place]).all()
+        assert np.isnan(part[:, scenario.measures.index((lost, "B"))]).all()
+
+
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("test", ["likelihood_ratio", "andrews_shi"])
 def test_the_ends_are_those_of_a_fine_grid(kind, test):

@@ -10,6 +10,7 @@ from choicebounds.models.functions import Quantities
 from choicebounds.models.linear.model import LinearModel
 from choicebounds.search.ends import find_ends
 from choicebounds.search.extremes import Search
+from choicebounds.search.paper_limits import worth_programs
 from choicebounds.search.projections import attained, project
 
 # Very thin, and in units that differ a thousandfold.
@@ -27,8 +28,8 @@ def slopes(theta):
     return 2 * PRECISION @ (theta - CENTRE)
 
 
-def explored(statistic, gradient, critical, box=BOX, information=PRECISION, **more):
-    search = Search(np.random.default_rng(0), gradient=gradient, information=lambda *_: information, **more)
+def explored(statistic, gradient, critical, box=BOX, information=PRECISION, seed=0, **more):
+    search = Search(np.random.default_rng(seed), gradient=gradient, information=lambda *_: information, **more)
     found = find_ends(statistic, critical, box, QUANTITIES, search)
     blank, accepted = np.zeros(len(found.thetas)), found.statistics[:, None] <= critical
     verdicts = Verdicts(found.thetas, found.statistics, blank, blank[:, None], accepted)
@@ -73,6 +74,40 @@ def test_a_ragged_region_is_not_called_converged():
         return 2 * theta - 2 * np.sin(waves @ theta) @ waves
 
     assert not explored(statistic, gradient, 10.0, information=np.eye(3))[1]["converged"].any()
+
+
+def test_the_highest_of_several_close_summits_is_found():
+    """The region is a union of balls, so each end is known. Two climbs often agree on a lower ball."""
+    centres = np.array([[0.0, 0, 0], [0.1, 0.9, 0], [0.1, -0.9, 0], [0.22, 0, 0.9], [0.1, 0, -0.9]])
+
+    def statistic(theta):
+        return 10 * ((theta - centres) ** 2).sum(axis=1).min()
+
+    def gradient(theta):
+        return 20 * (theta - centres[((theta - centres) ** 2).sum(axis=1).argmin()])
+
+    ends = [
+        explored(statistic, gradient, 10.0, information=9 * np.eye(3), seed=seed, sides=[1])[0][:, 0].max()
+        for seed in range(20)
+    ]
+    assert np.isclose(ends, 1.22, atol=0.005).sum() >= 18
+
+
+def test_a_region_that_fills_its_box_needs_no_climb():
+    tried, search = [], Search(np.random.default_rng(0), gradient=np.zeros_like, information=lambda *_: np.eye(3))
+    found = find_ends(lambda theta: tried.append(theta) or 0.0, 1.0, BOX, Quantities(QUANTITIES.model, {}), search)
+    assert found.converged.all()
+    assert len(np.unique(tried, axis=0)) <= 1 + 2**3
+
+
+def test_programs_go_to_ends_that_converged_unless_every_one_is_asked_for():
+    thetas, blank = np.vstack([np.diag([1.0, 1, 2]), -np.diag([1.0, 1, 2])]), np.zeros(6)
+    region, converged = Verdicts(thetas, blank, blank, blank[:, None], np.ones((6, 1), bool)), np.ones((1, 4, 2), bool)
+    converged[0, 1, 0] = False
+    assert len(worth_programs(QUANTITIES, region, converged, True)) == 6
+    assert sorted(worth_programs(QUANTITIES, region, converged, False).tolist()) == sorted(
+        thetas[[0, 2, 3, 5]].tolist()
+    )
 
 
 def test_few_thetas_attain_all_the_ends():

@@ -18,7 +18,14 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
     scenario = open_scenario(settings, read_cells(snakemake.input.cells), Cases(**read_arrays(snakemake.input.cases)))
     rows, chosen = span(snakemake.wildcards.rows), span(snakemake.wildcards.span)
     # A region may hold fewer θ than were planned for.
-    thetas = read_arrays(snakemake.input.thetas)["thetas"][rows.start : rows.stop]
-    bounds = np.array([scenario.bounds(theta, chosen) for theta in tracked(thetas, "values of θ")])
+    stored = read_arrays(snakemake.input.thetas)
+    thetas = stored["thetas"][rows.start : rows.stop]
+    skipped = stored.get("skipped", np.zeros(rows.stop))[rows.start : rows.stop]
+    bounds = np.array(
+        [
+            scenario.one_sided(theta, chosen, sign)
+            for theta, sign in zip(tracked(thetas, "values of θ"), skipped, strict=False)
+        ]
+    )
     shape = len(thetas), len(chosen), len(scenario.measures), 2
     write_chunk(snakemake.output[0], thetas, chosen, scenario.solver, bounds=bounds.reshape(shape))

@@ -30,7 +30,7 @@ def _audit(scenario: Scenario, theta: Floats, case: int, stored: Floats, generat
         return asked[-1][1]
 
     again = scenario.bounds(theta, [case], ask)[0]
-    finite = np.isfinite(again)
+    finite = np.isfinite(again) & ~np.isnan(stored)
     worst = np.abs(again[finite] - stored[finite]).argmax()
     require_agreement(
         [Check("case", theta.tolist(), case, None, stored[finite][worst], again[finite][worst])], "a rerun"

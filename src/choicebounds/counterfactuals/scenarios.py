@@ -116,6 +116,10 @@ class Scenario(ABC):
         rest = self._bounds(theta, np.array(chosen), ask or functools.partial(answer, solver=self.solver))
         return self._mix(theta, np.array(chosen), rest) if self.share else rest
 
+    def one_sided(self, theta: Floats, chosen: Sequence[int], skipped: int) -> Floats:
+        """As `bounds`, with NaN wherever a program of the `skipped` sign is needed. Zero skips none."""
+        return self.bounds(theta, chosen, lambda asked: np.nan if asked.sign == skipped else answer(asked, self.solver))
+
 
 def _range(ask: Ask, question: Question) -> Floats:
     return np.array([ask(replace(question, sign=sign)) for sign in (-1, 1)])

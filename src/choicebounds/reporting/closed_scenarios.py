@@ -110,4 +110,13 @@ def for_programs(form: ClosedForm, effects: Effects, slots: int) -> dict[str, An
                 values.append(effects.ends[measure, side])
                 closed.append(form.told_the_forecast(theta, form.measures[measure], side, shares))
     rows = np.array(list(thetas)).reshape(-1, len(form.model.parameters))
-    return {"thetas": rows, "ends": np.array(ends, np.int64), "values": values, "closed_forms": closed}
+    # `best_case` needs only the greatest shares, and `worst_case` only the least.
+    needs = [{form.measures[measure][0] for measure, _, own in ends if own == row} for row in range(len(rows))]
+    skipped = [("worst_case" in names) - ("best_case" in names) for names in needs]
+    return {
+        "thetas": rows,
+        "skipped": skipped,
+        "ends": np.array(ends, np.int64),
+        "values": values,
+        "closed_forms": closed,
+    }

@@ -14,7 +14,7 @@ from choicebounds.search.climbing import Slope
 from choicebounds.search.ends import pieces_of, regions_of
 from choicebounds.search.evolution import evolve
 from choicebounds.search.extremes import Search, find_first_points
-from choicebounds.search.rays import Piece, first_shape, spread_of
+from choicebounds.search.rays import Piece, admits_corners, first_shape, spread_of
 from choicebounds.search.region import Objective, Region
 from choicebounds.search.summits import Summits
 
@@ -102,8 +102,10 @@ def _within_reach(piece: Piece, lent: Floats, search: Search) -> Piece:
 def _pieces(regions: Sequence[Region], lent: Floats, search: Search) -> list[Piece]:
     pieces = []
     for region in regions:
-        points = np.unique(region.inside, axis=0)
-        if len(points) > FEWEST_KNOWN * len(region.lowest):
+        if len(np.unique(region.inside, axis=0)) > FEWEST_KNOWN * len(region.lowest):
+            # The known θ may be few of a region that fills its box.
+            admits_corners(region, search.generator, search.effort)
+            points = np.unique(region.inside, axis=0)
             shape = spread_of(points, np.diag(np.ptp(points, axis=0) / 30 + 1e-9))
             pieces.append(Piece(region, shape, np.array(region.accepted)))
         else:

@@ -129,7 +129,7 @@ def spanning_corners(box: Box) -> Floats:
     return corners
 
 
-def _admits_corners(region: Region, generator: np.random.Generator, effort: int) -> bool:
+def admits_corners(region: Region, generator: np.random.Generator, effort: int) -> bool:
     """It stops at the first that is rejected."""
     if not all(map(region.admit, spanning_corners(region.box))):
         return False
@@ -144,7 +144,9 @@ def survey(region: Region, information: Information, generator: np.random.Genera
     if not region.inside:
         return None
     # Rays would only find the faces of a box that the region fills.
-    for _ in range(0 if _admits_corners(region, generator, effort) else ROUNDS):
+    if filled := admits_corners(region, generator, effort):
+        shape = spread_of(np.array(region.inside), shape)
+    for _ in range(0 if filled else ROUNDS):
         # The mean of accepted points lies deepest, where it is itself accepted.
         middle = region.theta_of(np.mean(region.inside, axis=0))
         centre = region.inside[-1 if region.admit(middle) else generator.integers(len(region.inside))]
