@@ -159,7 +159,7 @@ class PaperSettings(Strict):
     moment_selection: bool = Field(False, description="Whether its bootstrap selects moments, as in the January text.")
     programs_at: Count | None = Field(
         None,
-        description="With `limits`: the most θ, of those that attain the ends, that also get programs. Sized by work.",
+        description="With `limits`: the most θ of ends that also get programs, at each informed share. Sized by work.",
     )
 
 
@@ -216,7 +216,9 @@ class RunSettings(Sampling):
     )
     splits: Count = Field(10, le=1000, description="Random splits of the sample that `likelihood_ratio` averages over.")
     audit_programs: int | None = Field(
-        None, ge=0, description="Programs that the audit solves again: 40, or as few as 2 if they are large."
+        None,
+        ge=0,
+        description="Programs that the audit solves again at each informed share. By default 2 to 40, by their size.",
     )
     counterfactual_thetas: Count | None = Field(
         None, description="Values of θ from each region at which a counterfactual is solved. Sized by work."
