@@ -74,7 +74,7 @@ studies:
     tests: [paper, likelihood_ratio]
     informed_share: [0, 0.25, 0.5, 0.75]
     # At each share, before the ends are optimised. paper.yaml has Appendix E's search.
-    grid: {starts: 10, iterations: 250}
+    grid: {starts: 10, iterations: 280}
     counterfactuals:
       labour_social_care: {set: {social_care_Labour: 5}}
       full_information: {kind: full_information}

@@ -118,7 +118,7 @@ def region_study_files(name):
     files += ["breakdown.csv", "figures/informed_share.pdf", "figures/informed_share.png"] * any(shares)
     parameters = RUNS[name].model.parameters
     if len(featured_parameters(RUNS[name].study.featured, parameters)) < len(parameters):
-        variants += [f"{variant}_all_pairs" for variant in variants]
+        variants.append("_all_pairs")
     files += expand("figures/region_{test}{variant}.{kind}", test=tests, variant=variants, kind=["pdf", "png"])
     files += [f"regions/{test}.csv" for test in tests] + ["audit.csv"] * ("paper" in tests)
     files += ["programs_at_ends.csv"] * ("paper" in tests and CONFIG.studies[name].method == "limits")

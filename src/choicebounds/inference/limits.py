@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from choicebounds.basics.arrays import Floats, Ints
+from choicebounds.basics.lazy import lazy
 from choicebounds.inference.projection import squared_distances
 from choicebounds.models.base import Model, Predictions, SetCaps
 from choicebounds.solvers.compiled import entry_kernel
@@ -42,19 +43,19 @@ class Limits:
     predictions: Predictions
     share: float
 
-    @functools.cached_property
+    @lazy
     def agnostic(self) -> SetCaps:
         return self.predictions.caps()
 
-    @functools.cached_property
+    @lazy
     def informed(self) -> Floats:
         return self.predictions.informed()
 
-    @functools.cached_property
+    @lazy
     def floors(self) -> Floats:
         return self.share * self.informed if self.share else np.zeros(self.agnostic.single.shape)
 
-    @functools.cached_property
+    @lazy
     def caps(self) -> SetCaps:
         if not self.share:
             return self.agnostic

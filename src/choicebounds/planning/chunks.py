@@ -293,7 +293,8 @@ def _plan_programs(
         4 * thetas * seconds * (for_statistic + for_bootstrap) / MOST_JOBS,
     )
     # An annealing chain needs every cell at each step.
-    cell_chunk = len(cells) if anneals else settings.chunks.cells or _even(len(cells), 500)
+    most_cells = 1000 if grid["method"] == "ends" else 500
+    cell_chunk = len(cells) if anneals else settings.chunks.cells or _even(len(cells), most_cells)
     replicate_chunk = settings.chunks.replicates or _even(REPLICATE_BLOCK, LARGEST_BOOTSTRAP / cells.counts.size)
     # With two alternatives, each job of the bootstrap solves the same two programs in a cell.
     share = 1.0 if count == 2 else replicate_chunk / REPLICATE_BLOCK

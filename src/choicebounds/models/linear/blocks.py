@@ -6,7 +6,7 @@ import numpy as np
 
 from choicebounds.basics.arrays import Floats, Ints
 from choicebounds.solvers.compiled import entry_kernel
-from choicebounds.solvers.lanes import BLOCK
+from choicebounds.solvers.lanes import BLOCK, filled, load, store, where_positive
 
 
 @functools.cache
@@ -18,13 +18,23 @@ def quadrature(count: int) -> Floats:
 
 @entry_kernel
 def _rank(known: Floats, outside: int, order: Ints) -> None:
-    for cell in range(len(known)):
-        for y in range(known.shape[1]):
-            rank = 0
-            for other in range(known.shape[1]):
-                worse = (known[cell, other] < known[cell, y]) | ((known[cell, other] == known[cell, y]) & (other < y))
-                rank += (other != outside) & (worse | (y == outside))
-            order[cell, rank] = y
+    """An alternative's rank is the number that lie below it. Of equals, the first is lowest."""
+    cells, count = known.shape
+    rows, ranks = np.zeros((count, BLOCK)), np.empty((count, BLOCK))
+    for first in range(0, cells, BLOCK):
+        for lane in range(min(BLOCK, cells - first)):
+            for y in range(count):
+                rows[y, lane] = np.inf if y == outside else known[first + lane, y]
+        for y in range(count):
+            rank = filled(0.0)
+            for other in range(y):
+                rank += where_positive(load(rows, (other,)) - load(rows, (y,)), 0.0, 1.0)
+            for other in range(y + 1, count):
+                rank += where_positive(load(rows, (y,)) - load(rows, (other,)), 1.0, 0.0)
+            store(ranks, (y,), rank)
+        for lane in range(min(BLOCK, cells - first)):
+            for y in range(count):
+                order[first + lane, np.uint32(ranks[y, lane])] = y
 
 
 def ranks_of(known: Floats, outside: int | None) -> Ints:

@@ -47,8 +47,8 @@ def _all_below(rising: Floats, top: int, cell: int, node: int, below: Floats) ->
 @entry_kernel
 def _expected_best(rising: Floats, below: Floats) -> Floats:
     """[top, cell] E max of d + V over the ranks up to top, which is d_top + ∫ Φ(s)·(1 − Π Φ(s + d_top − d_k)) ds."""
-    pooled = np.empty(rising.shape)
-    for top in range(len(rising)):
+    pooled = rising.copy()
+    for top in range(1, len(rising)):
         for cell in range(rising.shape[1]):
             low = load(below, (0, 0)) - _all_below(rising, top, cell, 0, below)
             high = load(below, (0, BLOCK)) - _all_below(rising, top, cell, BLOCK, below)
@@ -74,18 +74,23 @@ def _share_out(rising: Floats, below: Floats, by_pooled: Floats, slopes: Floats)
                     slopes[top, cell] -= part
 
 
-def gaussian_set_caps(payoffs: Payoffs) -> Floats:
+def pooled_payoffs(payoffs: Payoffs) -> Floats:
+    """[j, cell] E max u over the j + 1 worst alternatives."""
+    return _expected_best(payoffs.rising, _below_table())
+
+
+def gaussian_set_caps(payoffs: Payoffs, pooled: Floats) -> Floats:
     """Caps [cell, j] on the j + 1 worst alternatives other than the outside option. Column 0 is left at 1."""
-    (cells, count), pooled = payoffs.order.shape, _expected_best(payoffs.rising, _below_table())
+    cells, count = payoffs.order.shape
     caps = np.ones((cells, count))
     caps[:, :-1] = contender_caps(payoffs, pooled, range(1, count - 1))[:, :cells].T
     return caps
 
 
-def set_cap_slopes(payoffs: Payoffs, weights: Floats) -> tuple[Floats, float]:
+def set_cap_slopes(payoffs: Payoffs, pooled: Floats, weights: Floats) -> tuple[Floats, float]:
     """The derivatives of Σ weights·caps in d [rank, cell], and in σ with d held still."""
     rows = np.zeros((weights.shape[1] - 1, payoffs.rising.shape[1]))
     rows[1:, : len(weights)] = weights[:, 1:-1].T
-    by_pooled, slopes, by_sigma = contender_slopes(payoffs, _expected_best(payoffs.rising, _below_table()), rows)
+    by_pooled, slopes, by_sigma = contender_slopes(payoffs, pooled, rows)
     _share_out(payoffs.rising, _below_table(), by_pooled, slopes)
     return slopes, by_sigma
