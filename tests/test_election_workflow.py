@@ -17,9 +17,11 @@ COARSE = {"discretisation": {"method": "scattered", "states": 32, "types": 2}, "
 COARSE |= {"counterfactual_thetas": 2, "replicates": 5, "grid": {"starts": 2, "iterations": 2}}
 
 
-def test_a_real_file_is_set_beside_tables_3_to_8(tmp_path):
+@pytest.mark.parametrize("method", ["scattered", "limits"])
+def test_a_real_file_is_set_beside_tables_3_to_8(tmp_path, method):
     write_mock(tmp_path, synthetic_table().frame.drop(columns="sc")[:250])
-    study = COARSE | {"tests": ["likelihood_ratio"], "counterfactuals": {"welfare": None}}
+    study = COARSE | {"tests": ["likelihood_ratio"], "counterfactuals": {"welfare": None}, "informed_share": [0, 0.5]}
+    study["discretisation"] = COARSE["discretisation"] | {"method": method}
     write_config(tmp_path, {"studies": {"uk2017": study}})
     output = choicebounds(tmp_path, "run", "--cores", 2)
     assert "each step left: England" in output
