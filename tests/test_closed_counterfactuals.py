@@ -5,10 +5,11 @@ import pytest
 import scipy
 import statsmodels.api as sm
 
+from choicebounds import ChoiceBoundsError
 from choicebounds.basics.box import Box
 from choicebounds.basics.cells import Cases, Cells
 from choicebounds.counterfactuals.closed.opening import open_closed_form
-from choicebounds.counterfactuals.intervals import within_possible
+from choicebounds.counterfactuals.intervals import _audit, within_possible
 from choicebounds.counterfactuals.sampling import People, region_level
 from choicebounds.counterfactuals.scenarios import open_scenario
 from choicebounds.inference.likelihood_ratio import LikelihoodRatio, critical_value
@@ -220,6 +221,9 @@ def test_a_side_of_21_that_is_skipped_leaves_the_other_as_it_was():
         part, place = scenario.one_sided(world.theta, range(4), skipped), scenario.measures.index((kept, "B"))
         assert (part[:, place] == whole[:, place]).all()
         assert np.isnan(part[:, scenario.measures.index((lost, "B"))]).all()
+    # By programs alone no side is skipped, so the audit must refuse such a chunk.
+    with pytest.raises(ChoiceBoundsError, match="a rerun"):
+        _audit(scenario, world.theta, 0, part[0], np.random.default_rng(0))
 
 
 @pytest.mark.parametrize("kind", KINDS)

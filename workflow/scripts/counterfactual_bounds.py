@@ -20,11 +20,11 @@ with running(snakemake.log[0], snakemake.params.settings) as settings:
     # A region may hold fewer θ than were planned for.
     stored = read_arrays(snakemake.input.thetas)
     thetas = stored["thetas"][rows.start : rows.stop]
-    skipped = stored.get("skipped", np.zeros(rows.stop))[rows.start : rows.stop]
+    skipped = stored.get("skipped", np.zeros(len(stored["thetas"])))[rows.start : rows.stop]
     bounds = np.array(
         [
             scenario.one_sided(theta, chosen, sign)
-            for theta, sign in zip(tracked(thetas, "values of θ"), skipped, strict=False)
+            for theta, sign in zip(tracked(thetas, "values of θ"), skipped, strict=True)
         ]
     )
     shape = len(thetas), len(chosen), len(scenario.measures), 2

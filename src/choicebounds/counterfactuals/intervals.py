@@ -30,7 +30,8 @@ def _audit(scenario: Scenario, theta: Floats, case: int, stored: Floats, generat
         return asked[-1][1]
 
     again = scenario.bounds(theta, [case], ask)[0]
-    finite = np.isfinite(again) & ~np.isnan(stored)
+    # Only beside a closed form is one side left unsolved. Anywhere else a NaN is a fault.
+    finite = np.isfinite(again) & ~(np.isnan(stored) & (scenario.resolution.method == "limits"))
     worst = np.abs(again[finite] - stored[finite]).argmax()
     require_agreement(
         [Check("case", theta.tolist(), case, None, stored[finite][worst], again[finite][worst])], "a rerun"
