@@ -52,4 +52,4 @@ bench-released bench-scaling bench-machine bench-overhead bench-reading bench-co
 	$(BIN)/python benchmarks/$(@:bench-%=%).py
 
 config-reference: $(READY)
-	$(BIN)/python -m choicebounds.config.reference
+	$(BIN)/python -m choicebounds.study.reference

@@ -10,14 +10,14 @@ from threadpoolctl import threadpool_limits
 from timing import verdict
 
 from choicebounds.basics.arrays import Floats
-from choicebounds.basics.cells import Cells
-from choicebounds.data.synthetic_deductibles import FACTORS
-from choicebounds.inference.calibration import Calibration
-from choicebounds.models.choice_sets.base import ChoiceSetModel
-from choicebounds.models.choice_sets.deductibles import DeductibleModel
-from choicebounds.models.choice_sets.logit import LogitModel
-from choicebounds.models.functions import Quantities
-from choicebounds.search.calibrated import calibrated_intervals, calibration_test
+from choicebounds.choices.cells import Cells
+from choicebounds.choices.data.synthetic_deductibles import FACTORS
+from choicebounds.choices.inference.calibration import Calibration
+from choicebounds.choices.models.choice_sets.base import ChoiceSetModel
+from choicebounds.choices.models.choice_sets.deductibles import DeductibleModel
+from choicebounds.choices.models.choice_sets.logit import LogitModel
+from choicebounds.choices.models.functions import Quantities
+from choicebounds.choices.search.calibrated import calibrated_intervals, calibration_test
 
 SAMPLES, LEVEL, CELLS = int(sys.argv[1]) if len(sys.argv) > 1 else 300, 0.95, 64
 

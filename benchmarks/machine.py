@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 from timing import timed, verdict
 from voting import ALTERNATIVES, grid_states, voting_cell, voting_sample
 
-from choicebounds.inference.paper import cell_distances
+from choicebounds.choices.inference.paper import cell_distances
 from choicebounds.solvers import structured
 from choicebounds.solvers.routes import Solver
 from choicebounds.solvers.structured import assembly, states

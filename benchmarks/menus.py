@@ -10,10 +10,10 @@ from tabulate import tabulate
 from threadpoolctl import threadpool_limits
 from timing import timed, verdict
 
-from choicebounds.models.attention.hulls import Hull
-from choicebounds.models.attention.menus import MenuChoices, every_menu
-from choicebounds.models.attention.orders import allowed_orders
-from choicebounds.models.attention.programs import reduced_system
+from choicebounds.menus.model.hulls import Hull
+from choicebounds.menus.model.menus import MenuChoices, every_menu
+from choicebounds.menus.model.orders import allowed_orders
+from choicebounds.menus.model.programs import reduced_system
 
 RATIO, SECONDS, GIGABYTES = 25, {6: 2, 7: 120}, 4
 BASELINE_SECONDS = 120

@@ -18,17 +18,17 @@ from voting import ALTERNATIVES, grid_states, voting_cell, voting_target
 
 from choicebounds import ChoiceProblem
 from choicebounds.basics.arrays import Floats
-from choicebounds.basics.box import Box
-from choicebounds.counterfactuals.questions import Question, answer, printed_answer, printed_program
-from choicebounds.counterfactuals.scenarios import open_scenario
-from choicebounds.data.changes import cases_of
-from choicebounds.inference import identified_set, paper
-from choicebounds.inference.bootstrap import Bootstrap, count_changes
-from choicebounds.inference.paper_limits import PaperLimits
-from choicebounds.models.base import Resolution
-from choicebounds.planning.runs import Run
-from choicebounds.search.grids import anneal, grid_axes, product_of
-from choicebounds.search.paper_limits import judge, judge_chains
+from choicebounds.choices.box import Box
+from choicebounds.choices.counterfactuals.questions import Question, answer, printed_answer, printed_program
+from choicebounds.choices.counterfactuals.scenarios import open_scenario
+from choicebounds.choices.data.changes import cases_of
+from choicebounds.choices.inference import identified_set, paper
+from choicebounds.choices.inference.bootstrap import Bootstrap, count_changes
+from choicebounds.choices.inference.paper_limits import PaperLimits
+from choicebounds.choices.models.base import Resolution
+from choicebounds.choices.plan.prepared import Run
+from choicebounds.choices.search.grids import anneal, grid_axes, product_of
+from choicebounds.choices.search.paper_limits import judge, judge_chains
 from choicebounds.solvers import conic
 from choicebounds.solvers.routes import Solver
 from choicebounds.solvers.tolerances import AGREEMENT

@@ -12,7 +12,7 @@ import pandas as pd
 from tabulate import tabulate
 from timing import timed, verdict
 
-from choicebounds.data.origin import load_sample
+from choicebounds.choices.data.origin import load_sample
 
 ROWS, ALTERNATIVES, ATTRIBUTES = (100_000, 1_000_000), list("abcde"), ["price", "time"]
 # Ten times the rows may take this many times as much.

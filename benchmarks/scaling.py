@@ -16,9 +16,9 @@ from timing import timed, verdict
 from voting import ALTERNATIVES, TYPES, grid_states, sobol_states, voting_cell, voting_sample, voting_target
 
 from choicebounds.basics.arrays import Floats
-from choicebounds.inference.bootstrap import Bootstrap
-from choicebounds.inference.paper import cell_distances
-from choicebounds.reporting.style import STYLE, save_figure
+from choicebounds.choices.inference.bootstrap import Bootstrap
+from choicebounds.choices.inference.paper import cell_distances
+from choicebounds.report.style import STYLE, save_figure
 from choicebounds.solvers.routes import Solver
 
 FIGURE = Path("results/benchmarks/scaling.png")

@@ -4,8 +4,8 @@ import time
 from collections.abc import Callable
 from typing import TypeVar
 
-from choicebounds.config.loading import load_config
-from choicebounds.planning.runs import Run
+from choicebounds.choices.plan.prepared import Run
+from choicebounds.study.loading import load_config
 
 Result = TypeVar("Result")
 

@@ -4,10 +4,10 @@ import numpy as np
 from scipy.special import ndtri
 
 from choicebounds.basics.arrays import Floats
-from choicebounds.basics.cells import Cells
-from choicebounds.models.base import PredictionSets, Resolution
-from choicebounds.models.linear.model import LinearModel
-from choicebounds.problems.priors import independent_normals, scattered_states, standard_normal
+from choicebounds.choices.cells import Cells
+from choicebounds.choices.models.base import PredictionSets, Resolution
+from choicebounds.choices.models.linear.model import LinearModel
+from choicebounds.choices.problems.priors import independent_normals, scattered_states, standard_normal
 from choicebounds.solvers.routes import Solver
 
 ALTERNATIVES, TYPES = 6, 5

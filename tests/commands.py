@@ -6,7 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from choicebounds.config.loading import workflow_root
+from choicebounds.study.loading import workflow_root
 
 
 def _output(command, folder, fails, environment):

@@ -4,9 +4,9 @@ import functools
 
 import pyreadstat
 
-from choicebounds.config.loading import load_config
-from choicebounds.data.synthetic_election import synthetic_election
-from choicebounds.planning.runs import Run
+from choicebounds.choices.data.synthetic_election import synthetic_election
+from choicebounds.choices.plan.prepared import Run
+from choicebounds.study.loading import load_config
 
 
 def built_in(name, folder=".", **overrides):

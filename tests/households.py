@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from choicebounds.basics.cells import Cells
-from choicebounds.models.base import Resolution
-from choicebounds.models.choice_sets.deductibles import DeductibleModel
+from choicebounds.choices.cells import Cells
+from choicebounds.choices.models.base import Resolution
+from choicebounds.choices.models.choice_sets.deductibles import DeductibleModel
 
 PLANS, FACTORS = np.array([100.0, 200, 250, 500, 1000]), np.array([1.6, 1.45, 1.3, 1.0, 0.77])
 MODEL = DeductibleModel(["100", "200", "250", "500", "1000"], 3, None, 0.03)

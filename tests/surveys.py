@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import yaml
 
-from choicebounds.basics.cells import Cells
-from choicebounds.models.linear.model import LinearModel
+from choicebounds.choices.cells import Cells
+from choicebounds.choices.models.linear.model import LinearModel
 
 
 def simulate(beta, count, people, seed, outside=None, sigma=1.0, informed=1.0, cells=None):

@@ -6,8 +6,8 @@ import pytest
 from trips import LONG, PRICES, TIMES, WIDE, as_csv, assert_reads_as, lengthened, sample_of, saved, trips
 
 from choicebounds import InputError
-from choicebounds.config.steps import Step
 from choicebounds.data.identifiers import groups, link_warnings, linked_names
+from choicebounds.data.step_keys import Step
 from choicebounds.data.table import Table
 
 

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from surveys import simulate_cells
 
-from choicebounds.inference import paper
-from choicebounds.inference.andrews_shi import AndrewsShi, decide, selection_constants
-from choicebounds.inference.bootstrap import Bootstrap, count_changes
-from choicebounds.inference.instruments import contrasts_of
-from choicebounds.inference.limits import Limits
-from choicebounds.models.base import Resolution
+from choicebounds.choices.inference import paper
+from choicebounds.choices.inference.andrews_shi import AndrewsShi, decide, selection_constants
+from choicebounds.choices.inference.bootstrap import Bootstrap, count_changes
+from choicebounds.choices.inference.instruments import contrasts_of
+from choicebounds.choices.inference.limits import Limits
+from choicebounds.choices.models.base import Resolution
 from choicebounds.solvers.routes import Solver
 
 FORMS = ["cramer_von_mises", "kolmogorov_smirnov"]

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from choicebounds.reporting.set_figures import Panel, panel_outline
-from choicebounds.search.boundary import PARTS, Feasibility, trace_boundary
-from choicebounds.search.grids import product_of
+from choicebounds.choices.report.set_figures import Panel, panel_outline
+from choicebounds.choices.search.boundary import PARTS, Feasibility, trace_boundary
+from choicebounds.choices.search.grids import product_of
 
 AXIS = np.linspace(-1.5, 1.5, 21)
 STEP = 3 / PARTS

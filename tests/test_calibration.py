@@ -6,19 +6,19 @@ from households import MIX, MODEL, TRUTH, draw_cells, menus, mixed_shares
 from scipy.optimize import linprog
 from scipy.special import ndtr, ndtri, softmax
 
-from choicebounds.basics.box import Box
-from choicebounds.basics.cells import Cells
-from choicebounds.inference import minimax
-from choicebounds.inference.andrews_shi import HOPELESS, AndrewsShi
-from choicebounds.inference.calibration import Calibration, radius
-from choicebounds.inference.instruments import quantile_cubes
-from choicebounds.models.choice_sets.logit import LogitModel
-from choicebounds.models.functions import Quantities
-from choicebounds.models.linear.model import LinearModel
-from choicebounds.search.calibrated import calibrated_intervals, calibration_test
-from choicebounds.search.moment_grid import grid_size, moment_grid
-from choicebounds.search.screening import LowerBound, hopeful_points
-from choicebounds.search.set_sizes import size_bounds
+from choicebounds.choices.box import Box
+from choicebounds.choices.cells import Cells
+from choicebounds.choices.inference import minimax
+from choicebounds.choices.inference.andrews_shi import HOPELESS, AndrewsShi
+from choicebounds.choices.inference.calibration import Calibration, radius
+from choicebounds.choices.inference.instruments import quantile_cubes
+from choicebounds.choices.models.choice_sets.logit import LogitModel
+from choicebounds.choices.models.functions import Quantities
+from choicebounds.choices.models.linear.model import LinearModel
+from choicebounds.choices.search.calibrated import calibrated_intervals, calibration_test
+from choicebounds.choices.search.moment_grid import grid_size, moment_grid
+from choicebounds.choices.search.screening import LowerBound, hopeful_points
+from choicebounds.choices.search.set_sizes import size_bounds
 
 BLOCK = {"seed": 0, "replicates": 200, "instruments": "quantiles", "budget": 3000}
 

@@ -11,8 +11,8 @@ from surveys import write_config, write_survey
 
 from choicebounds import load_results
 from choicebounds.basics.errors import InputError
-from choicebounds.config.loading import load_config
-from choicebounds.planning.runs import Run
+from choicebounds.choices.plan.prepared import Run
+from choicebounds.study.loading import load_config
 
 STUDY = {
     "model": "deductibles",

@@ -10,14 +10,14 @@ from scipy import stats
 from scipy.special import betainc, softmax
 from statsmodels.discrete.conditional_models import ConditionalLogit
 
-from choicebounds.basics.cells import Cells
 from choicebounds.basics.errors import InputError
-from choicebounds.inference.rank_order import rank_order_check
-from choicebounds.models.base import Resolution
-from choicebounds.models.choice_sets.logit import LogitModel
-from choicebounds.models.choice_sets.processes import processes_of
-from choicebounds.models.choice_sets.rankings import certain_loss
-from choicebounds.models.choice_sets.subsets import subsets, sufficient_sets
+from choicebounds.choices.cells import Cells
+from choicebounds.choices.inference.rank_order import rank_order_check
+from choicebounds.choices.models.base import Resolution
+from choicebounds.choices.models.choice_sets.logit import LogitModel
+from choicebounds.choices.models.choice_sets.processes import processes_of
+from choicebounds.choices.models.choice_sets.rankings import certain_loss
+from choicebounds.choices.models.choice_sets.subsets import subsets, sufficient_sets
 from choicebounds.solvers.routes import Solver
 
 EVERY = subsets(5, 1, 4)

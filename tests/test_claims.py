@@ -7,8 +7,8 @@ from scipy import integrate, optimize, stats
 from statsmodels.discrete.discrete_model import NegativeBinomial, Poisson
 
 from choicebounds.basics.errors import InputError
-from choicebounds.config.choice_sets import Claims
-from choicebounds.data.claims import Panel, fit_claims, with_claim_probabilities
+from choicebounds.choices.config.choice_sets import Claims
+from choicebounds.choices.data.claims import Panel, fit_claims, with_claim_probabilities
 from choicebounds.data.steps import Prepared
 from choicebounds.data.table import Table
 

@@ -6,18 +6,18 @@ import scipy
 import statsmodels.api as sm
 
 from choicebounds import ChoiceBoundsError
-from choicebounds.basics.box import Box
-from choicebounds.basics.cells import Cases, Cells
-from choicebounds.counterfactuals.closed.opening import open_closed_form
-from choicebounds.counterfactuals.intervals import _audit, within_possible
-from choicebounds.counterfactuals.sampling import People, region_level
-from choicebounds.counterfactuals.scenarios import open_scenario
-from choicebounds.inference.likelihood_ratio import LikelihoodRatio, critical_value
-from choicebounds.models.linear.informed import choice_probabilities, mean_best, mean_uninformed
-from choicebounds.models.linear.model import LinearModel
-from choicebounds.models.linear.payoffs import Payoffs
-from choicebounds.reporting.closed_scenarios import over_regions
-from choicebounds.search.criteria import Criterion
+from choicebounds.choices.box import Box
+from choicebounds.choices.cells import Cases, Cells
+from choicebounds.choices.counterfactuals.closed.opening import open_closed_form
+from choicebounds.choices.counterfactuals.intervals import _audit, within_possible
+from choicebounds.choices.counterfactuals.sampling import People, region_level
+from choicebounds.choices.counterfactuals.scenarios import open_scenario
+from choicebounds.choices.inference.likelihood_ratio import LikelihoodRatio, critical_value
+from choicebounds.choices.models.linear.informed import choice_probabilities, mean_best, mean_uninformed
+from choicebounds.choices.models.linear.model import LinearModel
+from choicebounds.choices.models.linear.payoffs import Payoffs
+from choicebounds.choices.report.closed_scenarios import over_regions
+from choicebounds.choices.search.criteria import Criterion
 
 KINDS = ["change", "full_information", "welfare"]
 

@@ -6,9 +6,9 @@ import yaml
 from surveys import write_config, write_survey
 
 from choicebounds import InputError
-from choicebounds.config import reference
-from choicebounds.config.loading import load_config, workflow_root
-from choicebounds.planning.runs import Run
+from choicebounds.choices.plan.prepared import Run
+from choicebounds.study import reference
+from choicebounds.study.loading import load_config, workflow_root
 
 STUDY = {
     "model": "linear",

@@ -8,15 +8,15 @@ from scipy.special import ndtri
 from surveys import simulate_cells
 
 from choicebounds import ChoiceProblem
-from choicebounds.basics.cells import Cases, Cells
-from choicebounds.counterfactuals.intervals import region_rows
-from choicebounds.counterfactuals.matching import match
-from choicebounds.counterfactuals.questions import Question, answer, printed_answer
-from choicebounds.counterfactuals.scenarios import KINDS
-from choicebounds.counterfactuals.selection import choose_thetas, closed_forms
-from choicebounds.models.base import Resolution
-from choicebounds.models.linear.model import LinearModel
-from choicebounds.problems.priors import scattered_states
+from choicebounds.choices.cells import Cases, Cells
+from choicebounds.choices.counterfactuals.intervals import region_rows
+from choicebounds.choices.counterfactuals.matching import match
+from choicebounds.choices.counterfactuals.questions import Question, answer, printed_answer
+from choicebounds.choices.counterfactuals.scenarios import KINDS
+from choicebounds.choices.counterfactuals.selection import choose_thetas, closed_forms
+from choicebounds.choices.models.base import Resolution
+from choicebounds.choices.models.linear.model import LinearModel
+from choicebounds.choices.problems.priors import scattered_states
 from choicebounds.solvers.routes import Solver
 
 

@@ -9,8 +9,8 @@ import pytest
 import rdata
 
 from choicebounds import InputError
+from choicebounds.choices.data.sample import build_sample
 from choicebounds.data.readers import read_table
-from choicebounds.data.sample import build_sample
 from choicebounds.data.steps import prepare
 
 TEXT = "vote,me,p_a,p_b\nGrüne,1,2,5\nNone,4,2,5\nNone,4,2,5\nGrüne,4,2,5\nNone,0,-1.5,3\n"

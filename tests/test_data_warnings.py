@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 from trips import LONG, MODES, PRICES, WIDE, lengthened, sample_of, saved, trips
 
-from choicebounds.config.steps import Step
-from choicebounds.data.markets import load_markets
-from choicebounds.data.menus import load_menus
+from choicebounds.data.step_keys import Step
+from choicebounds.entry.data import load_markets
+from choicebounds.menus.data import load_menus
 
 FRAME = trips(120)
 # A fifth of the people, none of whom went by car.

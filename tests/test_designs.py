@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from choicebounds import SolverError
-from choicebounds.config.loading import load_config
-from choicebounds.inference.identified_set import FEASIBLE, audit, cell_order, extreme_values, first_failure
-from choicebounds.planning.runs import Run
-from choicebounds.search.grids import product_of
-from choicebounds.search.polygon import outline
+from choicebounds.choices.inference.identified_set import FEASIBLE, audit, cell_order, extreme_values, first_failure
+from choicebounds.choices.plan.prepared import Run
+from choicebounds.choices.search.grids import product_of
+from choicebounds.choices.search.polygon import outline
 from choicebounds.solvers.routes import Solver
+from choicebounds.study.loading import load_config
 
 
 def design(name, **changes):

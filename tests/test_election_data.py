@@ -6,13 +6,13 @@ import pytest
 from elections import built_in, synthetic_table, write_mock
 
 from choicebounds import InputError
-from choicebounds.config.steps import Step
-from choicebounds.data.changes import cases_of
+from choicebounds.choices.data.changes import cases_of
+from choicebounds.choices.data.synthetic import write_stata
+from choicebounds.choices.report.descriptives import DESCRIPTIVES
 from choicebounds.data.readers import read_table
+from choicebounds.data.step_keys import Step
 from choicebounds.data.steps import prepare
-from choicebounds.data.synthetic import write_stata
 from choicebounds.data.table import Table
-from choicebounds.reporting.descriptives import DESCRIPTIVES
 
 FRAME = pd.DataFrame({"age": [17, 30, 45, -9, 60, 70], "band": [1, 2, 3, 1, -9, 3], "place": [9, 2, 4, 9, -9, 7]})
 

@@ -9,7 +9,7 @@ from elections import synthetic_table, write_mock
 from surveys import write_config, write_survey
 
 from choicebounds import InputError
-from choicebounds.reporting.election_replication import election_table
+from choicebounds.replication.election import election_table
 
 pytestmark = pytest.mark.slow
 

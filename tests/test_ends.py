@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 import scipy
 
-from choicebounds.basics.box import Box
-from choicebounds.inference.verdicts import Verdicts
-from choicebounds.models.functions import Quantities
-from choicebounds.models.linear.model import LinearModel
-from choicebounds.search.ends import find_ends
-from choicebounds.search.extremes import Search
-from choicebounds.search.paper_limits import worth_programs
-from choicebounds.search.projections import attained, project
+from choicebounds.choices.box import Box
+from choicebounds.choices.inference.verdicts import Verdicts
+from choicebounds.choices.models.functions import Quantities
+from choicebounds.choices.models.linear.model import LinearModel
+from choicebounds.choices.search.ends import find_ends
+from choicebounds.choices.search.extremes import Search
+from choicebounds.choices.search.paper_limits import worth_programs
+from choicebounds.choices.search.projections import attained, project
 
 # Very thin, and in units that differ a thousandfold.
 ROOT = np.array([[1.0, 0, 0], [0.99, 0.05, 0], [0.3, -0.2, 0.4]]) * [[1], [1e-3], [1]]

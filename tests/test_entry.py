@@ -11,22 +11,22 @@ from scipy.special import expit, logit
 
 from choicebounds import ChoiceProblem
 from choicebounds.basics.likelihood import jacobian
-from choicebounds.config.loading import load_config
-from choicebounds.counterfactuals.entry import World, with_change
-from choicebounds.estimation.binary import binary_likelihood, fit_binary, logit_link
-from choicebounds.estimation.constrained import fit_constrained, scores
-from choicebounds.estimation.entry import COSTLY, PRIVATE, Estimator
-from choicebounds.estimation.first_stage import Basis, first_stage
-from choicebounds.models.entry.equilibria import Game
-from choicebounds.models.entry.payoffs import Payoffs
-from choicebounds.models.entry.response import Response, mutual_information
-from choicebounds.models.entry.shocks import Prior
-from choicebounds.monte_carlo.entry import EXPERIMENTS, TRUTH
+from choicebounds.choices.report.results import read_text_table
+from choicebounds.entry.counterfactuals import World, with_change
+from choicebounds.entry.estimation.binary import binary_likelihood, fit_binary, logit_link
+from choicebounds.entry.estimation.constrained import fit_constrained, scores
+from choicebounds.entry.estimation.estimator import COSTLY, PRIVATE, Estimator
+from choicebounds.entry.estimation.first_stage import Basis, first_stage
+from choicebounds.entry.model.equilibria import Game
+from choicebounds.entry.model.payoffs import Payoffs
+from choicebounds.entry.model.response import Response, mutual_information
+from choicebounds.entry.model.shocks import Prior
+from choicebounds.entry.replication.experiments import EXPERIMENTS, TRUTH
+from choicebounds.entry.replication.monte_carlo import PANELS
+from choicebounds.entry.replication.printed import airline_numbers, beside_printed
+from choicebounds.entry.report.results import estimate_rows, fitted_tables
 from choicebounds.planning.any_run import run_of
-from choicebounds.reporting.entry.monte_carlo import PANELS
-from choicebounds.reporting.entry.replication import airline_numbers, beside_printed
-from choicebounds.reporting.entry.results import estimate_rows, fitted_tables
-from choicebounds.reporting.results import read_text_table
+from choicebounds.study.loading import load_config
 
 ROOT = Path(__file__).parents[1]
 PRIORS = {

@@ -9,12 +9,12 @@ import yaml
 from commands import choicebounds, pending_rules, result_files
 
 from choicebounds import InputError, load_results
-from choicebounds.config.loading import load_config
-from choicebounds.monte_carlo.entry import EXPERIMENTS, trials
+from choicebounds.choices.report.results import read_text_table
+from choicebounds.entry.replication.experiments import EXPERIMENTS, trials
+from choicebounds.entry.replication.monte_carlo import fit_rows, monte_carlo_parts
+from choicebounds.entry.report.results import estimate_rows
 from choicebounds.planning.any_run import run_of
-from choicebounds.reporting.entry.monte_carlo import fit_rows, monte_carlo_parts
-from choicebounds.reporting.entry.results import estimate_rows
-from choicebounds.reporting.results import read_text_table
+from choicebounds.study.loading import load_config
 
 STUDY = {
     "model": "entry_game",

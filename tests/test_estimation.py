@@ -7,12 +7,12 @@ from statsmodels.discrete.discrete_model import Probit
 from surveys import simulate, simulate_cells
 
 from choicebounds import InputError
-from choicebounds.basics.cells import Cells
 from choicebounds.basics.likelihood import jacobian
-from choicebounds.config.loading import load_config, workflow_root
-from choicebounds.inference.likelihood_ratio import LikelihoodRatio, critical_value
-from choicebounds.models.linear.probit import log_likelihood
-from choicebounds.planning.runs import Run
+from choicebounds.choices.cells import Cells
+from choicebounds.choices.inference.likelihood_ratio import LikelihoodRatio, critical_value
+from choicebounds.choices.models.linear.probit import log_likelihood
+from choicebounds.choices.plan.prepared import Run
+from choicebounds.study.loading import load_config, workflow_root
 
 
 def built_in(name):

@@ -3,8 +3,8 @@
 import pytest
 
 from choicebounds.basics.errors import InputError
-from choicebounds.basics.featured import featured_parameters
-from choicebounds.config.loading import load_config
+from choicebounds.choices.featured import featured_parameters
+from choicebounds.study.loading import load_config
 
 
 def election(featured):

@@ -10,8 +10,8 @@ from commands import rules_in, snakemake
 from surveys import write_config, write_survey
 
 from choicebounds import InputError, load_results
-from choicebounds.config.loading import load_config
-from choicebounds.running.snapshot import Snapshot
+from choicebounds.study.loading import load_config
+from choicebounds.study.snapshot import Snapshot
 
 QUICK = {"tests": "likelihood_ratio", "splits": 2, "levels": 0.9}
 MODEL = """

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize, stats
 
-from choicebounds.models.base import Resolution
-from choicebounds.models.linear import caps as closed_form
-from choicebounds.models.linear.informed import choice_probabilities
-from choicebounds.models.linear.model import LinearModel
-from choicebounds.models.linear.payoffs import Payoffs
-from choicebounds.problems.priors import standard_normal
+from choicebounds.choices.models.base import Resolution
+from choicebounds.choices.models.linear import caps as closed_form
+from choicebounds.choices.models.linear.informed import choice_probabilities
+from choicebounds.choices.models.linear.model import LinearModel
+from choicebounds.choices.models.linear.payoffs import Payoffs
+from choicebounds.choices.problems.priors import standard_normal
 from choicebounds.solvers.routes import Solver
 
 

@@ -5,16 +5,16 @@ import pytest
 from surveys import simulate, simulate_cells
 
 from choicebounds import ChoiceProblem
-from choicebounds.basics.box import Box
-from choicebounds.inference.limits import Limits
-from choicebounds.models.base import Resolution
-from choicebounds.models.insurance.model import InsuranceModel
-from choicebounds.models.linear.model import LinearModel
-from choicebounds.models.nested_logit.model import NestedLogitModel
-from choicebounds.models.partly_informed import partly_informed
-from choicebounds.reporting.informed_share import plain_words
-from choicebounds.search.breakdown import Reach, breakdown_table, greatest_share
-from choicebounds.search.extremes import Search
+from choicebounds.choices.box import Box
+from choicebounds.choices.inference.limits import Limits
+from choicebounds.choices.models.base import Resolution
+from choicebounds.choices.models.insurance.model import InsuranceModel
+from choicebounds.choices.models.linear.model import LinearModel
+from choicebounds.choices.models.nested_logit.model import NestedLogitModel
+from choicebounds.choices.models.partly_informed import partly_informed
+from choicebounds.choices.report.informed_share import plain_words
+from choicebounds.choices.search.breakdown import Reach, breakdown_table, greatest_share
+from choicebounds.choices.search.extremes import Search
 from choicebounds.solvers.routes import Solver
 
 PAYOFFS = np.array([[[0.0], [0.9], [-0.6], [-0.4]], [[0.0], [-1.2], [0.8], [-1.0]]])

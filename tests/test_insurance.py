@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 from choicebounds import ChoiceProblem
-from choicebounds.models.base import Resolution
-from choicebounds.models.insurance.model import InsuranceModel
+from choicebounds.choices.models.base import Resolution
+from choicebounds.choices.models.insurance.model import InsuranceModel
 from choicebounds.solvers.routes import Solver
 
 MODEL = InsuranceModel(["a", "b", "c", "d"], ["beta"], 0.02)

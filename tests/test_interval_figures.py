@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 from matplotlib.collections import LineCollection
 
-from choicebounds.reporting.interval_figures import interval_figure
-from choicebounds.reporting.style import save_figure
+from choicebounds.choices.report.interval_figures import interval_figure
+from choicebounds.report.style import save_figure
 
 TESTS, SHARES = ["paper", "likelihood_ratio"], [0, 0.25, 0.5, 0.75]
 PARTIES = ["Abstention", "Conservative", "Labour", "LibDem", "UKIP", "Green"]

@@ -7,11 +7,11 @@ from scipy.special import logsumexp
 from surveys import simulate_cells
 
 from choicebounds.basics.likelihood import jacobian
-from choicebounds.inference.forecast import forecast
-from choicebounds.inference.likelihood_ratio import LikelihoodRatio, critical_value
-from choicebounds.inference.nearest_in_set import log_ratios
-from choicebounds.models.base import Resolution
-from choicebounds.models.equilibrium_set import EquilibriumSet
+from choicebounds.choices.inference.forecast import forecast
+from choicebounds.choices.inference.likelihood_ratio import LikelihoodRatio, critical_value
+from choicebounds.choices.inference.nearest_in_set import log_ratios
+from choicebounds.choices.models.base import Resolution
+from choicebounds.choices.models.equilibrium_set import EquilibriumSet
 from choicebounds.solvers.routes import Solver
 
 

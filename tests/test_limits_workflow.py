@@ -8,7 +8,7 @@ from surveys import write_survey
 
 from choicebounds import load_results
 from choicebounds.cli import main
-from choicebounds.config.loading import load_config
+from choicebounds.study.loading import load_config
 
 STUDY = {
     "tests": ["paper", "likelihood_ratio"],

@@ -14,12 +14,12 @@ from surveys import write_survey
 
 from choicebounds import ChoiceProblem, InputError, SolverError
 from choicebounds.basics.console import SPELT_OUT
-from choicebounds.config.loading import workflow_root
-from choicebounds.inference.audit import auditing_solver
-from choicebounds.running import folders
+from choicebounds.choices.inference.audit import auditing_solver
 from choicebounds.solvers import conic
 from choicebounds.solvers.licence import mosek_obstacle
 from choicebounds.solvers.structured.interior_point import solve_all
+from choicebounds.study import folders
+from choicebounds.study.loading import workflow_root
 
 
 @pytest.mark.parametrize("profile", ["default", "slurm"])
@@ -47,7 +47,7 @@ def test_a_disk_without_locks(tmp_path, monkeypatch, code):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(folders, "_held", {})
     killed = "import fcntl, os\ndef flock(*_): raise OSError({}, '')\nfcntl.flock = flock\n"
-    killed += "from choicebounds.running.folders import claim\nclaim('trial')\nos._exit(0)"
+    killed += "from choicebounds.study.folders import claim\nclaim('trial')\nos._exit(0)"
     subprocess.run([sys.executable, "-c", killed.format(code)], check=True)
     folders.claim("trial")
     first = folders._held.pop("trial")

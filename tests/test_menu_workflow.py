@@ -9,10 +9,10 @@ import yaml
 from commands import choicebounds, pending_rules, result_files
 
 from choicebounds import InputError, load_results
-from choicebounds.config.loading import load_config
-from choicebounds.inference.tightening import statistic
-from choicebounds.models.attention.hulls import Hull
+from choicebounds.menus.inference.tightening import statistic
+from choicebounds.menus.model.hulls import Hull
 from choicebounds.planning.any_run import run_of
+from choicebounds.study.loading import load_config
 
 STUDY = {"model": "random_attention", "data": "menus.csv", "alternatives": list("abcd"), "menu": "menu"}
 ROWS = "menu,choice,n\na+b,a,2\na+b,b,1\na+b+c,c,1\n"

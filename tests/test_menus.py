@@ -9,24 +9,24 @@ import pytest
 import scipy
 
 from choicebounds import InputError
-from choicebounds.counterfactuals.menus import Question, questions, share_bounds
-from choicebounds.inference.menu_draws import deviations, effective_totals, simultaneous_intervals
-from choicebounds.inference.menu_tests import TESTS, holds, menu_draws, menu_outcomes, rejects
-from choicebounds.inference.one_preference import order_statistics, rises
-from choicebounds.inference.tightening import tightened_draws, tightening, verdicts
-from choicebounds.models.attention.certificates import violated_inequality, witness
-from choicebounds.models.attention.examples import (
+from choicebounds.menus.counterfactuals import Question, questions, share_bounds
+from choicebounds.menus.inference.draws import deviations, effective_totals, simultaneous_intervals
+from choicebounds.menus.inference.one_preference import order_statistics, rises
+from choicebounds.menus.inference.outcomes import TESTS, holds, menu_draws, menu_outcomes, rejects
+from choicebounds.menus.inference.tightening import tightened_draws, tightening, verdicts
+from choicebounds.menus.model.certificates import violated_inequality, witness
+from choicebounds.menus.model.examples import (
     EXAMPLES,
     drawn_choices,
     exact_choices,
     example_shares,
     rational_inattention,
 )
-from choicebounds.models.attention.hulls import Hull
-from choicebounds.models.attention.menus import MenuChoices, every_menu, members
-from choicebounds.models.attention.orders import allowed_orders, places_in
-from choicebounds.models.attention.programs import printed_system, reduced_system, reduced_variables
-from choicebounds.monte_carlo.menus import refuted
+from choicebounds.menus.model.hulls import Hull
+from choicebounds.menus.model.menus import MenuChoices, every_menu, members
+from choicebounds.menus.model.orders import allowed_orders, places_in
+from choicebounds.menus.model.programs import printed_system, reduced_system, reduced_variables
+from choicebounds.menus.monte_carlo import refuted
 
 
 def random_choices(size, seed, kept=1.0, concentration=0.3):

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from surveys import simulate_cells
 
-from choicebounds.models.base import Resolution
-from choicebounds.monte_carlo.designs import MULTIPLES, Design
-from choicebounds.monte_carlo.stored_sets import Polygon, solve_sets
-from choicebounds.monte_carlo.trials import VARIANTS, Trials
-from choicebounds.reporting.monte_carlo import power_figure, rate_table, rates
+from choicebounds.choices.models.base import Resolution
+from choicebounds.replication.monte_carlo.designs import MULTIPLES, Design
+from choicebounds.replication.monte_carlo.report import power_figure, rate_table, rates
+from choicebounds.replication.monte_carlo.stored_sets import Polygon, solve_sets
+from choicebounds.replication.monte_carlo.trials import VARIANTS, Trials
 from choicebounds.solvers.routes import Solver
 
 THICK = Design.thick()

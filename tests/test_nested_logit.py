@@ -5,10 +5,10 @@ import pytest
 from scipy import stats
 from scipy.special import exp1
 
-from choicebounds.basics.cells import Cells
-from choicebounds.models.base import Resolution
-from choicebounds.models.nested_logit.model import PRINTED_TYPES, NestedLogitModel
-from choicebounds.models.nested_logit.shocks import gumbel_points, printed_tastes, taste_bins, taste_cdf
+from choicebounds.choices.cells import Cells
+from choicebounds.choices.models.base import Resolution
+from choicebounds.choices.models.nested_logit.model import PRINTED_TYPES, NestedLogitModel
+from choicebounds.choices.models.nested_logit.shocks import gumbel_points, printed_tastes, taste_bins, taste_cdf
 from choicebounds.solvers.routes import Solver
 
 MODEL = NestedLogitModel(["a", "none", "b"], ["beta"], 1)

@@ -5,12 +5,12 @@ import pandas as pd
 import pytest
 from matplotlib.path import Path
 
-from choicebounds.basics.box import Box
-from choicebounds.reporting.figures import region_figure, unsettled_levels
-from choicebounds.reporting.outlines import funnel_outline, grid_outline, product_axes, scattered_outline
-from choicebounds.reporting.set_figures import pair_panels, set_figure
-from choicebounds.reporting.style import marked_points
-from choicebounds.search.grids import product_of
+from choicebounds.choices.box import Box
+from choicebounds.choices.report.figures import region_figure, unsettled_levels
+from choicebounds.choices.report.outlines import funnel_outline, grid_outline, product_axes, scattered_outline
+from choicebounds.choices.report.set_figures import pair_panels, set_figure
+from choicebounds.choices.search.grids import product_of
+from choicebounds.report.style import marked_points
 
 AXIS, NONE, LEVELS = np.linspace(-1.5, 1.5, 13), np.empty((0, 2)), [0.5, 0.95]
 CLOUD = np.random.default_rng(0).uniform(-1.5, 1.5, (1500, 2))

@@ -16,8 +16,8 @@ from commands import choicebounds
 from surveys import write_config, write_survey
 
 from choicebounds import InputError, load_results, run_study
+from choicebounds.choices.report.results import read_csv, write_csv
 from choicebounds.cli import main
-from choicebounds.reporting.results import read_csv, write_csv
 
 NAMES = ["R&D_100% $x$ <b>#1{}", "=HYPERLINK(1)+`touch gone`"]
 QUICK = {"tests": "likelihood_ratio", "splits": 2, "levels": 0.9}

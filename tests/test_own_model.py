@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from choicebounds import InputError
-from choicebounds.basics.cells import group
-from choicebounds.config.loading import load_config
-from choicebounds.planning.runs import Run
+from choicebounds.choices.cells import group
+from choicebounds.choices.plan.prepared import Run
+from choicebounds.study.loading import load_config
 
 GOOD = """
 PARAMETERS = {"prior": (0.05, 0.95)}

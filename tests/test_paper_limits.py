@@ -4,14 +4,14 @@ import cvxpy as cp
 import numpy as np
 import pytest
 
-from choicebounds.basics.cells import Cells
-from choicebounds.inference.bootstrap import count_changes
-from choicebounds.inference.limits import Limits
-from choicebounds.inference.paper import cell_distances, statistic
-from choicebounds.inference.paper_limits import PaperLimits, verdicts_of
-from choicebounds.models.base import Resolution
-from choicebounds.models.linear.model import LinearModel
-from choicebounds.models.partly_informed import partly_informed
+from choicebounds.choices.cells import Cells
+from choicebounds.choices.inference.bootstrap import count_changes
+from choicebounds.choices.inference.limits import Limits
+from choicebounds.choices.inference.paper import cell_distances, statistic
+from choicebounds.choices.inference.paper_limits import PaperLimits, verdicts_of
+from choicebounds.choices.models.base import Resolution
+from choicebounds.choices.models.linear.model import LinearModel
+from choicebounds.choices.models.partly_informed import partly_informed
 from choicebounds.solvers.routes import Solver
 
 
@@ -70,7 +70,7 @@ def test_the_statistic_is_15_and_each_replicate_is_d8(clustered):
 def test_blocks_of_replicates_change_nothing(monkeypatch):
     model, cells, theta = study(4, 0)
     whole = PaperLimits(model, cells, 0, 20).values(theta)
-    monkeypatch.setattr("choicebounds.inference.paper_limits.BLOCK", 6 * 7)
+    monkeypatch.setattr("choicebounds.choices.inference.paper_limits.BLOCK", 6 * 7)
     assert (PaperLimits(model, cells, 0, 20).values(theta) == whole).all()
 
 

@@ -5,10 +5,10 @@ import pytest
 from surveys import simulate_cells
 
 from choicebounds import SolverError
-from choicebounds.inference import paper
-from choicebounds.inference.audit import Recorded, require_agreement, solve_again
-from choicebounds.inference.bootstrap import Bootstrap, count_changes
-from choicebounds.models.base import Resolution
+from choicebounds.choices.inference import paper
+from choicebounds.choices.inference.audit import Recorded, require_agreement, solve_again
+from choicebounds.choices.inference.bootstrap import Bootstrap, count_changes
+from choicebounds.choices.models.base import Resolution
 from choicebounds.solvers import conic
 from choicebounds.solvers.routes import Solver
 

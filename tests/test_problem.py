@@ -8,7 +8,7 @@ from problems import KINDS, behaviour, random_primitives
 from scipy import stats
 
 from choicebounds import ChoiceProblem, InputError, SolverError
-from choicebounds.problems.priors import independent_normals, standard_normal
+from choicebounds.choices.problems.priors import independent_normals, standard_normal
 from choicebounds.solvers import conic, structured
 from choicebounds.solvers.licence import mosek_obstacle
 from choicebounds.solvers.routes import Solver

@@ -11,7 +11,7 @@ import pytest
 from commands import choicebounds, pending_rules, result_files
 from surveys import write_config, write_survey
 
-from choicebounds.config.loading import workflow_root
+from choicebounds.study.loading import workflow_root
 
 pytestmark = pytest.mark.slow
 

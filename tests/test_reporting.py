@@ -3,16 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from choicebounds.basics.box import Box
 from choicebounds.basics.likelihood import Fit
-from choicebounds.inference.likelihood_ratio import decide
-from choicebounds.models.functions import Quantities
-from choicebounds.models.linear.model import LinearModel
-from choicebounds.reporting.figures import region_figure
-from choicebounds.reporting.results import estimates_table, read_csv, region_table, write_csv
-from choicebounds.reporting.style import marked_points, save_figure
-from choicebounds.reporting.tables import as_latex, parameter_table
-from choicebounds.search.projections import project
+from choicebounds.choices.box import Box
+from choicebounds.choices.inference.likelihood_ratio import decide
+from choicebounds.choices.models.functions import Quantities
+from choicebounds.choices.models.linear.model import LinearModel
+from choicebounds.choices.report.figures import region_figure
+from choicebounds.choices.report.results import estimates_table, read_csv, region_table, write_csv
+from choicebounds.choices.report.tables import as_latex, parameter_table
+from choicebounds.choices.search.projections import project
+from choicebounds.report.style import marked_points, save_figure
 
 MODEL, LEVELS = LinearModel(["a", "b"], ["cost_$ & 5%$", "NA"]), [0.5, 0.95]
 BOX = Box(np.array([-1.0, -1e-4]), np.array([1.0, 1e-4]), np.zeros((1, 2)))

@@ -3,14 +3,14 @@
 import numpy as np
 import pytest
 
-from choicebounds.basics.box import Box
-from choicebounds.inference.likelihood_ratio import critical_value, decide
-from choicebounds.models.functions import Quantities
-from choicebounds.models.linear.model import LinearModel
-from choicebounds.reporting.summary import projection_notes
-from choicebounds.search import extremes
-from choicebounds.search.grids import anneal, grid_axes, halton_starts, product_grid, product_of
-from choicebounds.search.projections import project, project_in_pieces
+from choicebounds.choices.box import Box
+from choicebounds.choices.inference.likelihood_ratio import critical_value, decide
+from choicebounds.choices.models.functions import Quantities
+from choicebounds.choices.models.linear.model import LinearModel
+from choicebounds.choices.report.summary import projection_notes
+from choicebounds.choices.search import extremes
+from choicebounds.choices.search.grids import anneal, grid_axes, halton_starts, product_grid, product_of
+from choicebounds.choices.search.projections import project, project_in_pieces
 
 MODEL = LinearModel(["a", "b"], ["x", "y"])
 BOX = Box(np.array([-2.0, -3.0]), np.array([2.0, 3.0]), np.array([[0.3, 0.1], [0.0, 0.0]]))

@@ -7,13 +7,13 @@ from commands import snakemake
 from surveys import write_survey
 
 from choicebounds import load_results
-from choicebounds.basics.box import Box
-from choicebounds.models.insurance.model import InsuranceModel
-from choicebounds.models.linear.model import LinearModel
-from choicebounds.reporting.informed_share import plain_words
-from choicebounds.reporting.summary import sign_notes
-from choicebounds.search.breakdown import Reach, breakdown_table
-from choicebounds.search.signs import SIGN_COLUMN, mark_signs
+from choicebounds.choices.box import Box
+from choicebounds.choices.models.insurance.model import InsuranceModel
+from choicebounds.choices.models.linear.model import LinearModel
+from choicebounds.choices.report.informed_share import plain_words
+from choicebounds.choices.report.summary import sign_notes
+from choicebounds.choices.search.breakdown import Reach, breakdown_table
+from choicebounds.choices.search.signs import SIGN_COLUMN, mark_signs
 
 LINEAR, INSURANCE = LinearModel(["a", "b"], ["x", "y"]), InsuranceModel(["a", "b"], ["x"], 0.01)
 SQUARE = Box(np.full(2, -1.0), np.ones(2), np.zeros((1, 2)))

@@ -10,9 +10,9 @@ from commands import choicebounds, pending_rules
 from surveys import write_config, write_survey
 
 from choicebounds import load_results
-from choicebounds.config.loading import workflow_root
-from choicebounds.models.base import Resolution
-from choicebounds.models.insurance.model import InsuranceModel
+from choicebounds.choices.models.base import Resolution
+from choicebounds.choices.models.insurance.model import InsuranceModel
+from choicebounds.study.loading import workflow_root
 
 pytestmark = pytest.mark.slow
 

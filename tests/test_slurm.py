@@ -12,7 +12,7 @@ import pytest
 from commands import choicebounds, result_files
 from surveys import write_config, write_survey
 
-from choicebounds.running import slurm as watching
+from choicebounds.study import slurm as watching
 
 STUDY = {
     "tests": "paper",

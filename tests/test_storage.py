@@ -6,9 +6,9 @@ import pytest
 from choicebounds import InputError
 from choicebounds.basics.provenance import library_files
 from choicebounds.basics.storage import atomically, write_text
-from choicebounds.config.loading import workflow_root
-from choicebounds.inference.chunks import join_chunks, write_chunk
+from choicebounds.choices.inference.chunks import join_chunks, write_chunk
 from choicebounds.solvers.routes import Solver
+from choicebounds.study.loading import workflow_root
 
 
 def chunk(folder, start, stop, theta=0.0):

@@ -7,13 +7,13 @@ import statsmodels.api as sm
 from surveys import simulate, write_survey
 
 from choicebounds import InputError
-from choicebounds.basics.cells import Cells, group
-from choicebounds.config.loading import load_config
-from choicebounds.inference.andrews_shi import AndrewsShi
-from choicebounds.inference.bootstrap import count_changes
-from choicebounds.models.functions import Function, Quantities
-from choicebounds.models.linear.model import LinearModel
-from choicebounds.planning.runs import Run
+from choicebounds.choices.cells import Cells, group
+from choicebounds.choices.inference.andrews_shi import AndrewsShi
+from choicebounds.choices.inference.bootstrap import count_changes
+from choicebounds.choices.models.functions import Function, Quantities
+from choicebounds.choices.models.linear.model import LinearModel
+from choicebounds.choices.plan.prepared import Run
+from choicebounds.study.loading import load_config
 
 
 def designed(covariates, choices, weights, clusters):

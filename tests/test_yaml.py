@@ -3,8 +3,8 @@
 import pytest
 
 from choicebounds import InputError
-from choicebounds.config.loading import load_config
-from choicebounds.config.yaml_files import read_yaml
+from choicebounds.study.loading import load_config
+from choicebounds.study.yaml_files import read_yaml
 
 TEXT = """\
 replicates: 200

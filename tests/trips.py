@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from choicebounds.choices.data.sample import build_sample
 from choicebounds.data.readers import read_table
-from choicebounds.data.sample import build_sample
 from choicebounds.data.steps import prepare
 
 MODES = ["bus", "car", "train"]

@@ -4,10 +4,10 @@ The names exported here are the public library. Submodules serve the workflow an
 """
 
 from choicebounds._version import __version__
+from choicebounds.api import Results, load_results, run_study
 from choicebounds.basics.errors import ChoiceBoundsError, InputError, SolverError
-from choicebounds.notebook import Results, load_results, run_study
-from choicebounds.problems.choice_problem import ChoiceProblem, Equilibrium
-from choicebounds.problems.unknown_prior import PriorBounds, prior_bounds
+from choicebounds.choices.problems.choice_problem import ChoiceProblem, Equilibrium
+from choicebounds.choices.problems.unknown_prior import PriorBounds, prior_bounds
 
 __all__ = [
     "ChoiceBoundsError",

@@ -12,10 +12,10 @@ from choicebounds._version import __version__
 from choicebounds.basics.console import spell_out_on_console
 from choicebounds.basics.errors import ChoiceBoundsError, InputError, suggest
 from choicebounds.basics.storage import write_text
-from choicebounds.config.loading import Config, load_config, workflow_root
-from choicebounds.config.targets import COLLECTIONS, summaries
-from choicebounds.running.launching import workflow_command
 from choicebounds.solvers.licence import apply_licence
+from choicebounds.study.launching import workflow_command
+from choicebounds.study.loading import Config, load_config, workflow_root
+from choicebounds.study.targets import COLLECTIONS, summaries
 
 
 def _cores(text: str) -> str:
@@ -56,7 +56,7 @@ def _init(folder: Path, data: Path | None) -> int:
         text = (workflow_root() / "config" / "template.yaml").read_text(encoding="utf-8")
         advice = f"which runs as it stands. Put your data in {folder / 'resources' / 'data'} and edit it."
     else:
-        from choicebounds.config.draft import draft_config
+        from choicebounds.choices.draft import draft_config
 
         text, complete = draft_config(data)
         advice = "a draft from the columns' names. " + ("Read it." if complete else "Add the attributes to it.")
@@ -78,8 +78,8 @@ def _load(options: argparse.Namespace) -> tuple[list[Path], Config]:
 
 
 def _check(options: argparse.Namespace) -> int:
+    from choicebounds.choices.plan.checking import describe
     from choicebounds.planning.any_run import run_of
-    from choicebounds.planning.checking import describe
 
     files, config = _load(options)
     apply_licence(config.mosek_licence)

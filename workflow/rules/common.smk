@@ -6,16 +6,16 @@ import sys
 from pathlib import Path
 
 from choicebounds import __version__
-from choicebounds.basics.featured import featured_parameters
-from choicebounds.config.settings import SEARCHED
+from choicebounds.choices.featured import featured_parameters
+from choicebounds.choices.config.settings import SEARCHED
 from choicebounds.data.locate import DEFAULT_FOLDER, SYNTHETIC
-from choicebounds.running.folders import records_began
-from choicebounds.monte_carlo.designs import MULTIPLES, POPULATIONS, SAMPLES_IN_A_JOB
+from choicebounds.study.folders import records_began
+from choicebounds.replication.monte_carlo.designs import MULTIPLES, POPULATIONS, SAMPLES_IN_A_JOB
 from choicebounds.basics.provenance import PACKAGE, code_digest, file_digest
 from choicebounds.planning.any_run import run_of
-from choicebounds.planning.runs import Run
-from choicebounds.planning.sources import SYNTHETIC_FILE
-from choicebounds.config.targets import COLLECTIONS, summaries
+from choicebounds.choices.plan.prepared import Run
+from choicebounds.data.sources import SYNTHETIC_FILE
+from choicebounds.study.targets import COLLECTIONS, summaries
 
 ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
 RUNS = {

@@ -1,4 +1,4 @@
-from choicebounds.config.study import EVERYONE
+from choicebounds.choices.config.study import EVERYONE
 
 # The first of these that a study of deductibles has gives its figures.
 FIGURE_TESTS = ("andrews_shi", "likelihood_ratio", "identified_set", "paper")

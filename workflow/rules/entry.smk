@@ -1,5 +1,5 @@
-from choicebounds.planning import entry
-from choicebounds.planning.entry import EntryRun
+from choicebounds.entry import plan as entry
+from choicebounds.entry.plan import EntryRun
 
 
 rule fit_entry:

@@ -1,4 +1,4 @@
-from choicebounds.monte_carlo import entry as entry_designs
+from choicebounds.entry.replication import experiments as entry_designs
 
 JEONG = str(ROOT / "resources" / "printed" / "jeong.csv")
 ENTRY_TRIALS = [

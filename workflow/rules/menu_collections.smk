@@ -1,4 +1,4 @@
-from choicebounds.monte_carlo import menus as menu_designs
+from choicebounds.menus import monte_carlo as menu_designs
 
 FRAMES = ["lottery_high", "lottery_medium", "lottery_low"]
 

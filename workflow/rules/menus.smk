@@ -1,5 +1,5 @@
-from choicebounds.planning import menus
-from choicebounds.planning.menus import MenuRun
+from choicebounds.menus import plan as menus
+from choicebounds.menus.plan import MenuRun
 
 
 rule prepare_menus:

@@ -126,7 +126,7 @@ rule write_report:
         ENVIRONMENT
     params:
         settings=own_settings("write_report"),
-        template=file_digest(PACKAGE / "reporting" / "page.html"),
+        template=file_digest(PACKAGE / "report" / "page.html"),
         files=listed_files,
     script:
         "../scripts/write_report.py"

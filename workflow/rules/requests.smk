@@ -1,4 +1,4 @@
-from choicebounds.planning.demands import demands_of
+from choicebounds.choices.plan.demands import demands_of
 from choicebounds.planning.requests import Demand
 
 # For the jobs that belong to no one study.

@@ -4,7 +4,7 @@ import time
 from snakemake.io import _IOFile
 from snakemake.settings.enums import RerunTrigger
 
-from choicebounds.running.slurm import JobWatch
+from choicebounds.study.slurm import JobWatch
 
 
 async def may_have_changed(file, _time):

@@ -1,4 +1,4 @@
-from choicebounds.planning.chunks import spans_of
+from choicebounds.choices.plan.chunks import spans_of
 from choicebounds.planning.standalone import result_files
 
 

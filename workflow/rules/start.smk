@@ -5,10 +5,10 @@ from pathlib import Path
 
 from choicebounds.basics.console import spell_out_on_console
 from choicebounds.basics.errors import ChoiceBoundsError
-from choicebounds.config.loading import load_config
-from choicebounds.running.folders import claim, keep_from_overwriting
-from choicebounds.running.launching import config_files
-from choicebounds.running.snapshot import Snapshot
+from choicebounds.study.loading import load_config
+from choicebounds.study.folders import claim, keep_from_overwriting
+from choicebounds.study.launching import config_files
+from choicebounds.study.snapshot import Snapshot
 from choicebounds.solvers.licence import apply_licence
 
 

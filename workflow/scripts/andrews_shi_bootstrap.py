@@ -6,14 +6,14 @@ import numpy as np
 
 from choicebounds.basics.progress import tracked
 from choicebounds.basics.storage import read_arrays
-from choicebounds.inference.andrews_shi import AndrewsShi
-from choicebounds.inference.chunks import write_chunk
-from choicebounds.models import build_model
-from choicebounds.models.functions import Quantities
-from choicebounds.running.jobs import read_cells, running, span
-from choicebounds.search.criteria import worth_testing
-from choicebounds.search.extremes import Exploration
+from choicebounds.choices.inference.andrews_shi import AndrewsShi
+from choicebounds.choices.inference.chunks import write_chunk
+from choicebounds.choices.models import build_model
+from choicebounds.choices.models.functions import Quantities
+from choicebounds.choices.search.criteria import worth_testing
+from choicebounds.choices.search.extremes import Exploration
 from choicebounds.solvers.routes import Solver
+from choicebounds.study.jobs import read_cells, running, span
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

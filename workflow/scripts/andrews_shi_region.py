@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from choicebounds.basics.storage import read_arrays
-from choicebounds.inference.andrews_shi import decide
-from choicebounds.inference.chunks import join_folders
-from choicebounds.inference.verdicts import Verdicts
-from choicebounds.models import build_model
-from choicebounds.models.functions import Quantities
-from choicebounds.reporting.regions import Findings, write_findings
-from choicebounds.running.jobs import at_share, read_box, running
-from choicebounds.search.moment_grid import fine_enough
+from choicebounds.choices.inference.andrews_shi import decide
+from choicebounds.choices.inference.chunks import join_folders
+from choicebounds.choices.inference.verdicts import Verdicts
+from choicebounds.choices.models import build_model
+from choicebounds.choices.models.functions import Quantities
+from choicebounds.choices.report.regions import Findings, write_findings
+from choicebounds.choices.search.moment_grid import fine_enough
+from choicebounds.study.jobs import at_share, read_box, running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from choicebounds.models import build_model
-from choicebounds.models.choice_sets.base import ChoiceSetModel
-from choicebounds.reporting.results import write_csv
-from choicebounds.running.jobs import read_box, read_cells, running
-from choicebounds.search.set_sizes import size_bounds
+from choicebounds.choices.models import build_model
+from choicebounds.choices.models.choice_sets.base import ChoiceSetModel
+from choicebounds.choices.report.results import write_csv
+from choicebounds.choices.search.set_sizes import size_bounds
+from choicebounds.study.jobs import read_box, read_cells, running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

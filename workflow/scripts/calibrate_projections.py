@@ -2,12 +2,12 @@
 
 from typing import TYPE_CHECKING
 
-from choicebounds.inference.calibration import Calibration
-from choicebounds.models import build_model
-from choicebounds.models.functions import Quantities
-from choicebounds.reporting.results import by_share, write_csv
-from choicebounds.running.jobs import read_box, read_cells, running
-from choicebounds.search.calibrated import calibrated_intervals, calibration_test
+from choicebounds.choices.inference.calibration import Calibration
+from choicebounds.choices.models import build_model
+from choicebounds.choices.models.functions import Quantities
+from choicebounds.choices.report.results import by_share, write_csv
+from choicebounds.choices.search.calibrated import calibrated_intervals, calibration_test
+from choicebounds.study.jobs import read_box, read_cells, running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

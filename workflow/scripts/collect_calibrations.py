@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from choicebounds.reporting.results import HYPOTHESIS_COLUMNS, SHARE_COLUMN, read_csv, write_csv
-from choicebounds.running.jobs import running
+from choicebounds.choices.report.results import HYPOTHESIS_COLUMNS, SHARE_COLUMN, read_csv, write_csv
+from choicebounds.study.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

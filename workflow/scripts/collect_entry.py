@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from choicebounds.reporting.entry.results import estimate_rows
-from choicebounds.reporting.results import read_csv, write_csv
-from choicebounds.running.jobs import read_chunks, running
+from choicebounds.choices.report.results import read_csv, write_csv
+from choicebounds.entry.report.results import estimate_rows
+from choicebounds.study.jobs import read_chunks, running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -3,13 +3,13 @@
 from typing import TYPE_CHECKING
 
 from choicebounds.basics.storage import read_arrays
-from choicebounds.counterfactuals.menus import questions
-from choicebounds.inference.menu_tests import menu_outcomes
-from choicebounds.models.attention.menus import MenuChoices
-from choicebounds.models.attention.orders import allowed_orders
-from choicebounds.reporting.menus.results import bound_rows, exact_hypothesis_rows, hypothesis_rows
-from choicebounds.reporting.results import write_csv
-from choicebounds.running.jobs import read_chunks, running
+from choicebounds.choices.report.results import write_csv
+from choicebounds.menus.counterfactuals import questions
+from choicebounds.menus.inference.outcomes import menu_outcomes
+from choicebounds.menus.model.menus import MenuChoices
+from choicebounds.menus.model.orders import allowed_orders
+from choicebounds.menus.report.results import bound_rows, exact_hypothesis_rows, hypothesis_rows
+from choicebounds.study.jobs import read_chunks, running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from choicebounds.basics.storage import read_arrays
-from choicebounds.models import build_model
-from choicebounds.reporting.results import read_csv, write_csv
-from choicebounds.running.jobs import read_box, running
-from choicebounds.search.signs import mark_signs
+from choicebounds.choices.models import build_model
+from choicebounds.choices.report.results import read_csv, write_csv
+from choicebounds.choices.search.signs import mark_signs
+from choicebounds.study.jobs import read_box, running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

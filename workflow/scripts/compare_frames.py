@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from choicebounds.reporting.menus.gathered import frames_part
-from choicebounds.reporting.menus.tables import read_results
-from choicebounds.reporting.standalone import write_collection
-from choicebounds.running.jobs import running
+from choicebounds.menus.report.gathered import frames_part
+from choicebounds.menus.report.tables import read_results
+from choicebounds.report.parts import write_collection
+from choicebounds.study.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

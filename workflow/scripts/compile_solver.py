@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from choicebounds import ChoiceProblem
-from choicebounds.running.jobs import running
+from choicebounds.study.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

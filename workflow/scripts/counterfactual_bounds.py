@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from choicebounds.basics.cells import Cases
 from choicebounds.basics.progress import tracked
 from choicebounds.basics.storage import read_arrays
-from choicebounds.counterfactuals.scenarios import open_scenario
-from choicebounds.inference.chunks import write_chunk
-from choicebounds.running.jobs import read_cells, running, span
+from choicebounds.choices.cells import Cases
+from choicebounds.choices.counterfactuals.scenarios import open_scenario
+from choicebounds.choices.inference.chunks import write_chunk
+from choicebounds.study.jobs import read_cells, running, span
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

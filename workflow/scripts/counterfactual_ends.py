@@ -3,16 +3,16 @@
 from typing import TYPE_CHECKING
 
 from choicebounds.basics.storage import read_json, write_arrays
-from choicebounds.counterfactuals.intervals import point_rows
-from choicebounds.counterfactuals.scenarios import KINDS
-from choicebounds.data.changes import cases_of
-from choicebounds.data.origin import load_sample
-from choicebounds.models import build_model
-from choicebounds.reporting.closed_scenarios import for_programs, over_hypotheses, over_regions
-from choicebounds.reporting.counterfactuals import counterfactuals_table
-from choicebounds.reporting.results import accepted_thetas, write_csv
-from choicebounds.running.jobs import read_box, running
+from choicebounds.choices.counterfactuals.intervals import point_rows
+from choicebounds.choices.counterfactuals.scenarios import KINDS
+from choicebounds.choices.data.changes import cases_of
+from choicebounds.choices.data.origin import load_sample
+from choicebounds.choices.models import build_model
+from choicebounds.choices.report.closed_scenarios import for_programs, over_hypotheses, over_regions
+from choicebounds.choices.report.counterfactuals import counterfactuals_table
+from choicebounds.choices.report.results import accepted_thetas, write_csv
 from choicebounds.solvers.routes import Solver
+from choicebounds.study.jobs import read_box, running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

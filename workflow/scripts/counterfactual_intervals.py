@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from choicebounds.basics.cells import Cases
 from choicebounds.basics.storage import read_arrays, read_json, write_json
-from choicebounds.counterfactuals.intervals import (
+from choicebounds.choices.cells import Cases
+from choicebounds.choices.counterfactuals.intervals import (
     AUDITOR,
     assemble,
     hypothesis_rows,
@@ -12,11 +12,11 @@ from choicebounds.counterfactuals.intervals import (
     region_rows,
     within_possible,
 )
-from choicebounds.counterfactuals.scenarios import open_scenario
-from choicebounds.inference.audit import audit_record
-from choicebounds.reporting.counterfactuals import counterfactuals_table
-from choicebounds.reporting.results import SHARE_COLUMN, audit_table, of_share, read_csv, write_csv
-from choicebounds.running.jobs import read_cells, running
+from choicebounds.choices.counterfactuals.scenarios import open_scenario
+from choicebounds.choices.inference.audit import audit_record
+from choicebounds.choices.report.counterfactuals import counterfactuals_table
+from choicebounds.choices.report.results import SHARE_COLUMN, audit_table, of_share, read_csv, write_csv
+from choicebounds.study.jobs import read_cells, running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

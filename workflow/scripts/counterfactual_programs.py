@@ -2,14 +2,14 @@
 
 from typing import TYPE_CHECKING
 
-from choicebounds.basics.cells import Cases
 from choicebounds.basics.storage import read_arrays, write_json
-from choicebounds.counterfactuals.intervals import AUDITOR, assemble
-from choicebounds.counterfactuals.scenarios import open_scenario
-from choicebounds.inference.audit import audit_record
-from choicebounds.reporting.beside_programs import scenario_beside, scenario_words
-from choicebounds.reporting.results import SHARE_COLUMN, audit_table, write_csv
-from choicebounds.running.jobs import read_cells, running
+from choicebounds.choices.cells import Cases
+from choicebounds.choices.counterfactuals.intervals import AUDITOR, assemble
+from choicebounds.choices.counterfactuals.scenarios import open_scenario
+from choicebounds.choices.inference.audit import audit_record
+from choicebounds.choices.report.beside_programs import scenario_beside, scenario_words
+from choicebounds.choices.report.results import SHARE_COLUMN, audit_table, write_csv
+from choicebounds.study.jobs import read_cells, running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

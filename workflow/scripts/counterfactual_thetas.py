@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from choicebounds.basics.storage import write_arrays
-from choicebounds.counterfactuals.scenarios import open_scenario
-from choicebounds.counterfactuals.selection import choose_thetas, closed_forms
-from choicebounds.data.changes import cases_of
-from choicebounds.data.origin import load_sample
-from choicebounds.reporting.results import accepted_thetas
-from choicebounds.running.jobs import read_box, running
-from choicebounds.search.projections import NEAR_EDGE
+from choicebounds.choices.counterfactuals.scenarios import open_scenario
+from choicebounds.choices.counterfactuals.selection import choose_thetas, closed_forms
+from choicebounds.choices.data.changes import cases_of
+from choicebounds.choices.data.origin import load_sample
+from choicebounds.choices.report.results import accepted_thetas
+from choicebounds.choices.search.projections import NEAR_EDGE
+from choicebounds.study.jobs import read_box, running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

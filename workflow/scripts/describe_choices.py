@@ -3,14 +3,14 @@
 from typing import TYPE_CHECKING
 
 from choicebounds.basics.storage import write_json
-from choicebounds.inference.instruments import quantile_cubes
-from choicebounds.inference.rank_order import rank_order_check
-from choicebounds.models import build_model
-from choicebounds.models.choice_sets.deductibles import DeductibleModel
-from choicebounds.reporting.choice_sets import choice_table, rank_order_table
-from choicebounds.reporting.summary import section
-from choicebounds.reporting.tables import write_table
-from choicebounds.running.jobs import read_cells, running
+from choicebounds.choices.inference.instruments import quantile_cubes
+from choicebounds.choices.inference.rank_order import rank_order_check
+from choicebounds.choices.models import build_model
+from choicebounds.choices.models.choice_sets.deductibles import DeductibleModel
+from choicebounds.choices.report.choice_sets import choice_table, rank_order_table
+from choicebounds.choices.report.summary import section
+from choicebounds.choices.report.tables import write_table
+from choicebounds.study.jobs import read_cells, running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from choicebounds.data.origin import load_sample
-from choicebounds.reporting.descriptives import DESCRIPTIVES
-from choicebounds.reporting.tables import write_table
-from choicebounds.running.jobs import running
+from choicebounds.choices.data.origin import load_sample
+from choicebounds.choices.report.descriptives import DESCRIPTIVES
+from choicebounds.choices.report.tables import write_table
+from choicebounds.study.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

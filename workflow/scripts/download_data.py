@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from choicebounds.data.downloads import download
 from choicebounds.data.locate import DEFAULT_FOLDER
-from choicebounds.running.jobs import running
+from choicebounds.study.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

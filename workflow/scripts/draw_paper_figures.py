@@ -4,11 +4,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from choicebounds.reporting.replication import TABLES
-from choicebounds.reporting.results import SHARE_COLUMN, of_share, read_csv
-from choicebounds.reporting.set_figures import pair_panels, set_figure, simplex_figure
-from choicebounds.reporting.style import marked_points, save_figure
-from choicebounds.running.jobs import running
+from choicebounds.choices.report.results import SHARE_COLUMN, of_share, read_csv
+from choicebounds.choices.report.set_figures import pair_panels, set_figure, simplex_figure
+from choicebounds.replication.simulations import TABLES
+from choicebounds.report.style import marked_points, save_figure
+from choicebounds.study.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from choicebounds.models import build_model
-from choicebounds.reporting.results import read_csv, write_csv
-from choicebounds.reporting.set_figures import refinement_figure
-from choicebounds.reporting.style import save_figure, titled
-from choicebounds.running.jobs import running
+from choicebounds.choices.models import build_model
+from choicebounds.choices.report.results import read_csv, write_csv
+from choicebounds.choices.report.set_figures import refinement_figure
+from choicebounds.report.style import save_figure, titled
+from choicebounds.study.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

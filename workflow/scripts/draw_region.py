@@ -2,12 +2,12 @@
 
 from typing import TYPE_CHECKING
 
-from choicebounds.basics.featured import featured_parameters
-from choicebounds.models import build_model
-from choicebounds.reporting.figures import region_figure, unsettled_levels
-from choicebounds.reporting.results import of_share, read_csv, share_words
-from choicebounds.reporting.style import marked_points, save_figure, titled
-from choicebounds.running.jobs import read_box, running
+from choicebounds.choices.featured import featured_parameters
+from choicebounds.choices.models import build_model
+from choicebounds.choices.report.figures import region_figure, unsettled_levels
+from choicebounds.choices.report.results import of_share, read_csv, share_words
+from choicebounds.report.style import marked_points, save_figure, titled
+from choicebounds.study.jobs import read_box, running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -3,12 +3,12 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from choicebounds.models import build_model
-from choicebounds.models.choice_sets.deductibles import DeductibleModel
-from choicebounds.reporting.results import accepted_thetas, read_csv, share_words, write_csv
-from choicebounds.reporting.risk_figures import density_envelope, density_figure, mean_variance_figure
-from choicebounds.reporting.style import marked_points, save_figure, titled
-from choicebounds.running.jobs import running
+from choicebounds.choices.models import build_model
+from choicebounds.choices.models.choice_sets.deductibles import DeductibleModel
+from choicebounds.choices.report.results import accepted_thetas, read_csv, share_words, write_csv
+from choicebounds.choices.report.risk_figures import density_envelope, density_figure, mean_variance_figure
+from choicebounds.report.style import marked_points, save_figure, titled
+from choicebounds.study.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

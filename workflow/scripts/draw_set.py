@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from choicebounds.basics.featured import featured_parameters
-from choicebounds.reporting.results import of_share, read_csv, share_words
-from choicebounds.reporting.set_figures import pair_panels, set_figure
-from choicebounds.reporting.style import marked_points, save_figure, titled
-from choicebounds.running.jobs import running
+from choicebounds.choices.featured import featured_parameters
+from choicebounds.choices.report.results import of_share, read_csv, share_words
+from choicebounds.choices.report.set_figures import pair_panels, set_figure
+from choicebounds.report.style import marked_points, save_figure, titled
+from choicebounds.study.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from choicebounds.reporting.results import read_csv
-from choicebounds.reporting.set_figures import simplex_figure
-from choicebounds.reporting.style import save_figure
-from choicebounds.running.jobs import running
+from choicebounds.choices.report.results import read_csv
+from choicebounds.choices.report.set_figures import simplex_figure
+from choicebounds.report.style import save_figure
+from choicebounds.study.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

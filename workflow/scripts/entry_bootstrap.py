@@ -3,9 +3,9 @@
 from typing import TYPE_CHECKING
 
 from choicebounds.basics.storage import write_arrays
-from choicebounds.data.markets import load_markets
-from choicebounds.estimation.entry import Estimator
-from choicebounds.running.jobs import running, span
+from choicebounds.entry.data import load_markets
+from choicebounds.entry.estimation.estimator import Estimator
+from choicebounds.study.jobs import running, span
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

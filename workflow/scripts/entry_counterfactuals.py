@@ -3,12 +3,12 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from choicebounds.counterfactuals.entry import BASELINE, World
-from choicebounds.data.markets import changed_covariates, load_markets
-from choicebounds.estimation.entry import COSTLY, Estimator
-from choicebounds.reporting.entry.results import counterfactual_rows
-from choicebounds.reporting.results import read_csv, write_csv
-from choicebounds.running.jobs import read_chunks, running
+from choicebounds.choices.report.results import read_csv, write_csv
+from choicebounds.entry.counterfactuals import BASELINE, World
+from choicebounds.entry.data import changed_covariates, load_markets
+from choicebounds.entry.estimation.estimator import COSTLY, Estimator
+from choicebounds.entry.report.results import counterfactual_rows
+from choicebounds.study.jobs import read_chunks, running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING
 
 from choicebounds.basics.storage import write_arrays, write_json
-from choicebounds.models import build_model
-from choicebounds.running.jobs import read_cells, running
+from choicebounds.choices.models import build_model
+from choicebounds.study.jobs import read_cells, running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

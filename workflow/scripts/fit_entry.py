@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from choicebounds.data.markets import load_markets
-from choicebounds.estimation.entry import Estimator
-from choicebounds.reporting.entry.results import fitted_tables
-from choicebounds.reporting.results import write_csv
-from choicebounds.running.jobs import running
+from choicebounds.choices.report.results import write_csv
+from choicebounds.entry.data import load_markets
+from choicebounds.entry.estimation.estimator import Estimator
+from choicebounds.entry.report.results import fitted_tables
+from choicebounds.study.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -3,11 +3,11 @@
 from typing import TYPE_CHECKING
 
 from choicebounds.basics.storage import read_arrays
-from choicebounds.models.attention.menus import MenuChoices
-from choicebounds.models.attention.orders import allowed_orders
-from choicebounds.reporting.menus.results import fitted_tables
-from choicebounds.reporting.results import write_csv
-from choicebounds.running.jobs import running
+from choicebounds.choices.report.results import write_csv
+from choicebounds.menus.model.menus import MenuChoices
+from choicebounds.menus.model.orders import allowed_orders
+from choicebounds.menus.report.results import fitted_tables
+from choicebounds.study.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

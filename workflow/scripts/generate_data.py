@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
+from choicebounds.choices.data.synthetic import synthetic_tables, write_stata
 from choicebounds.data.locate import SYNTHETIC
-from choicebounds.data.synthetic import synthetic_tables, write_stata
-from choicebounds.running.jobs import running
+from choicebounds.study.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from choicebounds.inference.identified_set import cell_order, cell_test
-from choicebounds.models import build_model, open_solver
-from choicebounds.reporting.results import by_share, of_share, read_csv, write_csv
-from choicebounds.running.jobs import read_cells, running
-from choicebounds.search.boundary import Feasibility, trace_boundary
+from choicebounds.choices.inference.identified_set import cell_order, cell_test
+from choicebounds.choices.models import build_model, open_solver
+from choicebounds.choices.report.results import by_share, of_share, read_csv, write_csv
+from choicebounds.choices.search.boundary import Feasibility, trace_boundary
+from choicebounds.study.jobs import read_cells, running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

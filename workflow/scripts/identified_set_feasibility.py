@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from choicebounds.basics.storage import read_arrays, write_arrays
-from choicebounds.inference.identified_set import FEASIBLE, cell_order, failing_cells
-from choicebounds.models import build_model, open_solver
-from choicebounds.running.jobs import read_box, read_cells, running, span
-from choicebounds.search.grids import grid_axes, product_of
+from choicebounds.choices.inference.identified_set import FEASIBLE, cell_order, failing_cells
+from choicebounds.choices.models import build_model, open_solver
+from choicebounds.choices.search.grids import grid_axes, product_of
+from choicebounds.study.jobs import read_box, read_cells, running, span
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

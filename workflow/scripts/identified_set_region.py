@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from choicebounds.basics.storage import write_json
-from choicebounds.inference.audit import audit_record, auditing_solver, require_agreement
-from choicebounds.inference.identified_set import FEASIBLE, audit, cell_order, decide_named, join_failures
-from choicebounds.models import build_model, open_solver
-from choicebounds.models.functions import Quantities
-from choicebounds.reporting.results import audit_table, by_share, hypotheses_table, write_csv
-from choicebounds.running.jobs import at_share, read_box, read_cells, running
-from choicebounds.search.grids import grid_axes, product_of
-from choicebounds.search.projections import project_in_pieces
+from choicebounds.choices.inference.audit import audit_record, auditing_solver, require_agreement
+from choicebounds.choices.inference.identified_set import FEASIBLE, audit, cell_order, decide_named, join_failures
+from choicebounds.choices.models import build_model, open_solver
+from choicebounds.choices.models.functions import Quantities
+from choicebounds.choices.report.results import audit_table, by_share, hypotheses_table, write_csv
+from choicebounds.choices.search.grids import grid_axes, product_of
+from choicebounds.choices.search.projections import project_in_pieces
+from choicebounds.study.jobs import at_share, read_box, read_cells, running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -5,13 +5,14 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from choicebounds.basics.storage import write_text
-from choicebounds.reporting import election_replication, replication
-from choicebounds.reporting.entry.monte_carlo import MONTE_CARLO_NOTES
-from choicebounds.reporting.entry.replication import AIRLINE_NOTES
-from choicebounds.reporting.results import write_csv
-from choicebounds.reporting.summary import bullets
-from choicebounds.reporting.tables import as_text
-from choicebounds.running.jobs import running
+from choicebounds.choices.report.results import write_csv
+from choicebounds.choices.report.summary import bullets
+from choicebounds.choices.report.tables import as_text
+from choicebounds.entry.replication.monte_carlo import MONTE_CARLO_NOTES
+from choicebounds.entry.replication.printed import AIRLINE_NOTES
+from choicebounds.replication import election as election_replication
+from choicebounds.replication import simulations as replication
+from choicebounds.study.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

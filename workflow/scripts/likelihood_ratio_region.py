@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from choicebounds.basics.storage import read_arrays
-from choicebounds.inference.likelihood_ratio import LikelihoodRatio, decide
-from choicebounds.inference.verdicts import Verdicts
-from choicebounds.models import build_model
-from choicebounds.reporting.regions import Findings, write_findings
-from choicebounds.running.jobs import at_share, read_box, read_cells, running
+from choicebounds.choices.inference.likelihood_ratio import LikelihoodRatio, decide
+from choicebounds.choices.inference.verdicts import Verdicts
+from choicebounds.choices.models import build_model
+from choicebounds.choices.report.regions import Findings, write_findings
+from choicebounds.study.jobs import at_share, read_box, read_cells, running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -3,10 +3,10 @@
 from typing import TYPE_CHECKING
 
 from choicebounds.basics.storage import read_arrays, write_arrays
-from choicebounds.inference.menu_tests import menu_draws
-from choicebounds.models.attention.menus import MenuChoices
-from choicebounds.models.attention.orders import allowed_orders
-from choicebounds.running.jobs import running, span
+from choicebounds.menus.inference.outcomes import menu_draws
+from choicebounds.menus.model.menus import MenuChoices
+from choicebounds.menus.model.orders import allowed_orders
+from choicebounds.study.jobs import running, span
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

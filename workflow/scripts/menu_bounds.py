@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from choicebounds.basics.storage import read_arrays, write_arrays
-from choicebounds.counterfactuals.menus import questions, share_bounds
-from choicebounds.models.attention.hulls import Hull
-from choicebounds.models.attention.menus import MenuChoices
-from choicebounds.models.attention.orders import allowed_orders
-from choicebounds.running.jobs import running, span
+from choicebounds.menus.counterfactuals import questions, share_bounds
+from choicebounds.menus.model.hulls import Hull
+from choicebounds.menus.model.menus import MenuChoices
+from choicebounds.menus.model.orders import allowed_orders
+from choicebounds.study.jobs import running, span
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING
 
 from choicebounds.basics.storage import write_arrays
-from choicebounds.monte_carlo.menus import trials
-from choicebounds.running.jobs import running, span
+from choicebounds.menus.monte_carlo import trials
+from choicebounds.study.jobs import running, span
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -3,9 +3,9 @@
 from typing import TYPE_CHECKING
 
 from choicebounds.basics.storage import write_arrays
-from choicebounds.monte_carlo.designs import Design
-from choicebounds.monte_carlo.stored_sets import solve_sets
-from choicebounds.running.jobs import read_cells, running
+from choicebounds.replication.monte_carlo.designs import Design
+from choicebounds.replication.monte_carlo.stored_sets import solve_sets
+from choicebounds.study.jobs import read_cells, running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -3,9 +3,9 @@
 from typing import TYPE_CHECKING
 
 from choicebounds.basics.storage import read_arrays, write_arrays
-from choicebounds.monte_carlo.designs import Design
-from choicebounds.monte_carlo.trials import Trials
-from choicebounds.running.jobs import read_cells, running, span
+from choicebounds.replication.monte_carlo.designs import Design
+from choicebounds.replication.monte_carlo.trials import Trials
+from choicebounds.study.jobs import read_cells, running, span
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from choicebounds.models import build_model, open_solver
-from choicebounds.models.base import Resolution
-from choicebounds.reporting.results import write_csv
-from choicebounds.running.jobs import read_cells, running
-from choicebounds.search.polygon import outline
+from choicebounds.choices.models import build_model, open_solver
+from choicebounds.choices.models.base import Resolution
+from choicebounds.choices.report.results import write_csv
+from choicebounds.choices.search.polygon import outline
+from choicebounds.study.jobs import read_cells, running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -6,11 +6,11 @@ import numpy as np
 
 from choicebounds.basics.arrays import Floats
 from choicebounds.basics.storage import read_arrays
-from choicebounds.inference.chunks import write_chunk
-from choicebounds.inference.paper import cell_distances, statistic
-from choicebounds.models import open_solver
-from choicebounds.running.jobs import read_box, read_cells, running, span
-from choicebounds.search.grids import chain
+from choicebounds.choices.inference.chunks import write_chunk
+from choicebounds.choices.inference.paper import cell_distances, statistic
+from choicebounds.choices.models import open_solver
+from choicebounds.choices.search.grids import chain
+from choicebounds.study.jobs import read_box, read_cells, running, span
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

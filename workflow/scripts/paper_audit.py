@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING
 
 from choicebounds.basics.progress import tracked
 from choicebounds.basics.storage import write_json
-from choicebounds.inference.audit import audit_record, auditing_solver, require_agreement, solve_again
-from choicebounds.inference.chunks import Parts
-from choicebounds.models import open_solver
-from choicebounds.reporting.results import audit_table, by_share, write_csv
-from choicebounds.running.jobs import at_share, read_cells, running
+from choicebounds.choices.inference.audit import audit_record, auditing_solver, require_agreement, solve_again
+from choicebounds.choices.inference.chunks import Parts
+from choicebounds.choices.models import open_solver
+from choicebounds.choices.report.results import audit_table, by_share, write_csv
+from choicebounds.study.jobs import at_share, read_cells, running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

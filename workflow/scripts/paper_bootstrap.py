@@ -3,10 +3,10 @@
 from typing import TYPE_CHECKING
 
 from choicebounds.basics.progress import tracked
-from choicebounds.inference.bootstrap import Bootstrap
-from choicebounds.inference.chunks import join_chunks, write_chunk
-from choicebounds.models import open_solver
-from choicebounds.running.jobs import read_cells, running, span
+from choicebounds.choices.inference.bootstrap import Bootstrap
+from choicebounds.choices.inference.chunks import join_chunks, write_chunk
+from choicebounds.choices.models import open_solver
+from choicebounds.study.jobs import read_cells, running, span
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -3,12 +3,12 @@
 from typing import TYPE_CHECKING
 
 from choicebounds.basics.storage import write_arrays
-from choicebounds.inference.paper_limits import PaperLimits
-from choicebounds.inference.verdicts import Verdicts
-from choicebounds.models import build_model
-from choicebounds.models.functions import Quantities
-from choicebounds.running.jobs import read_box, read_cells, read_chunks, running
-from choicebounds.search.paper_limits import with_ends, worth_programs
+from choicebounds.choices.inference.paper_limits import PaperLimits
+from choicebounds.choices.inference.verdicts import Verdicts
+from choicebounds.choices.models import build_model
+from choicebounds.choices.models.functions import Quantities
+from choicebounds.choices.search.paper_limits import with_ends, worth_programs
+from choicebounds.study.jobs import read_box, read_cells, read_chunks, running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING
 
 from choicebounds.basics.storage import write_arrays
-from choicebounds.running.jobs import read_box, running
-from choicebounds.search.grids import halton_starts, product_grid
+from choicebounds.choices.search.grids import halton_starts, product_grid
+from choicebounds.study.jobs import read_box, running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -3,10 +3,10 @@
 from typing import TYPE_CHECKING
 
 from choicebounds.basics.storage import read_arrays, write_arrays
-from choicebounds.inference.paper_limits import PaperLimits
-from choicebounds.models import build_model
-from choicebounds.running.jobs import read_box, read_cells, running, span
-from choicebounds.search.paper_limits import judge, judge_chains
+from choicebounds.choices.inference.paper_limits import PaperLimits
+from choicebounds.choices.models import build_model
+from choicebounds.choices.search.paper_limits import judge, judge_chains
+from choicebounds.study.jobs import read_box, read_cells, running, span
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -5,17 +5,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from choicebounds.basics.storage import read_arrays, read_json, write_json
-from choicebounds.inference.chunks import Parts
-from choicebounds.inference.paper import decide, statistic
-from choicebounds.inference.paper_limits import PaperLimits
-from choicebounds.inference.verdicts import Verdicts
-from choicebounds.models import build_model
-from choicebounds.models.functions import Quantities
-from choicebounds.reporting.beside_programs import paper_beside, paper_words
-from choicebounds.reporting.regions import Findings, write_findings
-from choicebounds.reporting.results import by_share, write_csv
-from choicebounds.running.jobs import at_share, read_box, read_cells, running
-from choicebounds.search.paper_limits import judge
+from choicebounds.choices.inference.chunks import Parts
+from choicebounds.choices.inference.paper import decide, statistic
+from choicebounds.choices.inference.paper_limits import PaperLimits
+from choicebounds.choices.inference.verdicts import Verdicts
+from choicebounds.choices.models import build_model
+from choicebounds.choices.models.functions import Quantities
+from choicebounds.choices.report.beside_programs import paper_beside, paper_words
+from choicebounds.choices.report.regions import Findings, write_findings
+from choicebounds.choices.report.results import by_share, write_csv
+from choicebounds.choices.search.paper_limits import judge
+from choicebounds.study.jobs import at_share, read_box, read_cells, running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -3,11 +3,11 @@
 from typing import TYPE_CHECKING
 
 from choicebounds.basics.storage import read_json, write_json
-from choicebounds.inference.chunks import Parts
-from choicebounds.inference.paper import decide, statistic
-from choicebounds.inference.verdicts import Verdicts
-from choicebounds.reporting.regions import Findings, write_findings
-from choicebounds.running.jobs import at_share, read_box, read_cells, running
+from choicebounds.choices.inference.chunks import Parts
+from choicebounds.choices.inference.paper import decide, statistic
+from choicebounds.choices.inference.verdicts import Verdicts
+from choicebounds.choices.report.regions import Findings, write_findings
+from choicebounds.study.jobs import at_share, read_box, read_cells, running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

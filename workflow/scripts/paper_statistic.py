@@ -6,10 +6,10 @@ import numpy as np
 
 from choicebounds.basics.progress import tracked
 from choicebounds.basics.storage import read_arrays
-from choicebounds.inference.chunks import write_chunk
-from choicebounds.inference.paper import cell_distances
-from choicebounds.models import open_solver
-from choicebounds.running.jobs import read_cells, running, span
+from choicebounds.choices.inference.chunks import write_chunk
+from choicebounds.choices.inference.paper import cell_distances
+from choicebounds.choices.models import open_solver
+from choicebounds.study.jobs import read_cells, running, span
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING
 
 from choicebounds.basics.storage import write_arrays, write_json
-from choicebounds.data.origin import load_sample
-from choicebounds.running.jobs import running
+from choicebounds.choices.data.origin import load_sample
+from choicebounds.study.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING
 
 from choicebounds.basics.storage import write_arrays, write_json
-from choicebounds.data.menus import load_menus
-from choicebounds.running.jobs import running
+from choicebounds.menus.data import load_menus
+from choicebounds.study.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

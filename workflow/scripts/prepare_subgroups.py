@@ -4,9 +4,9 @@ import dataclasses
 from typing import TYPE_CHECKING, Any
 
 from choicebounds.basics.storage import write_arrays
-from choicebounds.data.origin import load_sample
-from choicebounds.data.sample import subgroup_cells
-from choicebounds.running.jobs import running
+from choicebounds.choices.data.origin import load_sample
+from choicebounds.choices.data.sample import subgroup_cells
+from choicebounds.study.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

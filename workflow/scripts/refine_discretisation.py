@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from choicebounds.inference.identified_set import cell_order, extreme_values
-from choicebounds.models import build_model, open_solver
-from choicebounds.reporting.results import write_csv
-from choicebounds.running.jobs import read_box, read_cells, running
-from choicebounds.search.grids import grid_axes, product_of
+from choicebounds.choices.inference.identified_set import cell_order, extreme_values
+from choicebounds.choices.models import build_model, open_solver
+from choicebounds.choices.report.results import write_csv
+from choicebounds.choices.search.grids import grid_axes, product_of
+from choicebounds.study.jobs import read_box, read_cells, running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from choicebounds.reporting.entry.replication import AIRLINE_NOTES, airline_numbers, beside_printed
-from choicebounds.reporting.entry.tables import read_results
-from choicebounds.reporting.results import read_text_table
-from choicebounds.reporting.tables import write_table
-from choicebounds.running.jobs import running
+from choicebounds.choices.report.results import read_text_table
+from choicebounds.choices.report.tables import write_table
+from choicebounds.entry.replication.printed import AIRLINE_NOTES, airline_numbers, beside_printed
+from choicebounds.entry.report.tables import read_results
+from choicebounds.study.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from choicebounds.basics.storage import write_json
-from choicebounds.reporting.comparison import comparison_figure, comparison_rows, comparison_table
-from choicebounds.reporting.results import read_csv, write_csv
-from choicebounds.reporting.style import save_figure, titled
-from choicebounds.reporting.summary import section
-from choicebounds.reporting.tables import write_table
-from choicebounds.reporting.variations import stack_variations
-from choicebounds.running.jobs import running
+from choicebounds.choices.report.comparison import comparison_figure, comparison_rows, comparison_table
+from choicebounds.choices.report.results import read_csv, write_csv
+from choicebounds.choices.report.summary import section
+from choicebounds.choices.report.tables import write_table
+from choicebounds.choices.report.variations import stack_variations
+from choicebounds.report.style import save_figure, titled
+from choicebounds.study.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -3,13 +3,13 @@
 from typing import TYPE_CHECKING
 
 from choicebounds.basics.storage import read_json, write_json
-from choicebounds.reporting.counterfactuals import MEANINGS, describe_scenario, scenario_notes, scenario_table
-from choicebounds.reporting.interval_figures import interval_figure
-from choicebounds.reporting.results import read_csv
-from choicebounds.reporting.style import save_figure, titled
-from choicebounds.reporting.summary import bullets, solver_note
-from choicebounds.reporting.tables import as_text, write_table
-from choicebounds.running.jobs import running
+from choicebounds.choices.report.counterfactuals import MEANINGS, describe_scenario, scenario_notes, scenario_table
+from choicebounds.choices.report.interval_figures import interval_figure
+from choicebounds.choices.report.results import read_csv
+from choicebounds.choices.report.summary import bullets, solver_note
+from choicebounds.choices.report.tables import as_text, write_table
+from choicebounds.report.style import save_figure, titled
+from choicebounds.study.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -4,13 +4,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from choicebounds.data.markets import load_markets
-from choicebounds.estimation.entry import Estimator
-from choicebounds.reporting.entry.figures import study_figures
-from choicebounds.reporting.entry.replication import AIRLINE_NOTES
-from choicebounds.reporting.entry.tables import findings, fit_warnings, read_results, table_parts
-from choicebounds.reporting.standalone import Part, write_study
-from choicebounds.running.jobs import running
+from choicebounds.entry.data import load_markets
+from choicebounds.entry.estimation.estimator import Estimator
+from choicebounds.entry.replication.printed import AIRLINE_NOTES
+from choicebounds.entry.report.figures import study_figures
+from choicebounds.entry.report.tables import findings, fit_warnings, read_results, table_parts
+from choicebounds.report.parts import Part, write_study
+from choicebounds.study.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from choicebounds.monte_carlo.entry import EXPERIMENTS
-from choicebounds.reporting.entry.monte_carlo import fit_rows, monte_carlo_parts
-from choicebounds.reporting.results import read_text_table, write_csv
-from choicebounds.reporting.standalone import write_collection
-from choicebounds.running.jobs import read_chunks, running
+from choicebounds.choices.report.results import read_text_table, write_csv
+from choicebounds.entry.replication.experiments import EXPERIMENTS
+from choicebounds.entry.replication.monte_carlo import fit_rows, monte_carlo_parts
+from choicebounds.report.parts import write_collection
+from choicebounds.study.jobs import read_chunks, running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

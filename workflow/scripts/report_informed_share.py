@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from choicebounds.basics.storage import read_arrays, write_json
-from choicebounds.models import build_model
-from choicebounds.reporting.informed_share import plain_words, share_figure
-from choicebounds.reporting.results import accepted_thetas, read_csv, write_csv
-from choicebounds.reporting.style import save_figure, titled
-from choicebounds.reporting.summary import bullets
-from choicebounds.running.jobs import read_box, running
-from choicebounds.search.breakdown import Reach, breakdown_table, placed_by_grid
+from choicebounds.choices.models import build_model
+from choicebounds.choices.report.informed_share import plain_words, share_figure
+from choicebounds.choices.report.results import accepted_thetas, read_csv, write_csv
+from choicebounds.choices.report.summary import bullets
+from choicebounds.choices.search.breakdown import Reach, breakdown_table, placed_by_grid
+from choicebounds.report.style import save_figure, titled
+from choicebounds.study.jobs import read_box, running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from choicebounds.basics.storage import read_arrays
-from choicebounds.reporting.menus.gathered import power_part, rates
-from choicebounds.reporting.results import write_csv
-from choicebounds.reporting.standalone import write_collection
-from choicebounds.running.jobs import running
+from choicebounds.choices.report.results import write_csv
+from choicebounds.menus.report.gathered import power_part, rates
+from choicebounds.report.parts import write_collection
+from choicebounds.study.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

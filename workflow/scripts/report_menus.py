@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from choicebounds.basics.storage import read_json
-from choicebounds.reporting.menus.figures import preference_figure, share_figure
-from choicebounds.reporting.menus.tables import findings, read_results, table_parts
-from choicebounds.reporting.standalone import Part, write_study
-from choicebounds.reporting.style import titled
-from choicebounds.running.jobs import running
+from choicebounds.menus.report.figures import preference_figure, share_figure
+from choicebounds.menus.report.tables import findings, read_results, table_parts
+from choicebounds.report.parts import Part, write_study
+from choicebounds.report.style import titled
+from choicebounds.study.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

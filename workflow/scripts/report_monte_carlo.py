@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from choicebounds.basics.storage import read_arrays, write_text
-from choicebounds.reporting.monte_carlo import NOTES, power_figure, rate_table, rates
-from choicebounds.reporting.results import write_csv
-from choicebounds.reporting.style import save_figure
-from choicebounds.reporting.tables import as_text, write_table
-from choicebounds.running.jobs import running
+from choicebounds.choices.report.results import write_csv
+from choicebounds.choices.report.tables import as_text, write_table
+from choicebounds.replication.monte_carlo.report import NOTES, power_figure, rate_table, rates
+from choicebounds.report.style import save_figure
+from choicebounds.study.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from choicebounds.basics.storage import write_json
-from choicebounds.reporting.choice_sets import size_table
-from choicebounds.reporting.results import read_csv, write_csv
-from choicebounds.reporting.summary import section
-from choicebounds.reporting.tables import write_table
-from choicebounds.running.jobs import running
+from choicebounds.choices.report.choice_sets import size_table
+from choicebounds.choices.report.results import read_csv, write_csv
+from choicebounds.choices.report.summary import section
+from choicebounds.choices.report.tables import write_table
+from choicebounds.study.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -3,11 +3,11 @@
 from typing import TYPE_CHECKING
 
 from choicebounds.basics.storage import write_json
-from choicebounds.reporting.results import write_csv
-from choicebounds.reporting.summary import section
-from choicebounds.reporting.tables import footnotes, write_table
-from choicebounds.reporting.variations import stack_variations, subgroup_table
-from choicebounds.running.jobs import running
+from choicebounds.choices.report.results import write_csv
+from choicebounds.choices.report.summary import section
+from choicebounds.choices.report.tables import footnotes, write_table
+from choicebounds.choices.report.variations import stack_variations, subgroup_table
+from choicebounds.study.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -3,10 +3,10 @@
 from typing import TYPE_CHECKING
 
 from choicebounds.basics.storage import write_arrays
-from choicebounds.models import build_model
-from choicebounds.models.choice_sets.deductibles import DeductibleModel
-from choicebounds.running.jobs import read_box, read_cells, running
-from choicebounds.search.screening import hopeful_points
+from choicebounds.choices.models import build_model
+from choicebounds.choices.models.choice_sets.deductibles import DeductibleModel
+from choicebounds.choices.search.screening import hopeful_points
+from choicebounds.study.jobs import read_box, read_cells, running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -3,10 +3,10 @@
 from typing import TYPE_CHECKING
 
 from choicebounds.basics.storage import write_arrays
-from choicebounds.models import build_model
-from choicebounds.running.jobs import read_box, read_cells, running
-from choicebounds.search.breakdown import Reach
-from choicebounds.search.criteria import Criterion
+from choicebounds.choices.models import build_model
+from choicebounds.choices.search.breakdown import Reach
+from choicebounds.choices.search.criteria import Criterion
+from choicebounds.study.jobs import read_box, read_cells, running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -4,15 +4,15 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from choicebounds.inference.calibration import Calibration
-from choicebounds.models import build_model
-from choicebounds.models.functions import Quantities
-from choicebounds.reporting.results import by_share, region_table, write_csv
-from choicebounds.running.jobs import read_box, read_cells, running
-from choicebounds.search.calibrated import calibrated_intervals, calibration_test
-from choicebounds.search.projections import project
-from choicebounds.search.signs import mark_signs
-from choicebounds.search.variations import searched_region
+from choicebounds.choices.inference.calibration import Calibration
+from choicebounds.choices.models import build_model
+from choicebounds.choices.models.functions import Quantities
+from choicebounds.choices.report.results import by_share, region_table, write_csv
+from choicebounds.choices.search.calibrated import calibrated_intervals, calibration_test
+from choicebounds.choices.search.projections import project
+from choicebounds.choices.search.signs import mark_signs
+from choicebounds.choices.search.variations import searched_region
+from choicebounds.study.jobs import read_box, read_cells, running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from choicebounds.reporting.election_replication import NOTES, election_table
-from choicebounds.reporting.results import read_csv
-from choicebounds.reporting.tables import write_table
-from choicebounds.running.jobs import running
+from choicebounds.choices.report.results import read_csv
+from choicebounds.choices.report.tables import write_table
+from choicebounds.replication.election import NOTES, election_table
+from choicebounds.study.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 from choicebounds.basics.likelihood import Fit
 from choicebounds.basics.storage import read_json
-from choicebounds.models import build_model
-from choicebounds.models.functions import Quantities
-from choicebounds.reporting.results import estimates_table, write_csv
-from choicebounds.running.jobs import running
+from choicebounds.choices.models import build_model
+from choicebounds.choices.models.functions import Quantities
+from choicebounds.choices.report.results import estimates_table, write_csv
+from choicebounds.study.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -3,10 +3,10 @@
 from typing import TYPE_CHECKING
 
 from choicebounds.basics.storage import write_text
-from choicebounds.reporting.replication import NOTES, TABLES, Outcome, simulation_table
-from choicebounds.reporting.results import write_csv
-from choicebounds.reporting.tables import as_latex, as_text
-from choicebounds.running.jobs import running
+from choicebounds.choices.report.results import write_csv
+from choicebounds.choices.report.tables import as_latex, as_text
+from choicebounds.replication.simulations import NOTES, TABLES, Outcome, simulation_table
+from choicebounds.study.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

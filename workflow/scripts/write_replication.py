@@ -4,10 +4,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from choicebounds.basics.storage import write_text
-from choicebounds.reporting.replication import NOTES, Outcome, replication_table
-from choicebounds.reporting.results import read_csv, write_csv
-from choicebounds.reporting.tables import as_latex, as_text
-from choicebounds.running.jobs import running
+from choicebounds.choices.report.results import read_csv, write_csv
+from choicebounds.choices.report.tables import as_latex, as_text
+from choicebounds.replication.simulations import NOTES, Outcome, replication_table
+from choicebounds.study.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

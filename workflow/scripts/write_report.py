@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from choicebounds.basics.storage import write_text
-from choicebounds.reporting.page import page
-from choicebounds.running.folders import set_aside_outdated
-from choicebounds.running.jobs import running
+from choicebounds.report.page import page
+from choicebounds.study.folders import set_aside_outdated
+from choicebounds.study.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -6,10 +6,10 @@ import yaml
 
 from choicebounds._version import __version__
 from choicebounds.basics.storage import FORMAT_VERSION, read_json, write_json, write_text
-from choicebounds.models import build_model
-from choicebounds.reporting.results import read_csv
-from choicebounds.reporting.summary import projection_notes, solver_note, summary_text
-from choicebounds.running.jobs import read_box, running
+from choicebounds.choices.models import build_model
+from choicebounds.choices.report.results import read_csv
+from choicebounds.choices.report.summary import projection_notes, solver_note, summary_text
+from choicebounds.study.jobs import read_box, running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

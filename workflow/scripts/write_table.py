@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from choicebounds.reporting.results import read_csv
-from choicebounds.reporting.tables import footnotes, parameter_table, write_table
-from choicebounds.running.jobs import running
+from choicebounds.choices.report.results import read_csv
+from choicebounds.choices.report.tables import footnotes, parameter_table, write_table
+from choicebounds.study.jobs import running
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

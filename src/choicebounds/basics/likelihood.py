@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from choicebounds.basics.arrays import Floats
-from choicebounds.basics.cells import Cells
+from choicebounds.choices.cells import Cells
 
 # The log likelihood and its gradient, in coordinates of order one.
 Likelihood = Callable[[Floats], tuple[float, Floats]]

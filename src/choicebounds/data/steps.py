@@ -8,9 +8,9 @@ import numpy as np
 
 from choicebounds.basics.arrays import Bools
 from choicebounds.basics.errors import InputError
+from choicebounds.choices.data.long import widen
 from choicebounds.data.amounts import settle_amounts
 from choicebounds.data.dropped import dropped_warning
-from choicebounds.data.long import widen
 from choicebounds.data.misspellings import absent_codes, absent_columns, absent_values, conditions_of
 from choicebounds.data.numbers import key_of
 from choicebounds.data.table import Table

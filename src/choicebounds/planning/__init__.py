@@ -1,1 +1,1 @@
-"""Check a study against its data, and size its jobs."""
+"""What a family needs to lay out its work: tasks, their sizes, and what it tells the rest."""

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
-from choicebounds.config.loading import Config
-from choicebounds.planning.entry import EntryRun
-from choicebounds.planning.menus import MenuRun
-from choicebounds.planning.runs import Run
-from choicebounds.planning.sources import Supplied
+from choicebounds.choices.plan.prepared import Run
+from choicebounds.data.sources import Supplied
+from choicebounds.entry.plan import EntryRun
+from choicebounds.menus.plan import MenuRun
 from choicebounds.planning.standalone import StandaloneRun
+from choicebounds.study.loading import Config
 
 STANDALONE: dict[str, Callable[..., StandaloneRun]] = {"random_attention": MenuRun, "entry_game": EntryRun}
 

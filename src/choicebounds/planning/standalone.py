@@ -8,9 +8,9 @@ from typing import Any, Protocol
 import pandas as pd
 
 from choicebounds.basics.errors import InputError
-from choicebounds.config.files import StudyKeys
+from choicebounds.data.keys import StudyKeys
+from choicebounds.data.sources import Sources
 from choicebounds.planning.requests import Demand
-from choicebounds.planning.sources import Sources
 
 
 class Rows(Protocol):

@@ -1,0 +1,1 @@
+"""Gualdani and Sinha's method: a region for θ from individual choices."""

@@ -1,0 +1,248 @@
+"""Settings that say how a study is run. They may stand at the top of a config, or inside one study."""
+
+import re
+from fractions import Fraction
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
+from pydantic.fields import FieldInfo
+
+from choicebounds.basics.errors import suggest
+from choicebounds.basics.limits import MOST_POINTS, MOST_REPLICATES
+from choicebounds.choices.inference.andrews_shi import Form
+from choicebounds.choices.inference.instruments import InstrumentKind
+from choicebounds.choices.problems.priors import Discretisation
+from choicebounds.solvers.routes import SolverName
+
+RegionTest = Literal["paper", "andrews_shi", "likelihood_ratio", "identified_set"]
+TestName = Literal[RegionTest, "calibrated_projection"]
+# The tests whose regions are found by optimisation. The others run on a grid.
+SEARCHED = ("andrews_shi", "likelihood_ratio")
+
+
+def _not_boolean(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("Give a number, not true or false.")
+    return value
+
+
+Count = Annotated[int, Field(ge=1), BeforeValidator(_not_boolean)]
+Points = Annotated[int, Field(ge=2), BeforeValidator(_not_boolean)]
+Number = Annotated[float, BeforeValidator(_not_boolean)]
+
+
+def as_list(value: Any) -> Any:
+    """One item stands for a list of one."""
+    return [value] if isinstance(value, str | int | float) else value
+
+
+def as_separated(value: Any) -> Any:
+    """For items that hold no comma, `a, b` stands for [a, b]."""
+    return re.split(r"\s*,\s+", value) if isinstance(value, str) else as_list(value)
+
+
+def _kinds(annotation: Any) -> set[Any]:
+    """The outermost types that a key takes."""
+    origin = get_origin(annotation)
+    if origin is Annotated:
+        return _kinds(get_args(annotation)[0])
+    if origin in (Union, UnionType):
+        return set().union(*map(_kinds, get_args(annotation)))
+    return {origin or annotation}
+
+
+def is_empty_block(field: FieldInfo, value: Any) -> bool:
+    """Whether a key has nothing under it, as when its lines were commented out, and null has no meaning of its own."""
+    kinds = _kinds(field.annotation)
+    block = bool(kinds & {list, dict}) or isinstance(field.default, BaseModel)
+    return value is None and block and NoneType not in kinds and not field.is_required()
+
+
+def _as_meant(field: FieldInfo, value: Any) -> Any:
+    """YAML reads 2e2 as text, and people leave out the brackets around one item."""
+    kinds = _kinds(field.annotation)
+    if int in kinds and isinstance(value, str) and re.fullmatch(r"\d+\.?\d*[eE]\+?\d{1,2}", value):
+        return int(exact) if (exact := Fraction(value)).denominator == 1 else value
+    # A key with a validator of its own may do more with a text.
+    own = any(isinstance(item, BeforeValidator) for item in field.metadata)
+    return as_list(value) if list in kinds and kinds <= {list, NoneType} and not own else value
+
+
+class Strict(BaseModel):
+    """A block of the config. It refuses keys that it does not know."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, block: Any) -> Any:
+        if isinstance(block, dict):
+            for key in block:
+                if key not in cls.model_fields:
+                    raise ValueError(f"There is no key '{key}'. {suggest(key, cls.model_fields)}")
+            fields = cls.model_fields
+            return {
+                key: _as_meant(fields[key], value)
+                for key, value in block.items()
+                if not is_empty_block(fields[key], value)
+            }
+        return block
+
+
+class DiscretisationSettings(Strict):
+    method: Discretisation | None = Field(
+        None, description="How continuous variables are made finite: `limits` for `linear` on data, or else `outer`."
+    )
+    points: Points | None = Field(
+        None, le=MOST_POINTS, description="Points for each coordinate of V. Fewer with more alternatives."
+    )
+    types: Count | None = Field(None, le=MOST_POINTS, description="Points for ε, or bins of risk aversion.")
+    states: Literal[32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384] | None = Field(
+        None, description="For `scattered`: states of each type. 128 to 512, with more where types are few."
+    )
+    state_values: list[Number] | None = Field(
+        None, min_length=2, description="For `nested_logit` with `paper`: the grid of each η. Footnote 16's."
+    )
+    type_values: list[Annotated[float, Field(gt=0)]] | None = Field(
+        None, min_length=1, description="For `nested_logit` with `paper`: the grid of ε. Footnote 16's."
+    )
+
+
+class GridSettings(Strict):
+    method: Literal["auto", "product", "annealing"] = Field(
+        "auto", description="`auto` is a product grid if 4 points a parameter are affordable, and otherwise annealing."
+    )
+    points: Points | dict[str, Points] | None = Field(
+        None, description="Points of a product grid: one number, or one for each parameter. Sized by work."
+    )
+    values: dict[str, Annotated[list[Number], Field(min_length=2)]] | None = Field(
+        None, description="For any parameter, its values on a product grid, in place of `box` and `points`."
+    )
+    starts: Count | None = Field(None, description="Annealing chains. Sized by work.")
+    iterations: Count | None = Field(None, description="Points that each chain visits. Sized by work.")
+    temperatures: list[Annotated[float, Field(gt=0)]] = Field(
+        [0.001, 0.01, 0.1],
+        min_length=1,
+        description="Initial temperatures, as squared distances. Chains take them in turn.",
+    )
+
+    @model_validator(mode="after")
+    def _one_method(self) -> "GridSettings":
+        if self.method == "auto" and (self.points or self.values) and (self.starts or self.iterations):
+            raise ValueError(
+                "'points' is for a product grid, and 'starts' and 'iterations' for annealing. Set 'method'."
+            )
+        return self
+
+
+class SharedGridSettings(GridSettings):
+    @model_validator(mode="after")
+    def _no_names(self) -> "SharedGridSettings":
+        if self.values or isinstance(self.points, dict):
+            raise ValueError("Parameters differ between studies, so move a grid that names them inside its study.")
+        return self
+
+
+class SearchSettings(Strict):
+    effort: Count = Field(1, le=100, description="Multiplies the work spent on the ends of intervals.")
+    seed: int | None = Field(None, ge=0, description="Seeds the searches, and not the tests. The study's `seed`.")
+
+
+class ChunkSettings(Strict):
+    theta: Count | None = Field(None, description="Values of θ in one job. Sized by work.")
+    cells: Count | None = Field(None, description="Cells in one job. Sized by work.")
+    replicates: Count | None = Field(None, description="Replicates in one job of the bootstrap. Sized by work.")
+
+
+class PaperSettings(Strict):
+    moment_selection: bool = Field(False, description="Whether its bootstrap selects moments, as in the January text.")
+    programs_at: Count | None = Field(
+        None,
+        description="With `limits`: the most θ of ends that also get programs, at each informed share. Sized by work.",
+    )
+
+
+class AndrewsShiSettings(Strict):
+    statistic: Form = Field("kolmogorov_smirnov", description="The maximum over the instruments, or their mean.")
+    instruments: InstrumentKind = Field(
+        "groups", description="Similar limits or attributes, cubes of all covariates, or 8 by 8 quantiles of two."
+    )
+    pilot: Count = Field(
+        200, description="The most replicates that guide its search. All test the points that it finds."
+    )
+
+
+class CalibrationSettings(Strict):
+    of: Annotated[list[str], BeforeValidator(as_list)] = Field(
+        [], description="The parameters and functions that get an interval. By default, all."
+    )
+
+
+Tests = Annotated[list[TestName], BeforeValidator(as_separated)]
+
+
+class Sampling(Strict):
+    """The settings that every model reads."""
+
+    levels: Annotated[list[Annotated[float, Field(ge=0.001, le=0.9999)]], BeforeValidator(as_separated)] = Field(
+        [0.5, 0.95], min_length=1, description="Confidence levels."
+    )
+    seed: int = Field(0, ge=0, description="Seeds every random number.")
+    replicates: Count = Field(200, le=MOST_REPLICATES, description="Replicates of each bootstrap.")
+    chunks: ChunkSettings = ChunkSettings()
+
+    @field_validator("levels")
+    @classmethod
+    def _rising(cls, levels: list[float]) -> list[float]:
+        return sorted(set(levels))
+
+
+class RunSettings(Sampling):
+    """Those of the models that have a region for θ."""
+
+    tests: Tests = Field(
+        ["paper", "andrews_shi", "likelihood_ratio"],
+        min_length=1,
+        description="Weights or clusters leave out the last. An exact simulation has `identified_set`.",
+    )
+    informed_share: Annotated[list[Annotated[Number, Field(ge=0, le=1)]], BeforeValidator(as_separated)] = Field(
+        [0.0],
+        min_length=1,
+        description="Least shares of each cell who are fully informed. 0 is the paper, 1 the probit.",
+    )
+    solver: SolverName = Field(
+        "structured", description="`highs` passes conic programs to Clarabel. `mosek` needs a licence."
+    )
+    splits: Count = Field(10, le=1000, description="Random splits of the sample that `likelihood_ratio` averages over.")
+    audit_programs: int | None = Field(
+        None,
+        ge=0,
+        description="Programs that the audit solves again at each informed share. By default 2 to 40, by their size.",
+    )
+    counterfactual_thetas: Count | None = Field(
+        None, description="Values of θ from each region at which a counterfactual is solved. Sized by work."
+    )
+    paper: PaperSettings = PaperSettings()
+    andrews_shi: AndrewsShiSettings = AndrewsShiSettings()
+    calibrated_projection: CalibrationSettings = CalibrationSettings()
+    discretisation: DiscretisationSettings = DiscretisationSettings()
+    grid: GridSettings = GridSettings()
+    search: SearchSettings = SearchSettings()
+
+    @property
+    def region_tests(self) -> list[str]:
+        """The tests that give a region for all of θ."""
+        return [test for test in self.tests if test != "calibrated_projection"]
+
+    @field_validator("tests")
+    @classmethod
+    def _each_test_once(cls, tests: list[TestName]) -> list[TestName]:
+        return list(dict.fromkeys(tests))
+
+    @field_validator("informed_share")
+    @classmethod
+    def _rising_shares(cls, shares: list[float]) -> list[float]:
+        if any(0 < share < 0.001 for share in shares):
+            raise ValueError("A share is too small to matter. Give 0, or at least 0.001.")
+        return sorted({share + 0.0 for share in shares})

@@ -1,0 +1,309 @@
+"""What every study with a region for θ has: its data or simulation, and its questions."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from choicebounds.basics.errors import InputError, suggest
+from choicebounds.basics.limits import MOST_ALTERNATIVES
+from choicebounds.choices.config.counterfactuals import Scenario
+from choicebounds.choices.config.settings import SEARCHED, Number, Points, RunSettings, as_list, as_separated
+from choicebounds.choices.data.population import Population, Simulation
+from choicebounds.choices.models.base import Model
+from choicebounds.choices.models.functions import Function
+from choicebounds.choices.problems.priors import Discretisation
+from choicebounds.data.keys import Long, StudyKeys
+from choicebounds.data.locate import SYNTHETIC
+from choicebounds.data.step_keys import Condition
+
+# Columns of regions/<test>.csv.
+RESERVED_PREFIXES = ("accepted",)
+RESERVED_NAMES = ("statistic", "p_value", "data_kind", "informed_share")
+# Names that become part of a path.
+FILE_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_-]*")
+# The row of the whole sample, beside its subgroups.
+EVERYONE = "all"
+# The tests that a subgroup gets. The others need chunks of their own.
+IN_ONE_JOB = (*SEARCHED, "calibrated_projection")
+# Gives the path of a file that the config names.
+Finder = Callable[[str], Path]
+
+
+def _by_name(value: Any) -> Any:
+    """A list stands for a mapping from each item to itself."""
+    value = as_list(value)
+    if isinstance(value, list) and all(isinstance(item, str | int | float) for item in value):
+        if repeated := [item for item, count in Counter(value).items() if count > 1]:
+            raise ValueError(f"'{repeated[0]}' is listed twice. Remove one.")
+        value = {item: item for item in value}
+    if isinstance(value, dict) and any(isinstance(item, bool) for pair in value.items() for item in pair):
+        raise ValueError("YAML reads true and false as truth values. Put them in quotes, spelt as in the file.")
+    return value
+
+
+Names = Annotated[
+    dict[str, str], BeforeValidator(_by_name, json_schema_input_type=dict[str, str | float] | list[str | float])
+]
+# One name is too few, so a text lists several.
+Alternatives = Annotated[
+    dict[str, str],
+    BeforeValidator(
+        lambda value: _by_name(as_separated(value)), json_schema_input_type=dict[str, str | float] | list[str | float]
+    ),
+]
+
+
+def without_nulls(block: Any) -> Any:
+    return {name: value for name, value in block.items() if value is not None} if isinstance(block, dict) else block
+
+
+def match_names(given: Iterable[str], known: Sequence[str], kind: str, where: str, complete: bool) -> None:
+    given = list(given)
+    for name in given:
+        if name not in known:
+            raise ValueError(f"{where} names '{name}', which is no {kind}. {suggest(name, known)}")
+    if complete and (absent := [name for name in known if name not in given]):
+        raise ValueError(f"{where} gives nothing for {', '.join(absent)}. Name every {kind}.")
+
+
+class Study(RunSettings, StudyKeys):
+    long: Long | None = Field(None, description="For a file with a row for each person and alternative.")
+    choice: str | None = Field(None, description="The data's column of choices.")
+    weight: str | None = Field(None, description="Its column of survey weights. A row with a weight of 0 is dropped.")
+    cluster: str | None = Field(None, description="Its column of clusters, which were sampled as wholes.")
+    simulation: Simulation | None = Field(None, description="A simulated population, in place of `data` and `choice`.")
+    synthetic: Population | None = Field(
+        None, description="With `data: synthetic:…`: the `truth` and `information` from which choices are drawn."
+    )
+    alternatives: Alternatives = Field(
+        min_length=2, description="A list, or a mapping from names to values in the file."
+    )
+    hypotheses: dict[str, dict[str, Number]] = Field({}, description="Named values of θ to test.")
+    functions: dict[str, str] = Field({}, description="Named functions of θ that get intervals, as `price / time`.")
+    box: dict[str, tuple[Number, Number]] = Field({}, description="Limits of the search. Built around the estimates.")
+    featured: Annotated[Annotated[list[str], Field(min_length=2)] | None, BeforeValidator(as_separated)] = Field(
+        None, description="The parameters whose pairs a region's main figure shows. By default, the first four."
+    )
+    subgroups: dict[str, Annotated[dict[str, Condition], Field(min_length=1)]] = Field(
+        {}, description="Named groups that get intervals of their own. For each column: values, or `{min: 0, max: 10}`."
+    )
+    refinement: list[Points] | None = Field(
+        None, min_length=2, description="Numbers of points at which to compare inner and outer identified sets."
+    )
+    counterfactuals: Annotated[dict[str, Scenario], BeforeValidator(without_nulls)] = Field(
+        {}, description="Scenarios by name. `null` removes one from a built-in study."
+    )
+
+    @field_validator("box")
+    @classmethod
+    def _ordered(cls, box: dict[str, tuple[float, float]]) -> dict[str, tuple[float, float]]:
+        for name, (lower, upper) in box.items():
+            if lower >= upper:
+                raise ValueError(f"'{name}' runs from {lower:g} to {upper:g}. Give the lower limit first.")
+        return box
+
+    @field_validator("featured")
+    @classmethod
+    def _featured_once(cls, names: list[str] | None) -> list[str] | None:
+        if repeated := [name for name, count in Counter(names or ()).items() if count > 1]:
+            raise ValueError(f"'{repeated[0]}' is listed twice. Remove one.")
+        return names
+
+    @model_validator(mode="after")
+    def _one_source(self) -> "Study":
+        if self.simulation is None and (self.data is None or self.choice is None):
+            raise ValueError("A study needs 'data' and 'choice', or else a 'simulation'.")
+        if self.simulation is not None and self.data is not None:
+            raise ValueError("A study has 'data' or a 'simulation', and not both.")
+        if len(self.alternatives) > MOST_ALTERNATIVES:
+            raise ValueError(
+                f"There are {len(self.alternatives):,} alternatives, and the limit is {MOST_ALTERNATIVES}. "
+                "Merge the rare ones with a recode in 'steps'."
+            )
+        if self.simulation is not None and (self.steps or self.missing_codes or self.long):
+            raise ValueError(
+                "'steps', 'long' and 'missing_codes' apply to a file, and a 'simulation' has none. Remove them."
+            )
+        if self.simulation is not None and (self.weight or self.cluster):
+            raise ValueError("'weight' and 'cluster' name columns of a file, and a 'simulation' has none. Remove them.")
+        if "likelihood_ratio" in self.tests and (self.weight or self.cluster):
+            raise ValueError(
+                "'likelihood_ratio' is not valid with 'weight' or 'cluster': it multiplies people's probabilities, "
+                "so it needs independent people who count equally. Put 'andrews_shi' in its place in 'tests'."
+            )
+        if (self.synthetic is None) == (self.data in SYNTHETIC):
+            raise ValueError("'synthetic' and generated 'data', such as synthetic:bes2017, go together. Give both.")
+        if self.exact and self.tests != ["identified_set"]:
+            raise ValueError("Exact probabilities have no sampling error to test. Give 'simulation.sample_size'.")
+        if self.refinement and ("identified_set" not in self.tests or self.model.endswith(".py")):
+            raise ValueError("'refinement' needs a built-in model, and 'identified_set' among the 'tests'.")
+        return self
+
+    @model_validator(mode="after")
+    def _sound_subgroups(self) -> "Study":
+        for name in self.subgroups:
+            if not FILE_NAME.fullmatch(name) or name == EVERYONE:
+                raise ValueError(
+                    f"The subgroup '{name}' needs a name other than '{EVERYONE}' that starts with a letter, then has "
+                    "letters, digits, _ and -."
+                )
+        if self.subgroups and self.simulation:
+            raise ValueError("'subgroups' select rows of a file, and a 'simulation' has none. Remove them.")
+        return self
+
+    @property
+    def variations(self) -> list[str]:
+        """The ways in which the study is run again."""
+        return [f"subgroup_{name}" for name in self.subgroups]
+
+    @property
+    def variation_tests(self) -> list[str]:
+        return [test for test in self.tests if test in IN_ONE_JOB]
+
+    @property
+    def exact(self) -> bool:
+        return self.simulation is not None and self.simulation.sample_size is None
+
+    @property
+    def _needs_programs(self) -> str | None:
+        """The part of the study that cannot use the closed-form limits."""
+        if self.model != "linear":
+            return f"the model '{self.model}'"
+        if "identified_set" in self.tests:
+            return "the test 'identified_set'"
+        return "'paper.moment_selection'" if self.paper.moment_selection else None
+
+    @property
+    def method(self) -> Discretisation:
+        """Of the discretisation. Numbers of points ask for a grid."""
+        given = self.discretisation
+        on_grid = self._needs_programs or self.simulation or given.points or given.types or given.states
+        return given.method or ("outer" if on_grid else "limits")
+
+    @property
+    def population(self) -> Population | None:
+        """What made the choices, unless real people did."""
+        return self.simulation or self.synthetic
+
+    @property
+    def named_thetas(self) -> dict[str, dict[str, float]]:
+        return ({"truth": self.population.truth} if self.population else {}) | self.hypotheses
+
+    @property
+    def limits(self) -> dict[str, tuple[float, float]]:
+        """The parts of the search box that the config sets."""
+        return self.box | {name: (min(values), max(values)) for name, values in (self.grid.values or {}).items()}
+
+    def check_against(self, model: Model) -> None:
+        """Raise a ValueError unless every name and value fits the model."""
+        parameters = model.parameters
+        for name in parameters:
+            if (
+                parameters.count(name) > 1
+                or name in RESERVED_NAMES
+                or name.startswith(RESERVED_PREFIXES)
+                or "/" in name
+            ):
+                raise ValueError(f"The parameter name '{name}' is taken, or holds a slash. Choose another.")
+        match_names(self.box, parameters, "parameter", "'box'", False)
+        match_names(self.featured or (), parameters, "parameter", "'featured'", False)
+        match_names(self.grid.values or {}, parameters, "parameter", "'grid.values'", False)
+        if any(lower == upper for lower, upper in self.limits.values()):
+            raise ValueError("'grid.values' needs two different values for each parameter that it names.")
+        if isinstance(self.grid.points, dict):
+            match_names([*self.grid.points, *(self.grid.values or {})], parameters, "parameter", "'grid.points'", True)
+        if self.population:
+            block = "simulation" if self.simulation else "synthetic"
+            match_names(self.population.information, model.signals, "signal", f"'{block}.information'", False)
+            match_names(self.population.truth, parameters, "parameter", f"'{block}.truth'", True)
+        for name, theta in self.hypotheses.items():
+            match_names(theta, parameters, "parameter", f"Hypothesis '{name}'", True)
+        for name, text in self.functions.items():
+            if name in model.quantities(model.any_theta()[None]) or "/" in name or not name.strip():
+                raise ValueError(f"The function name '{name}' is a parameter's, or holds a slash. Choose another.")
+            try:
+                Function.parse(text, parameters)
+            except InputError as error:
+                raise ValueError(f"The function '{name}': {error}") from error
+        if (self.counterfactuals or self.refinement) and not model.has_states:
+            raise ValueError("'counterfactuals' and 'refinement' are for models of information. Remove them.")
+        for name, scenario in self.counterfactuals.items():
+            self._check_scenario(name, scenario, model)
+        for name, (lowest, highest) in model.domain.items():
+            for value in (*self.limits.get(name, ()), *(theta[name] for theta in self.named_thetas.values())):
+                if not lowest <= value <= highest:
+                    raise ValueError(f"'{name}' cannot be {value:g}. Keep it between {lowest:g} and {highest:g}.")
+
+    def check_tests(self, model: Model, studies: Mapping[str, StudyKeys]) -> None:
+        """Raise a ValueError unless the tests serve. Shared settings reach every study, so this waits for its run."""
+        if self.method == "limits" and self._needs_programs:
+            raise ValueError(
+                f"The method 'limits' does not serve {self._needs_programs}. Set 'discretisation.method: outer'."
+            )
+        for name, scenario in self.counterfactuals.items():
+            if scenario.discretisation and scenario.discretisation.method == "limits" and self.method != "limits":
+                raise ValueError(
+                    f"The scenario '{name}' can have the method 'limits' only if the study has it. Set both."
+                )
+        if self.variations and not self.variation_tests:
+            raise ValueError(f"Subgroups and further set sizes need one of {', '.join(IN_ONE_JOB)}. Add it to 'tests'.")
+        if (self.counterfactuals or any(self.informed_share)) and not self.region_tests:
+            raise ValueError("Counterfactuals and 'informed_share' need a region for θ. Add 'andrews_shi' to 'tests'.")
+        if "calibrated_projection" in self.tests:
+            if not model.smooth_limits:
+                raise ValueError(
+                    "'calibrated_projection' needs limits that are smooth in θ, and this model's have kinks. Put "
+                    "'andrews_shi' in its place in 'tests'."
+                )
+            reported = [*model.quantities(model.any_theta()[None]), *self.functions]
+            match_names(self.calibrated_projection.of, reported, "quantity", "'calibrated_projection.of'", False)
+
+    def _check_scenario(self, name: str, scenario: Scenario, model: Model) -> None:
+        where = f"The scenario '{name}'"
+        if not FILE_NAME.fullmatch(name):
+            raise ValueError(f"{where} needs a name that starts with a letter, then has letters, digits, _ and -.")
+        match_names(scenario.report, list(self.alternatives), "alternative", where, False)
+        sources = [*self.region_tests, *["hypotheses"] * bool(self.named_thetas)]
+        match_names(scenario.over, sources, "test of this study, nor a block that it has", where, False)
+        if scenario.level is not None and scenario.level not in self.levels:
+            raise ValueError(f"{where} has the level {scenario.level:g}. Add that to 'levels'.")
+        if scenario.unit is not None:
+            if not model.comparable_payoffs:
+                raise ValueError(f"{where} has a 'unit', but this model's payoffs cannot be averaged. Remove it.")
+            coefficients = [name for name in model.parameters if name not in model.domain]
+            match_names([scenario.unit], coefficients, "coefficient", where, False)
+
+    def described(self) -> dict[str, Any]:
+        """The columns that the tables of the sample describe."""
+        return {"positions": {}, "people": []}
+
+    def terms(self) -> Sequence[Mapping[str, Any]]:
+        """Each covariate, for the alternatives where it is not zero: a number, or the columns that give it."""
+        raise NotImplementedError
+
+    def term_names(self) -> list[str]:
+        raise NotImplementedError
+
+    def fitted_to(self, columns: Container[str]) -> tuple["Study", list[str]]:
+        """The study without the optional parts whose columns are absent, and a note on each."""
+        return self, []
+
+    def layout(self) -> dict[str, Any]:
+        """How `data.sample` finds choices and covariates."""
+        return {
+            "choice": self.choice,
+            "weight": self.weight,
+            "cluster": self.cluster,
+            "long": self.long and self.long.model_dump(),
+            "names": list(self.alternatives),
+            "outside": None,
+            "values": [value.strip() for value in self.alternatives.values()],
+            "terms": [[term.get(y, 0.0) for y in self.alternatives] for term in self.terms()],
+        }
+
+    def build_model(self, find: Finder = Path) -> Model:
+        raise NotImplementedError

@@ -1,0 +1,161 @@
+"""From the bounds in each case to the rows of counterfactuals.csv, and the audit of those bounds."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from choicebounds.basics.arrays import Floats
+from choicebounds.basics.errors import InputError
+from choicebounds.basics.randomness import keyed_generator
+from choicebounds.basics.storage import Location
+from choicebounds.choices.counterfactuals.questions import Question, answer, printed_answer
+from choicebounds.choices.counterfactuals.sampling import People
+from choicebounds.choices.counterfactuals.scenarios import Scenario
+from choicebounds.choices.inference.audit import Check, require_agreement, sample_places
+from choicebounds.choices.inference.chunks import join_folders
+
+# Simplex steps place an optimum on Q's boundary far more accurately than Clarabel does.
+AUDITOR = "highs"
+Row = dict[str, Any]
+
+
+def _audit(scenario: Scenario, theta: Floats, case: int, stored: Floats, generator: np.random.Generator) -> Check:
+    """Solve the case again, and then one of its programs as printed: a matched one, where there is any."""
+    asked: list[tuple[Question, float]] = []
+
+    def ask(question: Question) -> float:
+        asked.append((question, answer(question, scenario.solver)))
+        return asked[-1][1]
+
+    again = scenario.bounds(theta, [case], ask)[0]
+    # Only beside a closed form is one side left unsolved. Anywhere else a NaN is a fault.
+    finite = np.isfinite(again) & ~(np.isnan(stored) & (scenario.resolution.method == "limits"))
+    worst = np.abs(again[finite] - stored[finite]).argmax()
+    require_agreement(
+        [Check("case", theta.tolist(), case, None, stored[finite][worst], again[finite][worst])], "a rerun"
+    )
+    asked = [pair for pair in asked if pair[0].matched is not None] or asked
+    question, value = asked[generator.integers(len(asked))]
+    cell = int(scenario.cases.cells[case])
+    return Check(question.name, theta.tolist(), cell, None, value, printed_answer(question, AUDITOR))
+
+
+def assemble(
+    scenario: Scenario, paths: Sequence[Location], thetas: Floats, seed: int, audited: int
+) -> tuple[Floats, list[Check], dict[str, int]]:
+    """The population's bounds [θ, measure, lower or upper], the audit, and the count of programs."""
+    weights, totals, checks, counts = scenario.cases.weights, [], [], {"programs": 0, "fallbacks": 0}
+    seen = []
+    places = sample_places(seed, "counterfactual", len(thetas) * len(weights), audited)
+    generator = keyed_generator(seed, "audit question")
+    for part in join_folders(paths, len(weights)):
+        bounds = part["bounds"]
+        for place in places[(places >= 0) & (places < len(bounds) * len(weights))]:
+            point, case = divmod(int(place), len(weights))
+            checks.append(_audit(scenario, part["thetas"][point], case, bounds[point, case], generator))
+        places = places - len(bounds) * len(weights)
+        # A running sum adds in one fixed order, whatever the chunks.
+        totals.append(np.cumsum(bounds * weights[:, None, None], axis=1)[:, -1])
+        seen.append(part["thetas"])
+        counts = {name: count + part[name] for name, count in counts.items()}
+    if not np.array_equal(np.concatenate(seen), thetas):
+        raise InputError(f"The chunks in {Path(paths[0]).parents[1]} are of other θ. Delete that folder and run again.")
+    require_agreement(checks, AUDITOR)
+    return np.concatenate(totals), checks, counts
+
+
+def _ranges(scenario: Scenario, totals: Floats) -> list[Row]:
+    ends = (
+        [totals[..., 0].min(axis=0), totals[..., 1].max(axis=0)]
+        if len(totals)
+        else np.full((2, totals.shape[1]), np.nan)
+    )
+    return [
+        {"measure": measure, "alternative": y, "lower": lower, "upper": upper, "thetas": len(totals)}
+        for (measure, y), lower, upper in zip(scenario.measures, *ends, strict=True)
+    ]
+
+
+def within_possible(scenario: Scenario, rows: Sequence[Row], seed: int) -> list[Row]:
+    """Allow for sampling error in a share p where it is subtracted, and keep a change in it within [p − 1, p]."""
+    cells, names = scenario.cells, list(scenario.model.alternatives)
+    shares = cells.counts.sum(axis=0) / cells.counts.sum()
+    limits = np.column_stack([shares, shares])
+    if not cells.exact:
+        limits = People.of(cells, scenario.cases, seed, scenario.settings["level"]).share_limits(len(names))
+
+    def corrected(row: Row) -> Floats:
+        ends, y = np.array([row["lower"], row["upper"]]), names.index(row["alternative"])
+        if row["measure"] == "observed":
+            return np.asarray(ends + shares[y] - limits[y, ::-1])
+        return np.asarray(ends.clip(limits[y, 0] - 1, limits[y, 1]))
+
+    return [
+        row | dict(zip(("lower", "upper"), corrected(row), strict=True))
+        if row["measure"] in ("observed", "change")
+        else row
+        for row in rows
+    ]
+
+
+def hypothesis_rows(scenario: Scenario, totals: Floats, names: Sequence[str]) -> list[Row]:
+    return [
+        row | {"test": f"hypothesis {name}"}
+        for name, bounds in zip(names, totals, strict=True)
+        for row in _ranges(scenario, bounds[None])
+    ]
+
+
+def region_rows(
+    scenario: Scenario, totals: Floats, test: str, region: Mapping[str, Any], on_grid: bool, fine: bool = True
+) -> list[Row]:
+    """Each measure's range over θ. Only a product grid is ever evaluated whole: a search visits part of its region.
+
+    `fine` says whether the region's own ends have converged.
+    """
+    rows, size = _ranges(scenario, totals), int(region["size"])
+    for row, values in zip(rows, region["closed_forms"].T, strict=True):
+        if np.isfinite(values).any():
+            row |= {"lower": values.min(), "upper": values.max(), "thetas": len(values)}
+    if scenario.settings["unit"] and size:
+        least, most = region["ranges"][:, scenario.model.parameters.index(scenario.settings["unit"])]
+        # Near a coefficient of zero, any loss is worth without end.
+        if least <= 0 <= most and rows[-1]["upper"] > 0:
+            rows[-1]["upper"] = np.inf
+    about = {"test": test, "level": np.nan if test == "identified_set" else scenario.settings["level"]}
+    about |= {"region_size": size, "limited_by_box": bool(region["on_edge"])}
+    inner = [size > 0 and (row["thetas"] < size or not on_grid) for row in rows]
+    return [
+        row | about | {"inner_approximation": part, "converged": fine and not part}
+        for row, part in zip(rows, inner, strict=True)
+    ]
+
+
+def point_rows(
+    scenario: Scenario, fits: Mapping[str, Sequence[float]], population: Mapping[str, Any] | None
+) -> list[Row]:
+    """The effect at each point estimate under its own assumption, and the true effect where that is known.
+
+    Without a degenerate estimate, uninformed people take the complete-information one, and `test` says so.
+    """
+    effects = {}
+    if scenario.settings["kind"] == "change":
+        for signal in ("complete", "degenerate"):
+            if (source := signal if signal in fits else "complete") in fits:
+                effects[source, signal] = scenario.if_informed_by(np.array(fits[source]), signal)
+    if population:
+        truth, mix = (
+            np.array([population["truth"][name] for name in scenario.model.parameters]),
+            population["information"],
+        )
+        parts = {signal: scenario.if_informed_by(truth, signal) for signal in mix}
+        effects["truth", "true"] = {
+            y: sum(mix[signal] * parts[signal][y] for signal in mix) / sum(mix.values()) for y in parts[next(iter(mix))]
+        }
+    return [
+        {"test": test, "measure": measure, "alternative": y, "lower": effect, "upper": effect, "thetas": 1}
+        for (test, measure), by_alternative in effects.items()
+        for y, effect in by_alternative.items()
+    ]

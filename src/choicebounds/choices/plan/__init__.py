@@ -1,0 +1,1 @@
+"""Check a study against its data, and lay out its steps."""

@@ -1,0 +1,65 @@
+"""Push to an end of a region whose boundary is too ragged for a gradient, by differential evolution.
+
+A few of the furthest points breed. A child is tested only if it would lie further than the last of them, whom it then
+replaces, so most proposals cost nothing.
+"""
+
+import numpy as np
+
+from choicebounds.basics.arrays import Floats
+from choicebounds.choices.search.region import Region, RowFunction
+
+# A brood has settled once it spans this share of the quantity's range. So has an end, once a new brood gains no more.
+SETTLED = 1e-2
+MOST_BROODS, MOST_PROPOSALS = 6, 20_000
+
+
+def _breed(
+    region: Region, quantity: RowFunction, brood: Floats, reach: float, generator: np.random.Generator, budget: float
+) -> bool:
+    """Return whether the brood settled to within `reach`."""
+    heights, size, failures = quantity(region.theta_of(brood)), brood.shape[1], 0
+    widths = region.highest - region.lowest
+    for _ in range(MOST_PROPOSALS):
+        if np.ptp(heights) <= reach or failures > 25 * size:
+            return True
+        if region.evaluations > budget:
+            break
+        base, first, second = generator.permutation(len(brood))[:3]
+        base = heights.argmax() if generator.random() < 0.3 else base
+        # The noise keeps the brood from collapsing into a plane.
+        noise = (0.3 * brood.std(axis=0) + 1e-6 * widths) * generator.normal(size=size)
+        step = generator.uniform(0.2, 1.0) * (brood[first] - brood[second] + noise)
+        children = region.theta_of(brood[base] + np.array([step, -step]))
+        reached, last = quantity(children), heights.argmin()
+        if not reached.max() > heights[last]:
+            continue
+        failures += 1
+        if region.admit(children[reached.argmax()]):
+            brood[last], heights[last], failures = region.inside[-1], reached.max(), 0
+    return False
+
+
+def evolve(
+    region: Region, quantity: RowFunction, ceiling: float, generator: np.random.Generator, budget: float
+) -> bool:
+    """Raise the greatest value of a quantity over the region, and say whether it stopped rising."""
+    points = np.unique(region.inside, axis=0)
+    heights, size = quantity(region.theta_of(points)), 3 * points.shape[1] + 4
+    best, reach = heights.max(), SETTLED * float(np.ptp(heights))
+    for attempt in range(MOST_BROODS if len(points) > 2 else 0):
+        if best >= ceiling:
+            return True
+        # Each brood is drawn anew from the far part of the first points, with the best one so far among them.
+        furthest = np.argsort(-heights, kind="stable")[: 4 * size]
+        known = np.array(region.inside)
+        brood = np.vstack(
+            [points[generator.permutation(furthest)[:size]], known[quantity(region.theta_of(known)).argmax()]]
+        )
+        if not _breed(region, quantity, brood, reach, generator, budget):
+            break
+        reached = quantity(region.theta_of(brood)).max()
+        if attempt and reached - best <= 2 * reach:
+            return True
+        best = max(best, reached)
+    return bool(best >= ceiling)

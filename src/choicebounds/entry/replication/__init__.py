@@ -1,0 +1,1 @@
+"""Jeong's experiments and printed tables."""

@@ -1,0 +1,1 @@
+"""Random attention and utility, from choices out of varying menus."""

@@ -1,0 +1,1 @@
+"""The three tests on menus."""

@@ -1,0 +1,71 @@
+"""What joins many runs: the three cost frames, and the Monte Carlo study."""
+
+from collections.abc import Mapping
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from choicebounds.basics.arrays import Bools
+from choicebounds.menus.monte_carlo import LEVEL, PATHS, SIZES, cases
+from choicebounds.menus.report.figures import frames_figure
+from choicebounds.menus.report.tables import Results, bound_records, span
+from choicebounds.report.parts import Part
+from choicebounds.report.style import BOX_LINE, STYLE, series_style
+
+
+def frames_part(frames: Mapping[str, Results]) -> Part:
+    rows = []
+    for name, results in frames.items():
+        tests, missed = results["hypotheses"].drop_duplicates("name"), bound_records(results, "misses_best")[0]
+        cells = {f"{row['name']} p-value": f"{row['p_value']:.3f}" for row in tests.to_dict("records")}
+        cells |= {"regularity violations": str(len(results["regularity"])), "missing best": span(missed)}
+        rows.append({"frame": name} | cells | {f"confidence {missed['level']:g}": span(missed, "confidence_")})
+    notes = ["The last two columns bound the share who miss their best, without and with sampling error."]
+    figure = frames_figure("Lotteries in three cost frames", frames)
+    return Part("frames", "The three cost frames", pd.DataFrame(rows), notes, figure)
+
+
+def rates(rejected: Mapping[str, Bools]) -> pd.DataFrame:
+    """From each design's rejections [sample, size, case]."""
+    rows = [
+        (design, case.hypothesis, case.step, case.true, size, len(found), found[:, column, place].mean())
+        for design, found in rejected.items()
+        for place, case in enumerate(cases(design))
+        for column, size in enumerate(SIZES)
+    ]
+    table = pd.DataFrame(rows, columns=["design", "name", "step", "true", "choices_per_menu", "samples", "rate"])
+    return table.assign(std_error=np.sqrt(table["rate"] * (1 - table["rate"]) / table["samples"]))
+
+
+def _power_figure(found: pd.DataFrame) -> Figure:
+    with mpl.rc_context(STYLE):
+        figure = Figure(figsize=(7.5, 3.6), layout="constrained")
+        for axes, design in zip(figure.subplots(1, len(PATHS), sharey=True), PATHS, strict=True):
+            for series, (name, own) in enumerate(found[found["design"] == design].groupby("name", sort=False)):
+                for size, line in zip(SIZES, ("--", "-"), strict=True):
+                    points = own[own["choices_per_menu"] == size]
+                    label = f"{name}, {size:,} a menu"
+                    axes.plot(points["step"], points["rate"], line, label=label, **series_style(series))
+            axes.axhline(1 - LEVEL, **BOX_LINE)
+            axes.set(title=design, xlabel="step beyond the hypothesis's edge", ylabel="share rejected")
+            axes.set_xticks(points["step"])
+            axes.label_outer()
+        figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
+        figure.suptitle(f"Simulated menus: rejections at level {LEVEL:g}")
+    return figure
+
+
+def power_part(found: pd.DataFrame) -> Part:
+    rows: dict[str, dict[str, str]] = {}
+    for row in found.to_dict("records"):
+        design = row["design"] + (f" + {row['step']:g}" if row["step"] else "")
+        text = f"{100 * row['rate']:.1f}" + "*" * (not row["true"])
+        rows.setdefault(design, {"design": design})[f"{row['name']} {row['choices_per_menu']}"] = text
+    samples = found["samples"].iloc[0]
+    notes = [
+        f"Percent of {samples:,} simulated samples rejected at level {LEVEL:g}, by the choices from each menu.",
+        f"* marks a false hypothesis. At 5% the simulation error is {100 * np.sqrt(0.05 * 0.95 / samples):.1f}.",
+    ]
+    return Part("size_and_power", "Size and power", pd.DataFrame(rows.values()), notes, _power_figure(found))

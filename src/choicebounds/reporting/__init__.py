@@ -1,1 +1,0 @@
-"""Result files, tables, figures and the summary."""

@@ -1,1 +1,0 @@
-"""What starts the workflow, and what its jobs need."""
