@@ -10,10 +10,12 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from choicebounds.solvers.linking import PIPELINE
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Constants from these files are compiled into the kernels too.
-SHARED_SOURCES = [Path(__file__).parent / name for name in ("compiled.py", "lanes.py", "tolerances.py")]
+SHARED_SOURCES = [Path(__file__).parent / name for name in ("compiled.py", "lanes.py", "linking.py", "tolerances.py")]
 VECTOR_FLAGS = {"arcp", "reassoc", "contract", "nsz", "nnan"}
 
 
@@ -30,6 +32,10 @@ def _compile(function: Function, **options: Any) -> Function:
     return cast(Function, numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function))
 
 
+def _inner(function: Function, **options: Any) -> Function:
+    return _compile(function, no_cpython_wrapper=True, pipeline_class=PIPELINE, **options)
+
+
 def entry_kernel(function: Function) -> Function:
     """Compile a function that Python calls. It may call only kernels of its own folder."""
     compiled = _compile(function, cache=True, nogil=True, fastmath=False, _nrt=True)
@@ -42,19 +48,19 @@ def entry_kernel(function: Function) -> Function:
 
 def allocating_kernel(function: Function) -> Function:
     """Compile a function that only other kernels call, and that creates arrays."""
-    return _compile(function, no_cpython_wrapper=True, fastmath=False, _nrt=True)
+    return _inner(function, fastmath=False, _nrt=True)
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that only other kernels call. It creates no array, so it counts no references."""
-    return _compile(function, no_cpython_wrapper=True, fastmath=False, _nrt=False)
+    return _inner(function, fastmath=False, _nrt=False)
 
 
 def lane_kernel(function: Function) -> Function:
     """A `kernel` that takes or returns lanes. It is always inlined, so that they stay in registers."""
-    return _compile(function, no_cpython_wrapper=True, fastmath=False, _nrt=False, forceinline=True)
+    return _inner(function, fastmath=False, _nrt=False, forceinline=True)
 
 
 def vector_kernel(function: Function) -> Function:
     """A `kernel` whose sums and maxima vectorise. It may not test for NaN or infinity."""
-    return _compile(function, no_cpython_wrapper=True, fastmath=VECTOR_FLAGS, _nrt=False)
+    return _inner(function, fastmath=VECTOR_FLAGS, _nrt=False)

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Any, Literal, cast, get_args
+from typing import Any, Literal, NamedTuple, cast, get_args
 
 import numpy as np
 
@@ -28,6 +28,15 @@ Case = tuple[Primitives | Polytopes, Floats]
 BATCH = 8
 
 
+class Tally(NamedTuple):
+    programs: int = 0
+    fallbacks: int = 0  # programs that the structured solver passed on to a general one
+
+    @classmethod
+    def of(cls, tallies: Iterable["Tally"]) -> "Tally":
+        return cls(*map(sum, zip(*tallies, strict=True)))
+
+
 @dataclass
 class Solver:
     """A solver by name."""
@@ -36,13 +45,17 @@ class Solver:
     lends_cones: bool = False  # whether HiGHS may pass to Clarabel the programs that it cannot take
     threads: int = 1  # for a batch of distances by the structured solver
     programs: int = 0
-    fallbacks: int = 0  # programs that the structured solver passed on to a general one
+    fallbacks: int = 0
 
     def __post_init__(self) -> None:
         if self.name not in get_args(SolverName):
             raise InputError(f"There is no solver '{self.name}'. {suggest(self.name, get_args(SolverName))}")
         if self.name == "mosek":
             require_mosek()
+
+    @property
+    def tally(self) -> Tally:
+        return Tally(self.programs, self.fallbacks)
 
     def _general(self, cone: bool = False) -> str:
         """The solver for a program that goes through cvxpy."""

@@ -5,6 +5,8 @@ Each answer is proved by a bound from each side. NaN means that the two stayed t
 
 import functools
 import itertools
+from pathlib import Path
+from typing import Any, cast
 
 import numpy as np
 
@@ -72,3 +74,9 @@ def joint(payoffs: Floats, mass: Floats, vector: Floats, measured: Bools | None)
     if np.isnan(answers[0]):
         return None
     return found if nearest else found * mass.sum(axis=1)[:, None, None]
+
+
+def is_compiled() -> bool:
+    """Whether an earlier process has left the solver's code on disk."""
+    kernel = cast(Any, solve_all)
+    return any(Path(kernel.stats.cache_path).glob(f"*{kernel.py_func.__qualname__}*.nbc"))
