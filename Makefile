@@ -10,7 +10,7 @@ TEST := -m pytest --numprocesses 2 --dist loadfile
 # The install compiles no bytecode. Where this is set, as in many containers, every job would compile its imports again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run all test test-slow test-all test-oldest format bench bench-released bench-scaling bench-machine bench-overhead bench-reading bench-covering bench-menus config-reference
+.PHONY: run all test test-slow test-all test-oldest format bench bench-released bench-scaling bench-machine bench-people bench-reading bench-covering bench-menus config-reference
 
 run: $(READY)
 	$(BIN)/choicebounds run anes96 simulation_figures uk2017_synthetic --cores $(CORES)
@@ -45,10 +45,9 @@ format: $(READY)
 	$(BIN)/snakefmt Snakefile workflow
 
 bench: $(READY)
-	$(BIN)/python benchmarks/ratios.py
-	$(BIN)/python benchmarks/released.py
+	status=0; for name in ratios people released; do $(BIN)/python benchmarks/$$name.py || status=1; done; exit $$status
 
-bench-released bench-scaling bench-machine bench-overhead bench-reading bench-covering bench-menus: $(READY)
+bench-released bench-scaling bench-machine bench-people bench-reading bench-covering bench-menus: $(READY)
 	$(BIN)/python benchmarks/$(@:bench-%=%).py
 
 config-reference: $(READY)

@@ -23,45 +23,25 @@ report: "workflow/report/workflow.rst"
 include: "workflow/rules/start.smk"
 include: "workflow/rules/snakemake_settings.smk"
 include: "workflow/rules/common.smk"
-include: "workflow/rules/region_inputs.smk"
-include: "workflow/rules/collection_inputs.smk"
-include: "workflow/rules/companion_files.smk"
-include: "workflow/rules/standalone.smk"
-include: "workflow/rules/requests.smk"
-include: "workflow/rules/data.smk"
-include: "workflow/rules/paper.smk"
-include: "workflow/rules/paper_limits.smk"
-include: "workflow/rules/searches.smk"
-include: "workflow/rules/variations.smk"
-include: "workflow/rules/choice_sets.smk"
-include: "workflow/rules/identified_set.smk"
-include: "workflow/rules/counterfactuals.smk"
-include: "workflow/rules/reporting.smk"
-include: "workflow/rules/simulations.smk"
-include: "workflow/rules/entry.smk"
-include: "workflow/rules/entry_replication.smk"
-include: "workflow/rules/replication.smk"
-include: "workflow/rules/monte_carlo.smk"
-include: "workflow/rules/menus.smk"
-include: "workflow/rules/menu_collections.smk"
 
 
 rule all:
     default_target: True
     input:
-        targets_of([name for name in CONFIG.default_studies if name in RUNS]),
-        [getattr(rules, name).input for name in CONFIG.default_studies if name in COLLECTIONS],
+        [path for name in CONFIG.default_studies for path in TARGETS.files(name)],
 
 
-check_study_names()
+include: "workflow/rules/downloads.smk"
+include: "workflow/rules/jobs.smk"
+include: "workflow/rules/replication.smk"
 
-for name in CONFIG.studies:
 
-    rule:
-        name:
-            name
-        input:
-            targets_of([name]),
+for family in FAMILIES:
+
+    include: f"workflow/rules/{family}.smk"
+
+
+include: "workflow/rules/targets.smk"
 
 
 onsuccess:

@@ -13,11 +13,12 @@ from choicebounds.basics.arrays import Floats
 from choicebounds.choices.cells import Cells
 from choicebounds.choices.data.synthetic_deductibles import FACTORS
 from choicebounds.choices.inference.calibration import Calibration
+from choicebounds.choices.inference.instruments import InstrumentKind
 from choicebounds.choices.models.choice_sets.base import ChoiceSetModel
 from choicebounds.choices.models.choice_sets.deductibles import DeductibleModel
 from choicebounds.choices.models.choice_sets.logit import LogitModel
 from choicebounds.choices.models.functions import Quantities
-from choicebounds.choices.search.calibrated import calibrated_intervals, calibration_test
+from choicebounds.choices.search.calibrated import CalibratedTest, calibrated_intervals
 
 SAMPLES, LEVEL, CELLS = int(sys.argv[1]) if len(sys.argv) > 1 else 300, 0.95, 64
 
@@ -27,7 +28,7 @@ class Design(NamedTuple):
     truth: Floats
     covariates: Floats
     people: int  # in a cell
-    instruments: str
+    instruments: InstrumentKind
 
 
 def _designs() -> dict[str, Design]:
@@ -53,8 +54,8 @@ def misses(name: str, sample: int) -> list[bool]:
     members, masses = model.best_sets(truth, covariates, model.smallest_set)
     shares = masses @ np.eye(members.shape[1])[::-1][members[:, ::-1].argmax(axis=1)]
     cells = Cells(covariates, np.random.default_rng(sample).multinomial(people, shares / shares.sum(axis=1)[:, None]))
-    block = {"seed": sample, "replicates": 200, "instruments": instruments, "budget": 2000}
-    test, box = calibration_test(model, cells, block), model.default_box(cells, [])
+    block = CalibratedTest(sample, 200, instruments, 2000)
+    test, box = block.on(model, cells), model.default_box(cells, [])
     found = calibrated_intervals(Calibration(test, box, 0.0), Quantities(model), block, LEVEL, model.parameters[:1])
     return [test.excess(truth, 0.0, LEVEL) > 0, not found["lower"].iloc[0] <= truth[0] <= found["upper"].iloc[0]]
 

@@ -7,7 +7,8 @@ tight tolerances. The run fails if they differ by 1e-6, or if a ratio misses its
 import functools
 import sys
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from baseline import Baseline, distance_baseline, linear_baseline
@@ -20,15 +21,16 @@ from choicebounds import ChoiceProblem
 from choicebounds.basics.arrays import Floats
 from choicebounds.choices.box import Box
 from choicebounds.choices.counterfactuals.questions import Question, answer, printed_answer, printed_program
-from choicebounds.choices.counterfactuals.scenarios import open_scenario
-from choicebounds.choices.data.changes import cases_of
 from choicebounds.choices.inference import identified_set, paper
 from choicebounds.choices.inference.bootstrap import Bootstrap, count_changes
 from choicebounds.choices.inference.paper_limits import PaperLimits
-from choicebounds.choices.models.base import Resolution
-from choicebounds.choices.plan.prepared import Run
-from choicebounds.choices.search.grids import anneal, grid_axes, product_of
+from choicebounds.choices.models.base import Resolution, StateModel
+from choicebounds.choices.plan.budgets import set_grid
+from choicebounds.choices.plan.prepared import PreparedStudy, plan_inquiry
+from choicebounds.choices.plan.scenarios import pose
+from choicebounds.choices.search.grids import Annealing, anneal, product_of
 from choicebounds.choices.search.paper_limits import judge, judge_chains
+from choicebounds.planning.tasks import Plan
 from choicebounds.solvers import conic
 from choicebounds.solvers.routes import Solver
 from choicebounds.solvers.tolerances import AGREEMENT
@@ -79,12 +81,12 @@ def single_programs(points: int, distance_target: int) -> Iterator[Row]:
         yield Row(f"One {name}, {states.shape[1]:,} states", seconds / CELLS, baseline, 1, difference, target)
 
 
-def _box(run: Run) -> Box:
+def _box(run: PreparedStudy) -> Box:
     model, cells = run.model, run.sample.cells
     return model.default_box(cells, model.fits(cells)).replace(model.parameters, run.study.limits)
 
 
-def annealing_path(run: Run, box: Box) -> Iterator[Row]:
+def annealing_path(run: PreparedStudy, box: Box) -> Iterator[Row]:
     """For each θ, the baseline solves (D.6) in each cell, and (D.8) in each cell and replicate unless C = 0."""
     cells, generator, found = run.sample.cells, np.random.default_rng(0), list[Floats]()
     sets, measured = run.model.prediction_sets(Resolution(), Solver()), paper.measured_alternatives(cells)
@@ -104,7 +106,7 @@ def annealing_path(run: Run, box: Box) -> Iterator[Row]:
     seconds = for_statistic + timed(lambda: decide(path))[0]
 
     changes = np.array([count_changes(cells, 0, replicate) for replicate in range(REPLICATES)])
-    moved, problems = np.argwhere(changes.sum(axis=2)), run.model.problems(Resolution())
+    moved, problems = np.argwhere(changes.sum(axis=2)), cast(StateModel, run.model).problems(Resolution())
     statistics, bootstraps, differences = [], [], []
     for step, (replicate, x) in zip(
         generator.integers(STEPS, size=SAMPLED), generator.choice(moved, SAMPLED), strict=True
@@ -122,16 +124,13 @@ def annealing_path(run: Run, box: Box) -> Iterator[Row]:
     yield Row("Its statistic alone", for_statistic / STEPS, alone, len(cells), max(differences), None)
 
 
-def against_the_limits(run: Run, box: Box, programs: Row) -> bool:
+def against_the_limits(run: PreparedStudy, box: Box, programs: Row) -> bool:
     """The same test in closed form, set-up included. It must beat our own programs on their default grid."""
-    cells, settings = (
-        run.sample.cells,
-        run.settings | {"share": 0.0, "grid": run.settings["grid"] | {"iterations": LONG_PATH}},
-    )
+    cells, grid = run.sample.cells, Annealing(1, LONG_PATH, run.study.grid.temperatures)
 
     def path() -> Floats:
         test = PaperLimits(run.model, cells, 0, REPLICATES)
-        return judge_chains(test, cells, box, box.anchors, range(1), settings).thetas
+        return judge_chains(test, cells, grid.chains(box, range(1)), 0.0, run.study.levels).thetas
 
     test = PaperLimits(run.model, cells, 0, REPLICATES)
     test.values(box.anchors[0])  # Leave compilation out of the times.
@@ -154,9 +153,9 @@ def dgp3_set() -> Row:
     """The baseline solves (8) for each θ and cell."""
     run, generator = built_in("dgp3"), np.random.default_rng(0)
     model, cells = run.model, run.sample.cells
-    thetas = product_of(grid_axes(_box(run), run.plans["identified_set"].grid))
+    thetas = product_of(set_grid(plan_inquiry(Plan(), run).whole).axes(_box(run)))
     routes = [model.prediction_sets(run.resolution, Solver(name)) for name in ("structured", "clarabel")]
-    order, problems = identified_set.cell_order(model, cells), model.problems(run.resolution)
+    order, problems = identified_set.cell_order(model, cells), cast(StateModel, model).problems(run.resolution)
     seconds, failures = timed(lambda: identified_set.failing_cells(routes[0], cells, thetas, order.tolist()))
     programs = [
         functools.partial(
@@ -170,12 +169,12 @@ def dgp3_set() -> Row:
     return Row("DGP3's identified set", seconds, linear_baseline(programs), len(thetas) * len(cells), difference, 500)
 
 
-def counterfactual(run: Run, theta: Floats) -> Row:
+def counterfactual(run: PreparedStudy, theta: Floats) -> Row:
     """The baseline solves (21) for each cell's greatest and least share. We solve all that we report."""
-    block, solver, asked = run.scenarios["labour_social_care"].block, Solver(), list[tuple[Question, float]]()
-    block = block | {"discretisation": block["discretisation"] | {"method": "scattered"}}
-    cases = cases_of(run.sample, run.study.layout(), block)
-    scenario = open_scenario(run.settings | {"scenario": block}, run.sample.cells, cases)
+    solver, asked, model = Solver(), list[tuple[Question, float]](), cast(StateModel, run.model)
+    posed = pose(run.study, run.study.counterfactuals["labour_social_care"], model, run.sample)
+    settings = replace(posed.settings, resolution=replace(posed.settings.resolution, method="scattered"))
+    scenario, cases = replace(posed, settings=settings).by_programs(), posed.cases
 
     def ask(question: Question) -> float:
         value = answer(question, solver)

@@ -5,14 +5,16 @@ import resource
 import sys
 import tempfile
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from tabulate import tabulate
 from timing import timed, verdict
 
-from choicebounds.choices.data.origin import load_sample
+from choicebounds.choices.data.layout import Layout, Long, Source
+from choicebounds.choices.data.long import rows_of_people
+from choicebounds.choices.data.sample import build_sample
+from choicebounds.data.readers import read_table
 
 ROWS, ALTERNATIVES, ATTRIBUTES = (100_000, 1_000_000), list("abcde"), ["price", "time"]
 # Ten times the rows may take this many times as much.
@@ -36,25 +38,12 @@ def write(path: Path, rows: int, long: bool) -> None:
 
 def read(path: Path, long: bool) -> tuple[float, float]:
     """Seconds, and the growth of the process in megabytes."""
-    terms = [[{"column": f"{name}_{y}"} for y in ALTERNATIVES] for name in ATTRIBUTES]
-    layout: dict[str, Any] = {
-        "choice": "choice",
-        "values": ALTERNATIVES,
-        "names": ALTERNATIVES,
-        "terms": terms,
-        "outside": None,
-    }
-    layout |= {"long": {"person": ["id"], "alternative": "option"}} if long else {}
-    origin: dict[str, Any] = {
-        "simulation": None,
-        "source": str(path),
-        "file": {},
-        "missing_codes": [],
-        "steps": [],
-        "layout": layout,
-    }
+    terms = [[Source(f"{name}_{y}") for y in ALTERNATIVES] for name in ATTRIBUTES]
+    layout = Layout(
+        "choice", ALTERNATIVES, ALTERNATIVES, terms, long=Long(person=["id"], alternative="option") if long else None
+    )
     before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    seconds = timed(lambda: load_sample(origin))[0]
+    seconds = timed(lambda: build_sample(rows_of_people(read_table(str(path)), [], [], layout), layout))[0]
     return seconds, (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / (
         1e6 if sys.platform == "darwin" else 1e3
     )

@@ -18,7 +18,7 @@ from voting import ALTERNATIVES, TYPES, grid_states, sobol_states, voting_cell, 
 from choicebounds.basics.arrays import Floats
 from choicebounds.choices.inference.bootstrap import Bootstrap
 from choicebounds.choices.inference.paper import cell_distances
-from choicebounds.report.style import STYLE, save_figure
+from choicebounds.report.style import STYLE, rendered
 from choicebounds.solvers.routes import Solver
 
 FIGURE = Path("results/benchmarks/scaling.png")
@@ -110,7 +110,7 @@ def main() -> int:
         tabulate(rows, ["Growth in", "Size", "ms", "MB", "Slope of time", "Of memory", f"At most {LINEAR}"], "github")
     )
     FIGURE.parent.mkdir(parents=True, exist_ok=True)
-    save_figure(draw(found), FIGURE)
+    FIGURE.write_bytes(rendered(draw(found), "png"))
     print(f"Wrote {FIGURE}")
     return 0 if passed else 1
 

@@ -4,8 +4,9 @@ import time
 from collections.abc import Callable
 from typing import TypeVar
 
-from choicebounds.choices.plan.prepared import Run
+from choicebounds.choices.plan.prepared import PreparedStudy, prepare_study
 from choicebounds.study.loading import load_config
+from choicebounds.study.targets import Targets
 
 Result = TypeVar("Result")
 
@@ -17,8 +18,8 @@ def timed(work: Callable[[], Result], repeats: int = 1) -> tuple[float, Result]:
     return (time.perf_counter() - start) / repeats, results[-1]
 
 
-def built_in(study: str) -> Run:
-    return Run(study, load_config([]), [])
+def built_in(study: str) -> PreparedStudy:
+    return prepare_study(Targets(load_config()).request(study))
 
 
 def verdict(met: bool) -> str:

@@ -31,3 +31,4 @@ dependencies:
       - snakemake-executor-plugin-slurm==2.8.0
       - statsmodels==0.15.0
       - tabulate==0.10.0
+      - threadpoolctl==3.8.0

@@ -1,4 +1,4 @@
-"""Python loads this in each process of the overhead benchmark. It samples what the processor is doing."""
+"""Python loads this in each process of a run whose overhead is measured. It samples what the processor is doing."""
 
 import atexit
 import json
@@ -14,8 +14,8 @@ from types import FrameType
 PARTS = {
     "imports": "<frozen importlib",
     "compiling, and loading compiled code": "_compile_for_args",
-    "files": "choicebounds/basics/storage.py",
-    "work": ".snakemake/scripts",
+    "files": "choicebounds/study/job_files.py",
+    "work": "choicebounds/study/jobs.py",
 }
 milliseconds = Counter[str]()
 

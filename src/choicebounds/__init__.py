@@ -4,10 +4,11 @@ The names exported here are the public library. Submodules serve the workflow an
 """
 
 from choicebounds._version import __version__
-from choicebounds.api import Results, load_results, run_study
+from choicebounds.api import fit, run_study
 from choicebounds.basics.errors import ChoiceBoundsError, InputError, SolverError
 from choicebounds.choices.problems.choice_problem import ChoiceProblem, Equilibrium
 from choicebounds.choices.problems.unknown_prior import PriorBounds, prior_bounds
+from choicebounds.results import Results, load_results
 
 __all__ = [
     "ChoiceBoundsError",
@@ -18,6 +19,7 @@ __all__ = [
     "Results",
     "SolverError",
     "__version__",
+    "fit",
     "load_results",
     "prior_bounds",
     "run_study",

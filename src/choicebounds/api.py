@@ -1,118 +1,103 @@
-"""From a DataFrame to results, for a notebook or a script."""
+"""From a DataFrame or a file to results, for a notebook or a script."""
 
 from __future__ import annotations
 
-import html
+import functools
 import json
+import numbers
 import os
-import re
 import subprocess
-from dataclasses import dataclass
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from choicebounds.basics.console import printable
-from choicebounds.basics.errors import ChoiceBoundsError, InputError, suggest
-from choicebounds.basics.storage import Location, read_json, write_text
+from choicebounds.basics.errors import ChoiceBoundsError, InputError
+from choicebounds.basics.storage import Files, Location, write_text
+from choicebounds.results import load_results, results_of
 
-# Every job imports the package, so pandas, matplotlib and the config wait until they are used.
+# Every job imports the package, so pandas and the config wait until they are used.
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.figure import Figure
 
+    from choicebounds.planning.family import Planned
+    from choicebounds.study.threads import Computation
 
-@dataclass(frozen=True, repr=False, eq=False)
-class Results:
-    """A finished study, as it was when it was loaded. docs/results.md describes the tables' columns."""
+from choicebounds.results import Results
 
-    folder: Path
-    table: pd.DataFrame  # the summary's first table, as text
-    estimates: pd.DataFrame
-    projections: pd.DataFrame
-    hypotheses: pd.DataFrame
-    counterfactuals: pd.DataFrame | None
-    breakdown: pd.DataFrame | None
-    regions: dict[str, pd.DataFrame]  # by test
-    files: dict[str, pd.DataFrame]  # every CSV file at the top of the folder, by name without its ending
-    warnings: list[str]
-    summary: str
-    _record: dict[str, Any]
-
-    def __repr__(self) -> str:
-        return printable(self.summary)
-
-    def _repr_html_(self) -> str:
-        from choicebounds.choices.report.tables import footnotes
-
-        if "titles" in self._record:
-            return f'<pre class="tex2jax_ignore mathjax_ignore">{html.escape(self.summary)}</pre>'
-        origin = [f"From {self._record['data_kind']} data."] * bool(self._record["data_kind"])
-        remarks = [
-            *origin,
-            *(f"Warning: {text}" for text in self.warnings),
-            *footnotes(self.table),
-            *self._record["notes"],
-        ]
-        items = "".join(f"<li>{html.escape(remark)}</li>" for remark in remarks)
-        return f'<div class="tex2jax_ignore mathjax_ignore">{self.table.to_html(index=False)}<ul>{items}</ul></div>'
-
-    def plot(self, test: str | None = None, informed_share: float | None = None, all_pairs: bool = False) -> Figure:
-        """A test's region, by default the advised test's at the lowest informed share, for the featured parameters."""
-        from choicebounds.choices.report.any_region import region_of
-        from choicebounds.choices.report.results import ADVISED
-
-        if not self.regions:
-            raise InputError(f"The study has no region for θ. Its figures are in {self.folder / 'figures'}.")
-        shares = self._record["config"]["informed_share"]
-        test = test or next((name for name in ADVISED if name in self.regions), ADVISED[0])
-        if test not in self.regions:
-            raise InputError(f"The study has no region of the test '{test}'. {suggest(test, self.regions)}")
-        if informed_share is not None and informed_share not in shares:
-            raise InputError(f"The study has no informed share {informed_share}. Give one of {shares}.")
-        share = shares[0] if informed_share is None else informed_share
-        region, boundary = self.regions[test], self.files.get("identified_set_boundary")
-        return region_of(self._record, test, share, region, self.estimates, self.projections, boundary, all_pairs)
-
-
-def load_results(folder: Location) -> Results:
-    """Open a study's folder, such as results/anes96."""
-    import pandas as pd
-
-    from choicebounds.basics.storage import FORMAT_VERSION
-    from choicebounds.choices.report.results import ADVISED, read_csv, read_text_table
-
-    folder = Path(folder)
-    if not (folder / "run.json").is_file():
-        raise InputError(f"{folder} holds no finished study. Name a folder such as results/anes96, or run it again.")
-    record = read_json(folder / "run.json")
-    if record["format_version"] > FORMAT_VERSION:
-        raise InputError(f"{folder} was written by choicebounds {record['version']}. Upgrade to open it.")
-    try:
-        files = {
-            Path(name).stem: read_csv(folder / name) for name in record["files"] if re.fullmatch(r"\w+\.csv", name)
-        }
-        tests = [test for test in record["config"].get("tests", ()) if test in ADVISED]
-        return Results(
-            folder,
-            read_text_table(folder / "tables" / f"{next(iter(record.get('titles', ['parameters'])))}.csv"),
-            files.get("estimates", pd.DataFrame()),
-            files.get("projections", pd.DataFrame()),
-            files.get("hypotheses", pd.DataFrame()),
-            files.get("counterfactuals"),
-            files.get("breakdown"),
-            {test: read_csv(folder / "regions" / f"{test}.csv", names=()) for test in tests},
-            files,
-            record["warnings"],
-            (folder / "summary.txt").read_text(encoding="utf-8"),
-            record,
-        )
-    except FileNotFoundError as error:
-        raise InputError(f"{error.filename} is missing. Run the study again.") from error
+# Where a study's folder keeps a DataFrame, and how that file is read.
+KEPT_DATA = "input/data.csv"
+KEPT_FORM = {"delimiter": ",", "decimal": ".", "header_line": 1}
 
 
 def _plain(value: Any) -> Any:
     """NumPy's arrays and numbers, and paths, as a config holds them."""
-    return value.tolist() if hasattr(value, "tolist") else os.fspath(value)
+    if not hasattr(value, "tolist") and not isinstance(value, os.PathLike):
+        raise InputError(
+            f"A study's keys cannot hold a {type(value).__name__}. Give numbers, text, lists and dictionaries."
+        )
+    return os.fspath(value) if isinstance(value, os.PathLike) else value.tolist()
+
+
+def _absolute(name: str) -> str:
+    """Of a file that exists. Any other name is left for the search through the data folders."""
+    return str(path.resolve()) if (path := Path(name).expanduser()).is_file() else name
+
+
+def _study(keys: Mapping[str, Any]) -> dict[str, Any]:
+    """As a config's block, whose files are found from any folder."""
+    study: dict[str, Any] = json.loads(json.dumps({"model": "linear", **keys}, default=_plain))
+    if str(study["model"]).endswith(".py"):
+        study["model"] = str(Path(study["model"]).resolve())
+    if isinstance(study.get("claims"), dict) and "data" in study["claims"]:
+        study["claims"]["data"] = _absolute(str(study["claims"]["data"]))
+    return study
+
+
+def _as_csv(data: pd.DataFrame) -> str:
+    return data.to_csv(index=any(data.index.names), lineterminator="\n")
+
+
+def _contents(computation: Computation, planned: Planned, data: pd.DataFrame | None, where: str) -> Files:
+    from choicebounds.report.publishing import publish
+
+    # matplotlib keeps its settings in one place, so figures are drawn one at a time.
+    report, attachments = computation.value_of((planned.report, planned.attachments))
+    return publish(report, [*attachments, {} if data is None else {KEPT_DATA: _as_csv(data).encode()}], where)
+
+
+def fit(
+    data: pd.DataFrame | Location | None = None, *, name: str = "study", cores: int | None = None, **keys: Any
+) -> Results:
+    """Run a study in this process, and write nothing. `keys` are a study's, and `model` is "linear" unless given.
+
+    `data` is a DataFrame or the path of a file, or None for a `simulation`. The numbers are those of the workflow.
+    """
+    import pandas as pd
+
+    from choicebounds.data.readers import table_of
+    from choicebounds.planning.tasks import Plan
+    from choicebounds.report.publishing import publish
+    from choicebounds.study.loading import load_config
+    from choicebounds.study.targets import Targets
+    from choicebounds.study.threads import Computation, usable_cores
+
+    if not isinstance(data, pd.DataFrame | str | os.PathLike | None):
+        raise InputError(f"data is a {type(data).__name__}. Give a pandas DataFrame, or the path of a file.")
+    if cores is not None and not (isinstance(cores, numbers.Integral) and cores > 0):
+        raise InputError(f"cores is {cores!r}. Give a positive whole number, or leave it out.")
+    frame = data.copy() if isinstance(data, pd.DataFrame) else None
+    if isinstance(data, pd.DataFrame):
+        keys |= {"data": KEPT_DATA, "file": KEPT_FORM}
+    elif data is not None:
+        keys |= {"data": _absolute(os.fspath(data))}
+    config = load_config([], {"studies": {name: _study(keys)}}, built_in="compare_with" in keys)
+    given = {} if frame is None else {KEPT_DATA: table_of(frame, config.studies[name].file)}
+    planned = Targets(config, given=given).plan_study(work := Plan(), name)
+    computation = Computation(work)
+    report = computation.value_of(planned.report, planned.attachments, cores or usable_cores())
+    return results_of(
+        publish(report, [], None).__getitem__, None, functools.partial(_contents, computation, planned, frame)
+    )
 
 
 def run_study(
@@ -130,15 +115,10 @@ def run_study(
 
     if not isinstance(data, pd.DataFrame):
         raise InputError(f"data is a {type(data).__name__}. Give a pandas DataFrame, as pandas.read_csv returns.")
-    folder, form = Path(directory, "results", name), {"delimiter": ",", "decimal": ".", "header_line": 1}
-    source = {"data": f"results/{name}/input/data.csv", "file": form}
-    study = json.loads(json.dumps({"model": "linear"} | settings | source, default=_plain))
-    if str(study["model"]).endswith(".py"):
-        study["model"] = str(Path(study["model"]).resolve())
-    if isinstance(study.get("claims"), dict) and "data" in study["claims"]:
-        study["claims"]["data"] = str(Path(study["claims"]["data"]).resolve())
+    folder = Path(directory, "results", name)
+    study = _study(settings | {"data": f"results/{name}/{KEPT_DATA}", "file": KEPT_FORM})
     load_config([], {"studies": {name: study}})
-    write_text(folder / "input" / "data.csv", data.to_csv(index=any(data.index.names), lineterminator="\n"))
+    write_text(folder / KEPT_DATA, _as_csv(data))
     write_text(config := folder / "input" / "config.yaml", yaml.safe_dump({"studies": {name: study}}, sort_keys=False))
     environment = os.environ | {"PYTHONUTF8": "1", "MPLBACKEND": "agg"}
     with workflow_command([name], [config], (cores and str(cores)) or None) as command:

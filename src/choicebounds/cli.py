@@ -3,7 +3,6 @@
 import argparse
 import contextlib
 import os
-import subprocess
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -11,11 +10,12 @@ from pathlib import Path
 from choicebounds._version import __version__
 from choicebounds.basics.console import spell_out_on_console
 from choicebounds.basics.errors import ChoiceBoundsError, InputError, suggest
-from choicebounds.basics.storage import write_text
+from choicebounds.basics.storage import workflow_root, write_text
 from choicebounds.solvers.licence import apply_licence
-from choicebounds.study.launching import workflow_command
-from choicebounds.study.loading import Config, load_config, workflow_root
-from choicebounds.study.targets import COLLECTIONS, summaries
+from choicebounds.study.families import COLLECTIONS
+from choicebounds.study.launching import run_here, workflow_command
+from choicebounds.study.loading import Config, load_config
+from choicebounds.study.targets import Targets, summaries
 
 
 def _cores(text: str) -> str:
@@ -69,7 +69,7 @@ def _init(folder: Path, data: Path | None) -> int:
 def _load(options: argparse.Namespace) -> tuple[list[Path], Config]:
     """Snakemake would report a YAML mistake without its line."""
     beside = options.directory / "config.yaml"
-    files = [options.config.resolve()] if options.config else [beside.resolve()] * beside.is_file()
+    files = [options.config.resolve()] if options.config else [beside.resolve()] if beside.is_file() else []
     config = load_config(files)
     for name in options.studies:
         if name not in (*config.studies, *COLLECTIONS):
@@ -78,8 +78,7 @@ def _load(options: argparse.Namespace) -> tuple[list[Path], Config]:
 
 
 def _check(options: argparse.Namespace) -> int:
-    from choicebounds.choices.plan.checking import describe
-    from choicebounds.planning.any_run import run_of
+    from choicebounds.study.checking import describe
 
     files, config = _load(options)
     apply_licence(config.mosek_licence)
@@ -88,17 +87,18 @@ def _check(options: argparse.Namespace) -> int:
             if name in COLLECTIONS:
                 print(f"'{name}' gathers built-in studies. For its work, see: choicebounds run {name} -- --dry-run\n")
             else:
-                print(describe(run_of(name, config, [path.parent for path in files])), end="\n\n")
+                print(describe(Targets(config, [path.parent for path in files]), name), end="\n\n")
     return 0
 
 
 def _run(options: argparse.Namespace, extra: Sequence[str]) -> int:
     (files, config), directory = _load(options), options.directory
     # Snakemake's own handler is silent when there is nothing to do, so a plain run prints the summaries here.
-    environment = os.environ | ({} if extra else {"CHOICEBOUNDS_NO_SUMMARY": "1"})
+    os.environ.update({} if extra else {"CHOICEBOUNDS_NO_SUMMARY": "1"})
     with workflow_command(options.studies, files, options.cores, options.slurm) as command:
         directory.mkdir(parents=True, exist_ok=True)
-        status = subprocess.run([*command, *extra], cwd=directory, env=environment, check=False).returncode
+        with contextlib.chdir(directory):
+            status = run_here([*command, *extra])
     if status == 0 and not extra:
         print(summaries(directory, options.studies or config.default_studies), end="")
         if directory.resolve() != Path.cwd():

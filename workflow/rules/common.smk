@@ -1,142 +1,137 @@
+# From a target's plan to what Snakemake asks about each of its jobs.
 import functools
-import json
 import os
 import re
 import sys
 from pathlib import Path
 
-from choicebounds import __version__
-from choicebounds.choices.featured import featured_parameters
-from choicebounds.choices.config.settings import SEARCHED
-from choicebounds.data.locate import DEFAULT_FOLDER, SYNTHETIC
-from choicebounds.study.folders import records_began
-from choicebounds.replication.monte_carlo.designs import MULTIPLES, POPULATIONS, SAMPLES_IN_A_JOB
-from choicebounds.basics.provenance import PACKAGE, code_digest, file_digest
-from choicebounds.planning.any_run import run_of
-from choicebounds.choices.plan.prepared import Run
-from choicebounds.data.sources import SYNTHETIC_FILE
-from choicebounds.study.targets import COLLECTIONS, summaries
+from choicebounds.data.locate import DEFAULT_FOLDER
+from choicebounds.study.checking import download_lines
+from choicebounds.study.families import COLLECTIONS, FAMILIES, PAPER_TARGETS
+from choicebounds.study.folders import keep_from_overwriting, new_file
+from choicebounds.study.job_files import LAST, holds, read_plan, values_path
+from choicebounds.study.requests import Demand
+from choicebounds.study.scheduling import SCHEDULE, Scheduled, schedule
+from choicebounds.study.targets import summaries
 
 ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
-RUNS = {
-    name: run_of(name, CONFIG, SNAPSHOT.config_folders, None if workflow.is_main_process else SNAPSHOT.pinned.get(name))
-    for name in CONFIG.studies
-}
 DOWNLOADED = f"{SNAPSHOT.folder.as_posix()}/downloaded/{{file}}"
-ANNOUNCED, REQUESTED = set(), {}
-DESIGNS = [f"dgp{number}" for number in range(1, 8)]
-SET_DESIGNS = ["dgp2", "dgp3", "dgp4", "dgp6", "dgp7"]
-REGION_KEYS = ["model", "functions", "levels", "informed_share", "hypotheses", "label"]
-
-
-def studies_of(kind, limits=None):
-    """A pattern for the names of the studies that one family's rules serve: all, or by their use of the `limits`."""
-    names = [name for name, run in RUNS.items() if isinstance(run, kind)]
-    names = [name for name in names if limits is None or limits == (CONFIG.studies[name].method == "limits")]
-    return "|".join(map(re.escape, names)) or "(?!)"
+COMPILED = f"{SNAPSHOT.folder.as_posix()}/compiled"
+# Stands in for a study's last job until its data have been fetched.
+UNPLANNED = Scheduled([], [], [], Demand(0), False, 0)
+say_once = functools.cache(lambda text: print(text, file=sys.stderr))
 
 
 wildcard_constraints:
-    study=studies_of(Run),
-    test="paper|andrews_shi|likelihood_ratio",
-    share=r"[01]\.\d+",
-    variant=r"(?:_share_[01]\.\d+)?",
-    route="share|limits",
-    pairs="(?:_all_pairs)?",
-    rows=r"\d+-\d+",
-    part=r"hypotheses|(?:grid|chains|ends)_\d+-\d+",
-    scenario=r"[A-Za-z][\w-]*",
-    source="paper|andrews_shi|likelihood_ratio|identified_set|hypotheses",
-    span=r"\d+-\d+",
-    level=r"0\.\d+",
+    job=f"(?!{LAST}[.]zip).+",
 
 
-def check(run):
-    """Stop with a plain message on any mistake that can be foreseen. This happens before any job starts."""
+def any_of(names):
+    return "|".join(map(re.escape, names)) or "(?!)"
+
+
+@functools.cache
+def jobs_of(target):
+    """Stop with a plain message on any mistake that can be foreseen. This happens before any of its jobs starts."""
     with plain_errors():
-        if workflow.is_main_process and (message := run.check()) not in ANNOUNCED:
-            ANNOUNCED.add(message)
-            print(message, file=sys.stderr)
+        if not workflow.is_main_process:
+            return read_plan(target, SCHEDULE)
+        hold(target)
+        jobs, announcement = schedule(TARGETS, target, starts_jobs())
+    if starts_jobs() and target in CONFIG.studies:
+        supplied = [*CONFIG_FILES, *(file.path for file in TARGETS.sources(target).pinned.values())]
+        keep_from_overwriting(target, supplied, TARGETS.files(target))
+    say_once(announcement)
+    return jobs
 
 
-def targets_of(names, collection=None):
-    """All files of these studies. Chunks are sized from the data, so any download comes first."""
+@functools.cache
+def must_compile():
+    from choicebounds.solvers.structured import is_compiled
 
+    return not is_compiled()
+
+
+def to_download(target):
+    with plain_errors():
+        return TARGETS.to_download(target) if workflow.is_main_process else []
+
+
+def named(target, wildcards):
+    """A job of one rule is a target's last, and those of the other have wildcards."""
+    return (target, LAST) if target else (wildcards.target, wildcards.job)
+
+
+def scheduled(target, job):
+    return UNPLANNED if to_download(target) else jobs_of(target)[job]
+
+
+@functools.cache
+def inputs_of(target, job):
+    """A job's file says which values it holds. If those are the planned ones, it waits for no other job.
+
+    So a chunk is kept when a job before it is run again for the sake of some other step.
+    """
+    own, settings = scheduled(target, job), workflow.dag_settings
+    if workflow.execution_settings is None:
+        return [*own.results, *own.after]
+    results = TARGETS.files(target) if job == LAST else []
+    is_stale = not holds(values_path(target, job), own.fingerprints) or not all(map(os.path.exists, results))
+    if is_stale or settings.forceall or settings.forcerun:
+        return [new_file(), *own.results, *own.after, *([COMPILED] if own.solver and must_compile() else [])]
+    # The last job of a collection is run again if the results that it reads have changed.
+    return [*own.results, *own.after] if own.results or not all(map(os.path.exists, own.after)) else []
+
+
+def job_inputs(target=None):
     def files(wildcards):
-        REQUESTED.update(dict.fromkeys([collection] if collection else names))
-        needed = [*names, *filter(None, map(compared_study, names))]
-        for name in needed:
-            check(RUNS[name])
-        hold(collection)
-        for name in needed:
-            if RUNS[name].source is not None:
-                ready(name)
-        for name in needed:
-            if RUNS[name].source is None:
-                hold(name)
-                checkpoints.download_data.get(file=RUNS[name].study.data)
-        return [file for name in names for file in study_files(name)]
+        name, job = named(target, wildcards)
+        for file in to_download(name):
+            say_once("\n".join(download_lines(TARGETS, name)))
+            hold(name)
+            checkpoints.download_data.get(file=file)
+        return inputs_of(name, job) if workflow.is_main_process else []
 
     return files
 
 
-@functools.cache
-def ready(name):
-    check(RUNS[name])
-    if RUNS[name].source is None:
-        file = (DEFAULT_FOLDER / RUNS[name].study.data).as_posix()
-        sys.exit(f"Error: Ask first for the target '{name}' or '{file}', which fetches the data.")
-    fix_inputs(RUNS[name])
-    return RUNS[name]
+def job_params(target=None):
+    return lambda wildcards: (*named(target, wildcards), scheduled(*named(target, wildcards)).fingerprints)
 
 
-def script_digest(script):
-    return code_digest(ROOT / "workflow" / "scripts" / f"{script}.py")
+def job_threads(target=None):
+    return lambda wildcards: scheduled(*named(target, wildcards)).demand.threads
 
 
-def replicates(name):
-    """Whether a study is the paper's application, on real data."""
-    run = RUNS[name]
-    return (
-        name == "uk2017"
-        and isinstance(run, Run)
-        and run.label is None
-        and "positions" in run.descriptives
-        and bool(run.scenarios)
-    )
+def job_priority(target=None):
+    return lambda wildcards: scheduled(*named(target, wildcards)).priority
 
 
-def study_files(name):
-    files = region_study_files(name) if isinstance(RUNS[name], Run) else RUNS[name].files
-    return [f"results/{name}/{file}" for file in [*files, "config.yaml", "run.json", "summary.txt", "report.html"]]
+def requests(demand):
+    """What a job asks of a cluster. `demand` is a function of its wildcards."""
+    places = {f"slurm_{key}": value for key, value in CONFIG.slurm.model_dump(exclude_none=True).items()}
+    return places | {
+        "mem_mb": lambda wildcards, attempt: demand(wildcards).memory_request(attempt),
+        "runtime": lambda wildcards, attempt, threads: demand(wildcards).time_request(attempt, threads),
+    }
 
 
-def region_study_files(name):
-    tests, shares = CONFIG.studies[name].region_tests, CONFIG.studies[name].informed_share
-    variants = ["", *(f"_share_{share}" for share in shares[1:])]
-    files = ["estimates.csv", "projections.csv", "hypotheses.csv", "tables/parameters.csv", "tables/parameters.tex"]
-    files += ["breakdown.csv", "figures/informed_share.pdf", "figures/informed_share.png"] * any(shares)
-    parameters = RUNS[name].model.parameters
-    if len(featured_parameters(RUNS[name].study.featured, parameters)) < len(parameters):
-        variants.append("_all_pairs")
-    files += expand("figures/region_{test}{variant}.{kind}", test=tests, variant=variants, kind=["pdf", "png"])
-    files += [f"regions/{test}.csv" for test in tests] + ["audit.csv"] * ("paper" in tests)
-    files += ["programs_at_ends.csv"] * ("paper" in tests and CONFIG.studies[name].method == "limits")
-    files += ["identified_set_audit.csv", "identified_set_boundary.csv"] * ("identified_set" in tests)
-    if RUNS[name].has_simplex:
-        files += ["prediction_set.csv", "probability_bounds.csv", "figures/simplex.pdf", "figures/simplex.png"]
-    if CONFIG.studies[name].refinement:
-        files += ["refinement.csv", "figures/refinement.pdf", "figures/refinement.png"]
-    more_files, more_tables = companion_files(name)
-    files += more_files
-    tables = RUNS[name].descriptives + more_tables + ["replication"] * replicates(name)
-    for scenario in CONFIG.studies[name].counterfactuals:
-        tables.append(f"counterfactual_{scenario}")
-        files += [f"figures/counterfactual_{scenario}.{kind}" for kind in ("pdf", "png")]
-    files += [f"tables/{table}.{kind}" for table in tables for kind in ("csv", "tex")]
-    files += ["counterfactuals.csv", "counterfactual_audit.csv"] * bool(CONFIG.studies[name].counterfactuals)
-    beside = any(scenario.closed and scenario.plans for scenario in RUNS[name].scenarios.values())
-    return files + ["counterfactual_programs.csv"] * beside
+def job_requests(target=None):
+    return requests(lambda wildcards: scheduled(*named(target, wildcards)).demand)
+
+
+def reported(path, target):
+    """Snakemake's own report shows each table, figure and page."""
+    kinds = {
+        "tables/*.csv": ("Tables", "notes"),
+        "figures/*.png": ("Figures", "notes"),
+        "report.html": ("Summary", "page"),
+    }
+    for pattern, (kind, caption) in kinds.items():
+        if Path(path).match(pattern):
+            caption = "table" if path.endswith("parameters.csv") else caption
+            return report(path, caption=f"../report/{caption}.rst", category=target, subcategory=kind)
+    return path
 
 
 def check_study_names():
@@ -146,26 +141,6 @@ def check_study_names():
 
 def print_summaries():
     if not os.environ.get("CHOICEBOUNDS_NO_SUMMARY"):
-        print(summaries(Path(), REQUESTED), end="", flush=True)
-
-
-def download_settings(wildcards):
-    return CONFIG.downloads[wildcards.file].model_dump_json()
-
-
-def boundary_minutes(wildcards, attempt):
-    """One job traces every share's boundary, which takes no longer than all the chunks of the grid."""
-    chunk = demand("identified_set", wildcards)
-    return Demand(seconds=chunk.seconds * chunk.jobs * len(shares_of(wildcards))).time_request(attempt, 1)
-
-
-def generated_files(wildcards):
-    return ready(wildcards.study).generated_files
-
-
-def reported_files(wildcards):
-    return study_files(wildcards.study)[:-1]
-
-
-def listed_files(wildcards):
-    return [file.split("/", 2)[2] for file in study_files(wildcards.study)]
+        asked = set(workflow.dag_settings.targets) or {"all"}
+        names = [name for name in (*CONFIG.studies, *COLLECTIONS) if name in asked]
+        print(summaries(Path(), CONFIG.default_studies + names if "all" in asked else names), end="", flush=True)

@@ -39,8 +39,8 @@ def lift_default_rate_limit(settings):
 def prepare_dag(*arguments, prepare=workflow._prepare_dag, **keywords):
     """The first moment at which the profile has been read."""
     settings = workflow.dag_settings
-    # The trigger `code` reads a script's timestamp. Each job's params hold a digest of its code instead.
-    settings.rerun_triggers = frozenset(RerunTrigger.all()) - {RerunTrigger.CODE}
+    # A job's fingerprints cover its code and all that it reads, and say whether it needs any input.
+    settings.rerun_triggers = frozenset(RerunTrigger.all()) - {RerunTrigger.CODE, RerunTrigger.INPUT}
     settings.max_checksum_file_size = sys.maxsize
     _IOFile.is_newer = may_have_changed
     if starts_jobs():

@@ -1,4 +1,4 @@
-# A run's settings, data and model files are fixed here, before any job starts.
+# A run's settings are fixed here, before any job starts.
 import contextlib
 import sys
 from pathlib import Path
@@ -6,9 +6,10 @@ from pathlib import Path
 from choicebounds.basics.console import spell_out_on_console
 from choicebounds.basics.errors import ChoiceBoundsError
 from choicebounds.study.loading import load_config
-from choicebounds.study.folders import claim, keep_from_overwriting
+from choicebounds.study.folders import claim
 from choicebounds.study.launching import config_files
 from choicebounds.study.snapshot import Snapshot
+from choicebounds.study.targets import Targets
 from choicebounds.solvers.licence import apply_licence
 
 
@@ -26,21 +27,9 @@ def starts_jobs():
 
 def hold(name):
     """Keep other runs out of a folder in results."""
-    if name and starts_jobs():
+    if starts_jobs():
         with plain_errors():
             claim(name)
-
-
-def fix_inputs(run):
-    if not starts_jobs():
-        return
-    hold(run.name)
-    with plain_errors():
-        run.make_copies()
-    supplied = [*CONFIG_FILES, *(file.path for file in run.pinned.values())]
-    keep_from_overwriting(run.name, supplied, study_files(run.name))
-    SNAPSHOT.pinned[run.name] = run.pinned
-    SNAPSHOT.save()
 
 
 spell_out_on_console()
@@ -58,4 +47,5 @@ with plain_errors():
         SNAPSHOT = Snapshot.load(config["snapshot"])
 
 CONFIG = SNAPSHOT.config
+TARGETS = Targets(CONFIG, SNAPSHOT.config_folders, for_jobs=True)
 apply_licence(CONFIG.mosek_licence)

@@ -9,5 +9,5 @@ from choicebounds.study.jobs import running
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
-with running(snakemake.log[0], snakemake.params.settings) as settings:
-    download(settings["url"], settings["sha256"], DEFAULT_FOLDER / snakemake.wildcards.file)
+with running(snakemake.log[0]):
+    download(snakemake.params.url, snakemake.params.sha256, DEFAULT_FOLDER / snakemake.wildcards.file)

@@ -1,14 +1,13 @@
 """Maximum likelihood, for any model."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import scipy
 
 from choicebounds.basics.arrays import Floats
-from choicebounds.choices.cells import Cells
 
 # The log likelihood and its gradient, in coordinates of order one.
 Likelihood = Callable[[Floats], tuple[float, Floats]]
@@ -16,37 +15,6 @@ Status = Literal["converged", "flat", "separated", "at_edge", "not_converged", "
 
 # At a maximum, a Newton step is shorter than this many standard errors.
 NEWTON_STEP = 1e-6
-
-
-@dataclass(frozen=True)
-class Fit:
-    """A point estimate under one assumption on what people knew."""
-
-    assumption: str
-    status: Status
-    note: str = ""  # for the user, unless all is well
-    estimates: dict[str, tuple[float, float]] = field(default_factory=dict)  # with standard errors
-    log_likelihood: float = np.nan
-    theta: Floats | None = None  # a finite point at or near the maximum, to start searches from
-    method: Literal["likelihood", "least_squares"] = "likelihood"
-    covariance: Floats | None = None  # of `theta`
-
-    def record(self) -> dict[str, Any]:
-        """Plain data, with None for NaN."""
-        numbers = {key: getattr(self, key) for key in ("log_likelihood", "theta", "covariance")}
-        estimates = {name: _plain(pair) for name, pair in self.estimates.items()}
-        return vars(self) | {key: _plain(value) for key, value in numbers.items()} | {"estimates": estimates}
-
-    @classmethod
-    def from_record(cls, record: Mapping[str, Any]) -> "Fit":
-        fields: dict[str, Any] = {key: record[key] and np.array(record[key], float) for key in ("theta", "covariance")}
-        fields["estimates"] = {name: tuple(np.array(pair, float)) for name, pair in record["estimates"].items()}
-        return cls(**{**record, **fields, "log_likelihood": float(np.array(record["log_likelihood"], float))})
-
-
-def _plain(numbers: Any) -> Any:
-    values = np.array(numbers, float)
-    return np.where(np.isfinite(values), values, np.array(None)).tolist()
 
 
 @dataclass(frozen=True)
@@ -104,16 +72,6 @@ def polish(likelihood: Likelihood, point: Floats) -> Maximum:
             break
         point = point + step
     return Maximum(point, likelihood(point)[0], None)
-
-
-def design_covariance(covariance: Floats, cells: Cells, logs: Callable[[Floats], Floats], point: Floats) -> Floats:
-    """With weights or clusters, the sandwich around the variance of the units' scores. `logs` gives log P [cell, y]."""
-    if not len(cells.design):
-        return covariance
-    units = cells.units
-    scores = jacobian(lambda at: logs(at).ravel()[units.entries], point, 1e-6) * units.weights[:, None]
-    totals = np.add.reduceat(scores, units.starts[:-1])
-    return np.asarray(covariance @ (totals.T @ totals) @ covariance * units.size / (units.size - 1))
 
 
 def standard_errors(function: Callable[[Floats], Floats], point: Floats, covariance: Floats) -> Floats:

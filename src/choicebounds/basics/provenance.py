@@ -4,10 +4,12 @@ import ast
 import contextlib
 import functools
 import hashlib
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1]
+IMPORT = re.compile(rf"^ *from ({PACKAGE.name}\.[\w.]+) import ([\w, ]*)", re.MULTILINE)
 
 
 def file_digest(path: Path) -> str:
@@ -28,17 +30,19 @@ def _modules(source: Path) -> list[str]:
 
 @functools.cache
 def _imported_files(source: Path) -> frozenset[Path]:
-    names = [name for name in _modules(source) if name.startswith(PACKAGE.name + ".")]
-    stems = [PACKAGE.parent.joinpath(*name.split(".")) for name in names]
+    """The library is formatted alike throughout, so a pattern finds its imports, many times as fast as a parser."""
+    found = IMPORT.findall(source.read_text(encoding="utf-8"))
+    names = [name for module, own in found for name in (module, *(f"{module}.{part}" for part in own.split(", ")))]
+    stems = [PACKAGE.parent.joinpath(*name.split(".")) for name in names if name.islower()]
     return frozenset(
         path for stem in stems for path in (stem.with_suffix(".py"), stem / "__init__.py") if path.is_file()
     )
 
 
-def library_files(script: Path) -> set[Path]:
-    """The library modules that a script imports, directly or through others."""
+def library_files(module: Path) -> set[Path]:
+    """The library modules that a module imports, directly or through others."""
     found: set[Path] = set()
-    waiting = set(_imported_files(script))
+    waiting = set(_imported_files(module))
     while waiting:
         found.add(source := waiting.pop())
         waiting |= _imported_files(source) - found
@@ -70,7 +74,19 @@ def library_digest() -> str:
     return _joint_digest(PACKAGE.rglob("*.py"))
 
 
+_source_digest = functools.cache(file_digest)
+
+
 @functools.cache
-def code_digest(script: Path) -> str:
-    """Changes when the script or any library module that it uses does, and at no other time."""
-    return _joint_digest({script, *library_files(script)})[:16]
+def _template(module: Path) -> Path | None:
+    return path if (path := module.with_suffix(".html")).is_file() else None
+
+
+@functools.cache
+def code_digest(module: Path) -> str:
+    """Changes when the module or any of the library's that it uses does, and at no other time."""
+    sources = {module, *library_files(module)}
+    # A module's template has the module's name.
+    templates = [template for source in sources if (template := _template(source))]
+    digests = sorted(map(_source_digest, [*sources, *templates]))
+    return hashlib.sha256("".join(digests).encode()).hexdigest()

@@ -4,23 +4,19 @@ import contextlib
 import json
 import os
 import secrets
-import zipfile
-import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
-
-import numpy as np
-
-from choicebounds.basics.errors import InputError
 
 FORMAT_VERSION = 1
 PARTIAL = ".partial-"
 # Beside Snakemake's own records, which hold the settings behind each result.
 RECORDS = Path(".snakemake") / "choicebounds"
-# The data and model files of each study that is running.
+# The plan and the model files of each study that is running.
 COPIES = RECORDS / "copies"
 Location = str | os.PathLike[str]
+# The content of some files, by their path within a folder.
+Files = dict[str, bytes]
 
 
 @contextlib.contextmanager
@@ -44,25 +40,21 @@ def write_text(path: Location, text: str) -> None:
         partial.write_text(text, encoding="utf-8", newline="\n")
 
 
-def write_json(path: Location, content: Any) -> None:
-    write_text(path, json.dumps(content, indent=2, ensure_ascii=False, allow_nan=False) + "\n")
+def write_files(folder: Location, files: Mapping[str, bytes]) -> None:
+    for name, content in files.items():
+        with atomically(Path(folder, name)) as partial:
+            partial.write_bytes(content)
+
+
+def as_json(content: Any) -> str:
+    return json.dumps(content, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
 
 
 def read_json(path: Location) -> Any:
     return json.loads(Path(path).read_text(encoding="utf-8"))
 
 
-def write_arrays(path: Location, **arrays: Any) -> None:
-    with atomically(path) as partial:
-        np.savez_compressed(partial, format_version=FORMAT_VERSION, **arrays)
-
-
-def read_arrays(path: Location) -> dict[str, Any]:
-    try:
-        with Path(path).open("rb") as stream:
-            arrays = dict(np.load(stream))
-    except (OSError, EOFError, ValueError, zipfile.BadZipFile, zlib.error) as error:
-        raise InputError(f"{path} cannot be read ({error}). Delete it and run again.") from error
-    if arrays.pop("format_version", None) != FORMAT_VERSION:
-        raise InputError(f"{path} is in a format that this version cannot read. Upgrade choicebounds, or delete it.")
-    return arrays
+def workflow_root() -> Path:
+    """The folder of the Snakefile: inside an installed package, or the top of a checkout."""
+    package = Path(__file__).resolve().parents[1]
+    return package / "_workflow" if (package / "_workflow").is_dir() else package.parents[1]

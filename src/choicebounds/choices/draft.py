@@ -118,7 +118,7 @@ def draft_config(data: Path) -> tuple[str, bool]:
     printable = ["".join(filter(str.isprintable, column)) for column in table.frame.columns]
     advice = [
         "A draft, guessed from the file's columns. Read it, correct it, and then run: choicebounds check",
-        *["No attributes were found. Name them as in  price: price_{alternative}"] * (not study["attributes"]),
+        *([] if study["attributes"] else ["No attributes were found. Name them as in  price: price_{alternative}"]),
         "You may add 'constants: true', 'covariates: [age]', 'missing_codes: [-999]' or 'informed_share: [0, 0.5]'.",
         *textwrap.wrap(f"The file's columns: {', '.join(printable)}", 110),
     ]

@@ -13,6 +13,7 @@ import pandas as pd
 from choicebounds.basics.arrays import Bools, Floats, Ints
 from choicebounds.basics.errors import InputError
 from choicebounds.data.numbers import LARGEST, LARGEST_EXACT, Decimal, Key, Verdict, key_of
+from choicebounds.data.step_keys import Range
 from choicebounds.data.text import loosely, visible
 from choicebounds.data.units import without_units
 
@@ -155,9 +156,9 @@ class Column:
 
         return np.array([place(value) for value in range(len(self.values))], np.int64)[self.places]
 
-    def meets(self, condition: Sequence[str] | Mapping[str, float | None]) -> Bools:
+    def meets(self, condition: Sequence[str] | Range) -> Bools:
         """Which rows hold one of some values, or a number from `min` to `max`."""
-        if not isinstance(condition, Mapping):
+        if not isinstance(condition, Range):
             return self.positions(condition) >= 0
-        numbers, least, most = self.numbers(), condition["min"], condition["max"]
+        numbers, least, most = self.numbers(), condition.min, condition.max
         return (numbers >= (-math.inf if least is None else least)) & (numbers <= (math.inf if most is None else most))

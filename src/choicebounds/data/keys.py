@@ -1,10 +1,10 @@
-"""The keys that say how a data file is laid out."""
+"""The keys that say where a data file is, how it is laid out, and how its columns may change."""
 
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from choicebounds.choices.config.settings import Count, Number, Strict, as_list, as_separated
+from choicebounds.basics.keys import Count, Number, Strict, as_separated
 from choicebounds.data.step_keys import Step
 
 
@@ -62,13 +62,6 @@ class FileForm(Strict):
         return delimiter
 
 
-class Long(Strict):
-    person: Annotated[list[str], BeforeValidator(as_list, json_schema_input_type=list[str] | str)] = Field(
-        min_length=1, description="The column that tells choosers apart, or several that do so together."
-    )
-    alternative: str = Field(description="The column that names each row's alternative.")
-
-
 class StudyKeys(Strict):
     """What every study has: a model, and the rows of a file."""
 
@@ -86,6 +79,25 @@ class StudyKeys(Strict):
     )
 
     @property
-    def claims_block(self) -> dict[str, Any] | None:
-        """The settings of a second file, of insurance claims."""
-        return None
+    def data_files(self) -> list[str]:
+        return [self.data] if self.data else []
+
+    @property
+    def other_studies(self) -> list[str]:
+        """Those whose data it reads too."""
+        return []
+
+
+class Changes(Strict):
+    set: dict[str, Number] = Field({}, description="Columns and their new values.")
+    multiply: dict[str, Number] = Field({}, description="Columns and their factors.")
+    add: dict[str, Number] = Field({}, description="Columns and what is added to them, last.")
+
+    @property
+    def columns(self) -> list[str]:
+        return [*self.set, *self.multiply, *self.add]
+
+
+class Download(Strict):
+    url: str = Field(description="Where the file is published.")
+    sha256: str = Field(pattern="^[0-9a-fA-F]{64}$", description="Its checksum.")

@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 from choicebounds.basics.limits import check_size
-from choicebounds.data.table import Options, Table, numbered
+from choicebounds.data.keys import FileForm
+from choicebounds.data.table import Table, numbered
 from choicebounds.data.text import decode
 
 
@@ -75,16 +76,16 @@ def _table(read: Callable[..., Any], stated: str | None, declares: bool) -> Tabl
     return Table(numbered(frame.rename(columns=text)), labels, missing, text(about.file_label or ""))
 
 
-def read_stata(path: Path, options: Options) -> Table:
+def read_stata(path: Path, options: FileForm) -> Table:
     import pyreadstat
 
     # Since Stata 14, text is UTF-8. Before that, a file did not say.
     with path.open("rb") as stream:
         modern = re.search(rb"<release>(11[89]|1[2-9]\d)", stream.read(40)) is not None
-    return _table(functools.partial(pyreadstat.read_dta, path, user_missing=True), options.get("encoding"), modern)
+    return _table(functools.partial(pyreadstat.read_dta, path, user_missing=True), options.encoding, modern)
 
 
-def read_spss(path: Path, options: Options) -> Table:
+def read_spss(path: Path, options: FileForm) -> Table:
     import pyreadstat
 
-    return _table(functools.partial(pyreadstat.read_sav, path, user_missing=True), options.get("encoding"), True)
+    return _table(functools.partial(pyreadstat.read_sav, path, user_missing=True), options.encoding, True)

@@ -9,9 +9,8 @@ import numpy as np
 from choicebounds.data.column import Column
 from choicebounds.data.identifiers import groups
 from choicebounds.data.numbers import key_of
+from choicebounds.data.step_keys import Condition, Range, Step
 from choicebounds.data.table import Table
-
-Step = Mapping[str, Any]
 
 
 def _closest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str:
@@ -21,29 +20,32 @@ def _closest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str:
     return f" Did you mean '{by_folded[close[0]]}'?" if close else ""
 
 
-def conditions_of(step: Step) -> list[tuple[str, Any]]:
+def conditions_of(step: Step) -> list[tuple[str, Condition]]:
     """Each column that a step tests, with the condition."""
     rules = [
         (name, condition)
-        for sources in step["recode"].values()
+        for sources in step.recode.values()
         for name, own in sources.items()
         for condition in own.values()
     ]
-    return [*step["keep"].items(), *step["drop"].items(), *rules]
+    return [*step.keep.items(), *step.drop.items(), *rules]
 
 
 def absent_columns(table: Table, step: Step, steps: Sequence[Step]) -> list[str]:
     """A recipe that has a step for files with a column, and one for those without, expects it to be absent."""
     warnings = []
-    for key, outcome in (("if_column", "skipped"), ("unless_column", "not barred")):
-        if (name := step[key]) is None or name in table:
+    for key, name, outcome in (
+        ("if_column", step.if_column, "skipped"),
+        ("unless_column", step.unless_column, "not barred"),
+    ):
+        if name is None or name in table:
             continue
-        reads = any(each["if_column"] == name and name in dict(conditions_of(each)) for each in steps)
-        expected = reads and any(each["unless_column"] == name for each in steps)
+        reads = any(each.if_column == name and name in dict(conditions_of(each)) for each in steps)
+        expected = reads and any(each.unless_column == name for each in steps)
         if expected and (len(name) < 3 or not _closest(name, table.frame.columns, 0.8)):
             continue
         warnings.append(
-            f"Step '{step['name']}' was {outcome}, because the data has no column '{name}'."
+            f"Step '{step.name}' was {outcome}, because the data has no column '{name}'."
             f"{_closest(name, table.frame.columns)} Check '{key}' against the file."
         )
     return warnings
@@ -60,11 +62,11 @@ def _absent(where: str, column: Column, value: str, others: Iterable[str]) -> st
     )
 
 
-def absent_values(table: Table, where: str, conditions: Iterable[tuple[str, Any]]) -> list[str]:
+def absent_values(table: Table, where: str, conditions: Iterable[tuple[str, Condition]]) -> list[str]:
     """A filter on a value that no row holds is more often a misspelling than a wish."""
     warnings = []
     for name, condition in conditions:
-        if isinstance(condition, Mapping):
+        if isinstance(condition, Range):
             continue
         column = table.column(name)
         for value in condition:
@@ -79,18 +81,18 @@ def absent_values(table: Table, where: str, conditions: Iterable[tuple[str, Any]
     return warnings
 
 
-def absent_codes(table: Table, step: Step, sources: Mapping[str, Mapping[str, Any]]) -> list[str]:
+def absent_codes(table: Table, step: Step, sources: Mapping[str, Mapping[str, Condition]]) -> list[str]:
     """Of one recode. Rows that a misspelt value misses are dropped, or left to the next source, without an error."""
     warnings = []
-    for name in list(sources) if step["unlisted"] == "drop" else list(sources)[:-1]:
+    for name in list(sources) if step.unlisted == "drop" else list(sources)[:-1]:
         column, rules = table.column(name), sources[name].values()
         unlisted = _held(column, ~np.any([column.meets(rule) for rule in rules], axis=0) & ~column.missing)
-        for rule in (rule for rule in rules if not isinstance(rule, Mapping)):
+        for rule in (rule for rule in rules if not isinstance(rule, Range)):
             for value in rule:
                 key = key_of(value)
                 if column.meets([value]).any() or key in column.labels or value in column.labels.values():
                     continue
                 # A codebook has numbers that a sample lacks, so a number needs more signs of a slip than a word.
                 if isinstance(key, str) or (unlisted and (not column.meets(rule).any() or _closest(value, unlisted))):
-                    warnings.append(_absent(f"Step '{step['name']}'", column, value, unlisted))
+                    warnings.append(_absent(f"Step '{step.name}'", column, value, unlisted))
     return warnings

@@ -12,7 +12,8 @@ import pandas as pd
 from choicebounds.basics.errors import InputError
 from choicebounds.basics.limits import MOST_BYTES
 from choicebounds.data.formats import choose_table
-from choicebounds.data.table import Options, Table, side_by_side
+from choicebounds.data.keys import FileForm
+from choicebounds.data.table import Table, side_by_side
 from choicebounds.data.text import decode
 
 # Flags of a string whose encoding R knows.
@@ -123,7 +124,7 @@ def _known(encoding: str | None) -> str | None:
         return None
 
 
-def read_r(path: Path, options: Options) -> Table:
+def read_r(path: Path, options: FileForm) -> Table:
     import rdata
 
     if path.stat().st_size > MOST_BYTES / 4:
@@ -137,6 +138,6 @@ def read_r(path: Path, options: Options) -> Table:
                 f"It is damaged, or holds a rare kind of R object, such as raw bytes ({error}). In R, save just the "
                 "columns that you use."
             ) from error
-    converter = _Converter(options.get("encoding") or _known(content.extra.encoding))
+    converter = _Converter(options.encoding or _known(content.extra.encoding))
     frames = converter.frames(content.object, path.stem)
-    return converter.table(frames[choose_table(list(frames), options.get("table"), "data frame")])
+    return converter.table(frames[choose_table(list(frames), options.table, "data frame")])

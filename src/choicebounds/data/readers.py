@@ -12,11 +12,12 @@ import pandas as pd
 from choicebounds.basics.errors import InputError
 from choicebounds.basics.limits import check_size
 from choicebounds.data.formats import decompress, format_of, unzip
+from choicebounds.data.keys import FileForm
 from choicebounds.data.labelled_files import read_spss, read_stata
 from choicebounds.data.locate import PACKAGED, READABLE, kind_of
 from choicebounds.data.r_files import read_r
 from choicebounds.data.sheets import read_excel
-from choicebounds.data.table import Options, Table, numbered, side_by_side
+from choicebounds.data.table import Table, numbered, side_by_side
 from choicebounds.data.text import visible
 from choicebounds.data.text_files import read_text
 
@@ -24,7 +25,7 @@ from choicebounds.data.text_files import read_text
 MOST_LAYERS = 2
 
 
-def _read_parquet(path: Path, _: Options) -> Table:
+def _read_parquet(path: Path, _: FileForm) -> Table:
     import pyarrow
     from pyarrow import parquet
 
@@ -74,11 +75,11 @@ def _kind_by_name(path: Path) -> str:
     raise InputError(f"It is no {path.suffix} file. If it holds text, give it the ending .csv. Else fetch it again.")
 
 
-def _read(path: Path, options: Options, layers: int = 0) -> Table:
+def _read(path: Path, options: FileForm, layers: int = 0) -> Table:
     """The content decides the format, whatever the ending says."""
     kind = format_of(path) or _kind_by_name(path)
     if kind in READERS:
-        if options.get("columns") and kind not in ("text", "excel"):
+        if options.columns and kind not in ("text", "excel"):
             raise InputError("It names its own columns. Remove 'file.columns'.")
         return READERS[kind](path, options)
     if layers == MOST_LAYERS:
@@ -86,8 +87,8 @@ def _read(path: Path, options: Options, layers: int = 0) -> Table:
     with tempfile.TemporaryDirectory() as folder:
         if kind == "compressed":
             return _read(decompress(path, Path(folder)), options, layers + 1)
-        inner, wanted = unzip(path, Path(folder), options.get("table"))
-        table = _read(inner, {**options, "table": wanted}, layers + 1)
+        inner, wanted = unzip(path, Path(folder), options.table)
+        table = _read(inner, options.model_copy(update={"table": wanted}), layers + 1)
     return replace(table, reading=", ".join(filter(None, [f"the archive's file {inner.name}", table.reading])))
 
 
@@ -95,21 +96,37 @@ def _by_visible_name(by_column: Mapping[str, Any]) -> dict[str, Any]:
     return {visible(str(name)): value for name, value in by_column.items()}
 
 
-def read_table(source: str, options: Options | None = None) -> Table:
-    """`options` is the config's block `file`."""
+def _as_stated(table: Table, options: FileForm) -> Table:
+    return replace(
+        table,
+        frame=table.frame.rename(columns=lambda name: visible(str(name))),
+        labels=_by_visible_name(table.labels),
+        missing_ranges=_by_visible_name(table.missing_ranges),
+        decimal=table.decimal._replace(stated=options.decimal),
+    )
+
+
+def read_table(source: str, options: FileForm | None = None) -> Table:
     if source.startswith(PACKAGED):
         return _read_packaged(source.removeprefix(PACKAGED))
-    path, options = Path(source), options or {}
+    path, options = Path(source), options or FileForm()
     try:
         table = _read(path, options)
     except InputError as error:
         raise InputError(f"{path} cannot be read. {error}") from error
     except Exception as error:  # The libraries raise many kinds on a damaged file.
         raise InputError(f"{path} cannot be read: {error}. Fetch it again, or save it as UTF-8 CSV.") from error
-    return replace(
-        table,
-        frame=table.frame.rename(columns=lambda name: visible(str(name))),
-        labels=_by_visible_name(table.labels),
-        missing_ranges=_by_visible_name(table.missing_ranges),
-        decimal=table.decimal._replace(stated=options.get("decimal")),
-    )
+    return _as_stated(table, options)
+
+
+def table_of(frame: pd.DataFrame, options: FileForm) -> Table:
+    """A user's DataFrame. A named index counts among its columns."""
+    named = [name for name in frame.index.names if name is not None and name not in frame.columns]
+    frame = frame.reset_index(named) if named else frame
+    columns, unusable = [], {}
+    for name, column in frame.items():
+        if column.dtype == object and not all(map(pd.api.types.is_scalar, column)):
+            unusable[str(name)] = "lists or records"
+        else:
+            columns.append((str(name), column.array))
+    return _as_stated(Table(side_by_side(columns), unusable=unusable), options)

@@ -13,8 +13,9 @@ from choicebounds.basics.limits import check_size
 from choicebounds.data.footers import is_note, possible_total, total_lines
 from choicebounds.data.formats import choose_table
 from choicebounds.data.headers import FIRST_ROWS, Profile, Row, extra_headers, filled, header_place, texts_of
+from choicebounds.data.keys import FileForm
 from choicebounds.data.numbers import Decimal
-from choicebounds.data.table import Options, Table
+from choicebounds.data.table import Table
 from choicebounds.data.units import without_units
 
 # Rows that are packed at a time, and rows at the end that may be notes.
@@ -109,12 +110,12 @@ def _frame(rows: Iterator[Row], names: list[str], dtype: str) -> pd.DataFrame:
     return pd.concat(parts).set_axis(names, axis=1) if parts else pd.DataFrame(columns=names)
 
 
-def tabulate(rows: Iterator[Row], options: Options, form: Form) -> Table:
+def tabulate(rows: Iterator[Row], options: FileForm, form: Form) -> Table:
     if not (first := list(itertools.islice(rows, FIRST_ROWS))):
         raise InputError("It is empty. Save it again, with a header and the rows.")
-    if options.get("columns"):
-        first.insert(0, (0, options["columns"]))
-    place = 0 if options.get("columns") else header_place(first, options.get("header_line"))
+    if options.columns:
+        first.insert(0, (0, options.columns))
+    place = 0 if options.columns else header_place(first, options.header_line)
     header, body = first[place], first[place + 1 :]
     names = [str(name).removesuffix(".0") for name in header[1]]
     has_row_names, warnings = _row_names(header, body, form)
@@ -133,19 +134,19 @@ def tabulate(rows: Iterator[Row], options: Options, form: Form) -> Table:
     lines = set(frame.index[:FIRST_ROWS])
     body = [row for row in body if row[0] in lines]
     texts = {field.strip() for _, fields in body for field in fields if isinstance(field, str)}
-    decimal = Decimal.of_file(list(map(str, without_units(list(texts)).values)), form.delimiter, options.get("decimal"))
+    decimal = Decimal.of_file(list(map(str, without_units(list(texts)).values)), form.delimiter, options.decimal)
     if totals := total_lines(frame, body, decimal):
         frame, skipped["totals"] = frame.drop(index=totals), totals
     warnings += possible_total(frame, body)
     return Table(frame, decimal=decimal, reading=_reading(form, decimal, header[0], skipped), warnings=warnings)
 
 
-def read_excel(path: Path, options: Options) -> Table:
+def read_excel(path: Path, options: FileForm) -> Table:
     from python_calamine import CalamineWorkbook
 
     # Given a path, the library would trust its ending.
     with path.open("rb") as stream, CalamineWorkbook.from_filelike(stream) as book:
-        wanted = options.get("table")
+        wanted = options.table
         names = [name for name in book.sheet_names if wanted or book.get_sheet_by_name(name).height]
         sheet = book.get_sheet_by_name(name := choose_table(names, wanted, "sheet"))
         check_size(sheet.height, sheet.width)

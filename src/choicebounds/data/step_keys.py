@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
-from choicebounds.choices.config.settings import Number, Strict, as_list
+from choicebounds.basics.keys import Number, Strict, as_list
 
 
 class Range(Strict):

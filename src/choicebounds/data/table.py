@@ -14,9 +14,6 @@ from choicebounds.data.column import Column
 from choicebounds.data.numbers import Decimal, Key, Verdict
 from choicebounds.data.text import folded, loosely, visible
 
-# The config's block `file`.
-Options = Mapping[str, Any]
-
 
 def numbered(frame: pd.DataFrame) -> pd.DataFrame:
     """For a file that has rows, and no lines."""

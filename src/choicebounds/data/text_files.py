@@ -12,8 +12,9 @@ from typing import Any
 from choicebounds.basics.errors import InputError
 from choicebounds.basics.limits import MOST_BYTES, check_size
 from choicebounds.data.headers import FIRST_ROWS, Row
+from choicebounds.data.keys import FileForm
 from choicebounds.data.sheets import Form, tabulate
-from choicebounds.data.table import Options, Table
+from choicebounds.data.table import Table
 from choicebounds.data.text import decode_file
 
 DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
@@ -56,16 +57,16 @@ def _other_dialects(text: str, header: str, delimiter: str) -> Iterator[dict[str
         yield {"quoting": csv.QUOTE_NONE}
 
 
-def read_text(path: Path, options: Options) -> Table:
+def read_text(path: Path, options: FileForm) -> Table:
     if path.stat().st_size > MOST_BYTES:
         raise InputError(f"It holds over {MOST_BYTES / 1e9:g} GB of text. Save only the columns that you use.")
-    text, encoding = decode_file(path.read_bytes(), options.get("encoding"))
+    text, encoding = decode_file(path.read_bytes(), options.encoding)
     first = [line for line in re.split(r"\r\n?|\n", text[:2_000_000])[:FIRST_ROWS] if line.strip()]
     if first and "\0" in first[0]:
         raise InputError("It is not plain text. Save it as UTF-8 CSV, or set 'file.encoding'.")
     # An open answer may be longer than the module's own limit.
     csv.field_size_limit(max(csv.field_size_limit(), len(text)))
-    delimiter = options.get("delimiter") or _delimiter(first)
+    delimiter = options.delimiter or _delimiter(first)
     lines = text.count("\n") or text.count("\r")
     check_size(lines - 1, 1 + text.count(delimiter) // max(lines, 1))
     reading = f"{encoding} text, with {DELIMITERS.get(delimiter, repr(delimiter))} between fields"

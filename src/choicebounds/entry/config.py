@@ -1,14 +1,12 @@
 """The keys of a study of entry with costly information."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from choicebounds.basics.keys import Count, Number, Sampling, Strict, match_names, without_nulls
 from choicebounds.basics.limits import WIDEST_PRIOR
-from choicebounds.choices.config.counterfactuals import Changes
-from choicebounds.choices.config.settings import Count, Number, Sampling, Strict
-from choicebounds.choices.config.study import match_names, without_nulls
-from choicebounds.data.keys import StudyKeys
+from choicebounds.data.keys import Changes, StudyKeys
 from choicebounds.entry.counterfactuals import BASELINE
 from choicebounds.entry.estimation.first_stage import BasisKind
 from choicebounds.entry.model.payoffs import Payoffs
@@ -33,6 +31,11 @@ class PriorKeys(Strict):
         if (self.uniform and self.uniform[0] >= self.uniform[1]) or (self.values and len(set(self.values)) < 2):
             raise ValueError("The prior leaves nothing to learn. Give different values, with the lower end first.")
         return self
+
+    def prior(self) -> Prior:
+        if self.values:
+            return Prior("finite", tuple(self.values), tuple(self.weights or [1.0] * len(self.values)))
+        return Prior("uniform", self.uniform) if self.uniform else Prior("normal", (self.normal or 1.0,))
 
 
 class FirstStageKeys(Strict):
@@ -81,12 +84,12 @@ class EntryStudy(Sampling, StudyKeys):
                 "The effect of competition is identified only by a covariate that moves one firm's payoff and not "
                 f"the other's. Add one to 'covariates', as in presence_{PATTERN}."
             )
-        if len(set(names := Payoffs(**self.game()["payoffs"]).parameters)) < len(names):
+        if len(set(names := self.payoffs.parameters)) < len(names):
             raise ValueError("Two parameters would share a name. Call no covariate 'constant' or 'competition'.")
         if BASELINE in self.counterfactuals:
             raise ValueError(f"The scenario name '{BASELINE}' is taken. Choose another.")
         match_names(self.units, list(self.covariates), "covariate", "'units'", False)
-        prior = Prior.of(self.prior.model_dump())
+        prior = self.prior.prior()
         for cost in (self.information_cost, *(each.information_cost for each in self.counterfactuals.values())):
             allowed = prior.spread / WIDEST_PRIOR, prior.spread * WIDEST_PRIOR
             if cost is not None and not allowed[0] <= cost <= allowed[1] and (cost or prior.kind == "finite"):
@@ -96,19 +99,16 @@ class EntryStudy(Sampling, StudyKeys):
                 )
         return self
 
-    def layout(self) -> dict[str, Any]:
-        """How `data.markets` finds entry and covariates."""
-        entry, *covariates = (
-            [column.replace(PATTERN, firm) for firm in self.firms] for column in (self.entry, *self.covariates.values())
-        )
-        return {
-            "entry": entry,
-            "covariates": covariates,
-            "units": [self.units.get(name, 1.0) for name in self.covariates],
-        }
+    def columns(self, pattern: str) -> list[str]:
+        """Each firm's."""
+        return [pattern.replace(PATTERN, firm) for firm in self.firms]
 
-    def game(self) -> dict[str, Any]:
-        """What `Estimator.of` reads."""
-        payoffs = self.model_dump(include={"firms", "degree", "competition_degree", "symmetric"})
-        own = {"payoffs": payoffs | {"covariates": list(self.covariates)}, "constrained": self.estimator != "two_step"}
-        return own | self.model_dump(include={"prior", "information_cost", "first_stage"})
+    @property
+    def payoffs(self) -> Payoffs:
+        return Payoffs(
+            self.firms,
+            list(self.covariates),
+            degree=self.degree,
+            competition_degree=self.competition_degree,
+            symmetric=self.symmetric,
+        )

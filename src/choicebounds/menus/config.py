@@ -1,30 +1,17 @@
 """The keys of a study of choices from varying menus."""
 
 from collections.abc import Sequence
-from typing import Annotated, Any, Literal
+from typing import Any
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
+from choicebounds.basics.arrays import Ints
+from choicebounds.basics.keys import Alternatives, Sampling, match_names
 from choicebounds.basics.limits import MOST_MENU_ALTERNATIVES
-from choicebounds.choices.config.settings import Count, Number, Sampling, Strict, as_list
-from choicebounds.choices.config.study import Alternatives, match_names
 from choicebounds.data.keys import StudyKeys
-from choicebounds.menus.data import PATTERN
-
-Menu = Annotated[list[str], BeforeValidator(as_list)]
-
-
-class MenuSimulation(Strict):
-    example: Literal[
-        "logit_attention", "item_attention", "elimination_by_aspects", "satisficing", "rational_inattention"
-    ] = Field(description="The paper's Examples 2 to 6.")
-    values: dict[str, Annotated[Number, Field(ge=-30, le=30)]] = Field(
-        {}, description="Mean utilities, or the logarithms of Example 6's prior. 0 unless given."
-    )
-    threshold: Number = Field(0.0, ge=-30, le=30, description="The utility that draws attention, or that suffices.")
-    net_payoff: Number = Field(2.0, gt=0, description="Example 6's δ.")
-    menus: list[Menu] | None = Field(None, min_length=1, description="Those that are observed. By default, all.")
-    sample_size: Count | None = Field(None, description="Choices from each menu. Without it, probabilities are exact.")
+from choicebounds.menus.data import PATTERN, Layout
+from choicebounds.menus.keys import Menu, MenuSimulation
+from choicebounds.menus.model.orders import allowed_orders
 
 
 class MenuStudy(Sampling, StudyKeys):
@@ -75,7 +62,10 @@ class MenuStudy(Sampling, StudyKeys):
                 f"There are {len(names):,} alternatives, and the limit is {MOST_MENU_ALTERNATIVES}. Keep the menus of "
                 "some of them in 'steps'."
             )
-        lists: dict[str, Any] = {"default": [[self.default]] * bool(self.default), "menus": (self.menus or {}).values()}
+        lists: dict[str, Any] = {
+            "default": [[self.default]] if self.default else [],
+            "menus": (self.menus or {}).values(),
+        }
         lists |= {"orders": self.orders, "known": self.known, "predict": self.predict}
         lists |= {"simulation.values": [simulation.values], "simulation.menus": simulation.menus} if simulation else {}
         for key, groups in lists.items():
@@ -92,18 +82,19 @@ class MenuStudy(Sampling, StudyKeys):
     def places(self, group: Sequence[str]) -> list[int]:
         return [list(self.alternatives).index(name) for name in group]
 
-    def layout(self) -> dict[str, Any]:
-        """How `data.menus` finds the choices."""
-        return self.model_dump(include={"menu", "choice", "cluster"}) | {
-            "names": list(self.alternatives),
-            "values": [value.strip() for value in self.alternatives.values()],
-            "default": self.places([self.default] if self.default else []),
-            "menus": {code: self.places(menu) for code, menu in (self.menus or {}).items()},
-            "count": self.count or self.probability,
-            "exact": self.exact,
-        }
+    def layout(self) -> Layout:
+        return Layout(
+            list(self.alternatives),
+            [value.strip() for value in self.alternatives.values()],
+            self.menu or "",
+            self.choice,
+            self.count or self.probability,
+            self.exact,
+            self.cluster,
+            self.places([self.default] if self.default else []),
+            {code: self.places(menu) for code, menu in (self.menus or {}).items()},
+        )
 
-    def restrictions(self) -> dict[str, Any]:
-        """The arguments of `allowed_orders`."""
+    def allowed_orders(self) -> Ints:
         listed, known = list(map(self.places, self.orders or ())) or None, list(map(self.places, self.known))
-        return {"size": len(self.alternatives), "listed": listed, "known": known}
+        return allowed_orders(len(self.alternatives), listed, known)

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,23 +12,40 @@ from choicebounds.basics.arrays import Bools, Floats, Ints
 from choicebounds.basics.errors import InputError, suggest
 from choicebounds.basics.limits import MOST_MENU_ENTRIES, MOST_VALUES
 from choicebounds.basics.randomness import keyed_generator
-from choicebounds.choices.data.origin import prepared_rows
-from choicebounds.choices.data.sample import choices_in, clusters_in, rows_line
+from choicebounds.basics.words import counted
+from choicebounds.data.categories import choices_in, clusters_in
 from choicebounds.data.dropped import dropped_warning
 from choicebounds.data.identifiers import identifier_warnings
-from choicebounds.data.steps import Prepared
+from choicebounds.data.keys import StudyKeys
+from choicebounds.data.steps import Account, Prepared, prepare
 from choicebounds.data.table import Table
+from choicebounds.menus.keys import MenuSimulation
 from choicebounds.menus.model.examples import drawn_choices, exact_choices, example_shares
 from choicebounds.menus.model.menus import MenuChoices, members, menu_name, menu_of
 
 PATTERN = "{alternative}"
 MARKS, BRACKETS = re.compile(r"[,;|+/]"), "{}[]()"
-Layout = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where a study finds its menus and choices in a table. Alternatives are known by their place."""
+
+    names: Sequence[str]
+    values: Sequence[str]
+    menu: str = ""
+    choice: str | None = None
+    count: str | None = None  # or the column of probabilities, if they are `exact`
+    exact: bool = False
+    cluster: str | None = None
+    default: Sequence[int] = ()
+    menus: Mapping[str, Sequence[int]] = field(default_factory=dict)  # by code
 
 
 class MenuSample(NamedTuple):
     data: MenuChoices
-    report: dict[str, Any]
+    words: str
+    account: Account | None = None
     reading: str = ""
     warnings: Sequence[str] = ()
 
@@ -46,8 +63,8 @@ def _listed(text: str, values: Sequence[str]) -> list[str]:
 
 
 def _menus_in_column(table: Table, layout: Layout) -> Ints:
-    column = table.column(layout["menu"])
-    if codes := layout["menus"]:
+    column = table.column(layout.menu)
+    if codes := layout.menus:
         places = column.positions(list(codes))
         if (stray := (places < 0) & ~column.missing).any():
             raise InputError(
@@ -56,12 +73,12 @@ def _menus_in_column(table: Table, layout: Layout) -> Ints:
         return np.array([*map(menu_of, codes.values()), -1])[places]
     found = np.full(len(column.values), -1)
     for value in np.unique(column.places[~column.missing]):
-        places = _places(items := _listed(column.text(value), layout["values"]), layout["values"])
+        places = _places(items := _listed(column.text(value), layout.values), layout.values)
         if (places < 0).any():
             item = items[places.argmin()]
             raise InputError(
                 f"Column '{column.name}' holds the menu {column.first(column.places == value)}, and '{item}' is no "
-                f"alternative. {suggest(item, layout['values'])} List a menu as a,b,c, or explain its code in 'menus'."
+                f"alternative. {suggest(item, layout.values)} List a menu as a,b,c, or explain its code in 'menus'."
             )
         found[value] = menu_of(places.tolist())
     return found[column.places]
@@ -70,7 +87,7 @@ def _menus_in_column(table: Table, layout: Layout) -> Ints:
 def _columns(table: Table, pattern: str, layout: Layout, optional: Sequence[int] = ()) -> dict[int, str]:
     """Each alternative's, by its name or else by its value."""
     found = {}
-    for place, spellings in enumerate(zip(layout["names"], layout["values"], strict=True)):
+    for place, spellings in enumerate(zip(layout.names, layout.values, strict=True)):
         names = [pattern.replace(PATTERN, spelling) for spelling in spellings]
         if (name := next((name for name in names if name in table), None)) or place not in optional:
             found[place] = name or names[0]
@@ -79,7 +96,7 @@ def _columns(table: Table, pattern: str, layout: Layout, optional: Sequence[int]
 
 def _menus_in_flags(table: Table, layout: Layout) -> Ints:
     menus = np.zeros(len(table))
-    for place, name in _columns(table, layout["menu"], layout, layout["default"]).items():
+    for place, name in _columns(table, layout.menu, layout, layout.default).items():
         menus += (1 << place) * table.column(name).flags("where it was offered")
     return np.where(np.isnan(menus), -1, menus).astype(np.int64)
 
@@ -107,14 +124,14 @@ def _amounts(table: Table, name: str, exact: bool, needed: Bools) -> Floats:
 
 def _row_counts(table: Table, layout: Layout, offered: Bools) -> tuple[Floats, dict[str, Bools]]:
     """[row, a] how many chose each alternative, and the rows that miss a value."""
-    counts, name = np.zeros(offered.shape), layout["count"]
-    if layout["choice"] is None:
+    counts, name = np.zeros(offered.shape), layout.count or ""
+    if layout.choice is None:
         columns = _columns(table, name, layout).items()
-        return np.column_stack([_amounts(table, own, layout["exact"], offered[:, a]) for a, own in columns]), {}
-    choices = choices_in(table, layout["choice"], layout["values"])
+        return np.column_stack([_amounts(table, own, layout.exact, offered[:, a]) for a, own in columns]), {}
+    choices = choices_in(table, layout.choice, layout.values)
     needed = offered[np.arange(len(table)), choices] & (choices >= 0)
-    counts[np.arange(len(table)), choices] = _amounts(table, name, layout["exact"], needed) if name else 1
-    return counts, {layout["choice"]: choices < 0}
+    counts[np.arange(len(table)), choices] = _amounts(table, name, layout.exact, needed) if name else 1
+    return counts, {layout.choice: choices < 0}
 
 
 def _tabulated(menus: Ints, counts: Floats, layout: Layout) -> MenuChoices:
@@ -123,18 +140,18 @@ def _tabulated(menus: Ints, counts: Floats, layout: Layout) -> MenuChoices:
     observed = {
         int(menu): row[members(menu)]
         for menu, row in zip(sums.index, sums.to_numpy(), strict=True)
-        if int(menu).bit_count() > 1 and (row.any() or layout["exact"])
+        if int(menu).bit_count() > 1 and (row.any() or layout.exact)
     }
     if not observed:
-        raise InputError(f"No choice is from a menu of two or more alternatives. Check the column '{layout['menu']}'.")
-    for menu, row in observed.items() if layout["exact"] else ():
+        raise InputError(f"No choice is from a menu of two or more alternatives. Check the column '{layout.menu}'.")
+    for menu, row in observed.items() if layout.exact else ():
         if abs(row.sum() - 1) > 1e-3:
             raise InputError(
-                f"The probabilities of the menu {menu_name(menu, layout['names'])} sum to {row.sum():g}. Make that 1, "
+                f"The probabilities of the menu {menu_name(menu, layout.names)} sum to {row.sum():g}. Make that 1, "
                 "or put 'count' in the place of 'probability'."
             )
         row /= row.sum()
-    return MenuChoices.of(len(layout["names"]), observed)
+    return MenuChoices.of(len(layout.names), observed)
 
 
 def _refuse_large(entries: int) -> None:
@@ -155,14 +172,14 @@ def _with_clusters(data: MenuChoices, menus: Ints, counts: Floats, clusters: Int
 
 
 def build_menus(prepared: Prepared, layout: Layout) -> MenuSample:
-    table, names, cluster = prepared.table, layout["names"], layout["cluster"]
-    menus = (_menus_in_flags if PATTERN in layout["menu"] else _menus_in_column)(table, layout)
-    menus = np.where(menus < 0, -1, menus | menu_of(layout["default"]))
+    table, names, cluster = prepared.table, layout.names, layout.cluster
+    menus = (_menus_in_flags if PATTERN in layout.menu else _menus_in_column)(table, layout)
+    menus = np.where(menus < 0, -1, menus | menu_of(layout.default))
     offered = np.maximum(menus, 0)[:, None] >> np.arange(len(names)) & 1 == 1
     counts, absent = _row_counts(table, layout, offered)
     absent |= {cluster: table.column(cluster).missing} if cluster else {}
-    absent = {layout["menu"]: menus < 0} | absent
-    kept, report = prepared.complete_rows(absent)
+    absent = {layout.menu: menus < 0} | absent
+    kept, account = prepared.complete_rows(absent)
     if (stray := (counts > 0) & ~offered & kept[:, None]).any():
         row, place = np.argwhere(stray)[0]
         raise InputError(
@@ -174,36 +191,42 @@ def build_menus(prepared: Prepared, layout: Layout) -> MenuSample:
     _refuse_large(len(data.menus))
     if cluster:
         data = _with_clusters(data, menus[kept], counts[kept], clusters_in(table, cluster, kept))
-    alone = int(counts[kept & (offered.sum(axis=1) == 1)].sum()) * (not layout["exact"])
-    notes = [f"{alone:,} choices are from menus of one alternative. They say nothing, and are left out."] * bool(alone)
-    if layout["exact"]:
+    alone = 0 if layout.exact else int(counts[kept & (offered.sum(axis=1) == 1)].sum())
+    notes = (
+        [f"{alone:,} choices are from menus of one alternative. They say nothing, and are left out."] if alone else []
+    )
+    if layout.exact:
         notes += dropped_warning(absent, "rows")
     else:
         notes += dropped_warning(absent, "choices", sizes=counts.sum(axis=1))
     notes += identifier_warnings(table.column(cluster)) if cluster else []
-    size = "exact probabilities for" if layout["exact"] else f"{data.total:,.0f} choices from"
-    groups = f", in {len(data.by_cluster):,} clusters" * bool(cluster)
-    report["text"] = f"{size} {len(data.slices)} menu{'s' * (len(data.slices) > 1)}{groups}. {rows_line(report)}"
-    return MenuSample(data, report, table.reading, [*prepared.warnings, *notes])
+    size = "exact probabilities for" if layout.exact else f"{data.total:,.0f} choices from"
+    groups = f", in {len(data.by_cluster):,} clusters" if cluster else ""
+    return MenuSample(
+        data,
+        f"{size} {counted(len(data.slices), 'menu')}{groups}. {account}",
+        account,
+        table.reading,
+        [*prepared.warnings, *notes],
+    )
 
 
-def _simulate(block: Mapping[str, Any], layout: Layout, seed: int) -> MenuSample:
-    names, generator = layout["names"], keyed_generator(seed, "menu simulation")
-    listed = [menu_of(list(map(names.index, menu))) for menu in block["menus"] or ()] or range(1 << len(names))
-    menus = [menu for menu in {menu | menu_of(layout["default"]) for menu in listed} if menu.bit_count() > 1]
+def simulate_menus(keys: MenuSimulation, layout: Layout, seed: int) -> MenuSample:
+    names, generator = layout.names, keyed_generator(seed, "menu simulation")
+    listed = [menu_of(list(map(names.index, menu))) for menu in keys.menus or ()] or range(1 << len(names))
+    menus = [menu for menu in {menu | menu_of(layout.default) for menu in listed} if menu.bit_count() > 1]
     if not menus:
         raise InputError("'simulation.menus' has no menu of two or more alternatives. Add one.")
     _refuse_large(sum(menu.bit_count() for menu in menus))
-    values = [block["values"].get(name, 0.0) for name in names]
-    data = exact_choices(
-        example_shares(block["example"], values, block["threshold"], block["net_payoff"], generator), menus
-    )
-    data = drawn_choices(data, block["sample_size"], generator) if block["sample_size"] else data
-    size = f"{data.total:,.0f} choices from" if block["sample_size"] else "exact probabilities for"
-    return MenuSample(data, {"text": f"simulated, with {size} {len(menus)} menu{'s' * (len(menus) > 1)}."})
+    values = [keys.values.get(name, 0.0) for name in names]
+    data = exact_choices(example_shares(keys.example, values, keys.threshold, keys.net_payoff, generator), menus)
+    data = drawn_choices(data, keys.sample_size, generator) if keys.sample_size else data
+    size = f"{data.total:,.0f} choices from" if keys.sample_size else "exact probabilities for"
+    return MenuSample(data, f"simulated, with {size} {counted(len(menus), 'menu')}.")
 
 
-def load_menus(origin: Mapping[str, Any]) -> MenuSample:
-    if origin["simulation"]:
-        return _simulate(origin["simulation"], origin["layout"], origin["seed"])
-    return build_menus(prepared_rows(origin), origin["layout"])
+def menu_rows(table: Table, keys: StudyKeys, layout: Layout) -> Prepared:
+    """After the study's steps. A probability in percent has one meaning, so only counts are amounts."""
+    counts = [layout.count] if layout.count and not layout.exact else []
+    amounts = [count.replace(PATTERN, spelling) for count in counts for spelling in (*layout.names, *layout.values)]
+    return prepare(table, keys.missing_codes, keys.steps, amounts)

@@ -22,7 +22,6 @@ ORDERS, MENUS = allowed_orders(4), every_menu(4)[5:]
 LEVEL, SIZES, STEPS = 0.95, (100, 1000), (0.0, 0.1, 0.2)
 PATHS = ("proposition_1", "all_menus")
 DESIGNS = (*PATHS, "four_orders", *EXAMPLES)
-SAMPLES_IN_A_JOB = 100
 
 
 class Case(NamedTuple):

@@ -1,14 +1,15 @@
 """Tables 3 to 8 of Gualdani and Sinha beside our results from the British Election Study."""
 
-from pathlib import Path
+from dataclasses import replace
 
 import pandas as pd
 
-from choicebounds.basics.errors import InputError
 from choicebounds.choices.report.counterfactuals import interval_text
-from choicebounds.choices.report.results import LABEL_COLUMN, of_share, read_csv
+from choicebounds.choices.report.results import of_share
 from choicebounds.choices.report.tables import projection_text
-from choicebounds.replication.simulations import COLUMNS
+from choicebounds.planning.family import Finished
+from choicebounds.report.parts import Part, Report
+from choicebounds.report.tables import REPLICATION_COLUMNS
 
 SCENARIOS = {"labour_social_care": 6, "full_information": 7}
 TESTS = {"paper": "ours_paper", "likelihood_ratio": "ours_default"}
@@ -23,8 +24,7 @@ NOTES = [
 Found = dict[tuple[int, str, str, str], str]
 
 
-def _descriptives(folder: Path) -> Found:
-    positions, people = (pd.read_csv(folder / "tables" / f"{name}.csv", dtype=str) for name in ("positions", "people"))
+def _descriptives(positions: pd.DataFrame, people: pd.DataFrame) -> Found:
     found = {
         (3, str(quantity), row["attribute"], "ours_default"): text
         for row in positions.to_dict("records")
@@ -57,17 +57,27 @@ def _counterfactuals(rows: pd.DataFrame) -> Found:
     return found
 
 
-def election_table(printed: pd.DataFrame, folder: Path) -> pd.DataFrame:
-    """`folder` holds the results of `uk2017`."""
-    estimates, projections = read_csv(folder / "estimates.csv"), of_share(read_csv(folder / "projections.csv"), 0)
-    if LABEL_COLUMN in projections:
-        raise InputError(f"The results in {folder} are synthetic, and are not compared with printed ones.")
-    found = _descriptives(folder) | _inference(estimates, projections)
-    found |= _counterfactuals(of_share(read_csv(folder / "counterfactuals.csv"), 0))
+def election_table(printed: pd.DataFrame, results: Finished) -> pd.DataFrame:
+    """From those of `uk2017`."""
+    found = _descriptives(results["tables/positions"], results["tables/people"])
+    found |= _inference(results["estimates"], of_share(results["projections"], 0))
+    found |= _counterfactuals(of_share(results["counterfactuals"], 0))
     rows = []
     for row in printed.to_dict("records"):
         key, point = (row["table"], row["quantity"], row["parameter"]), row["lower"] == row["upper"]
         text = f"{row['lower']:g}" if point else f"[{row['lower']:g}, {row['upper']:g}]"
         ours = found.get((*key, "ours_paper"), "" if point else "none"), found.get((*key, "ours_default"), "none")
         rows.append((str(key[0]), "UK2017", *key[1:], text, *ours))
-    return pd.DataFrame(rows, columns=COLUMNS)
+    return pd.DataFrame(rows, columns=REPLICATION_COLUMNS)
+
+
+def beside_printed(report: Report, printed: pd.DataFrame) -> Report:
+    """Add the table to a study of the real survey. Synthetic results are not compared with printed ones."""
+    results = {
+        **report.results,
+        **{f"tables/{part.name}": part.table for part in report.parts if part.table is not None},
+    }
+    if report.heading.label or not {"tables/positions", "counterfactuals"} <= results.keys():
+        return report
+    part = Part("replication", "Beside the printed tables", election_table(printed, results), NOTES, printed=False)
+    return replace(report, parts=[*report.parts, part])

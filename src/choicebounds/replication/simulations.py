@@ -5,13 +5,17 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from choicebounds.basics.storage import Location
-from choicebounds.choices.report.results import of_share, read_csv
-from choicebounds.choices.report.tables import AT_EDGE, UNION
+from choicebounds.basics.storage import Files
+from choicebounds.choices.report.results import of_share
+from choicebounds.choices.report.tables import UNION
+from choicebounds.planning.family import Finished
+from choicebounds.report.csv_files import as_csv
+from choicebounds.report.parts import Part
+from choicebounds.report.publishing import joined, under
+from choicebounds.report.tables import AT_EDGE, REPLICATION_COLUMNS, as_text
 
 # For each table, its designs and the information that its point estimate assumes.
 TABLES = {1: (("dgp2", "dgp3", "dgp4"), "complete"), 2: (("dgp6", "dgp7"), "degenerate")}
-COLUMNS = ["table", "design", "quantity", "parameter", "printed", "ours_paper", "ours_default"]
 LEAST_SQUARES = "*"
 NOTES = [
     "Simulated designs with exact choice probabilities. Sets are projections on a grid, and may miss a step of it.",
@@ -30,16 +34,15 @@ class Outcome:
     hypotheses: pd.DataFrame
 
     @classmethod
-    def read(cls, folder: Location) -> "Outcome":
-        estimates, projections, hypotheses = (
-            read_csv(f"{folder}/{name}.csv") for name in ("estimates", "projections", "hypotheses")
-        )
-        return cls(estimates, of_share(projections[projections["test"] == "identified_set"]), of_share(hypotheses))
+    def of(cls, results: Finished) -> "Outcome":
+        projections = results["projections"].query("test == 'identified_set'")
+        return cls(results["estimates"], of_share(projections), of_share(results["hypotheses"]))
 
     def estimate(self, assumption: str, parameter: str) -> str:
         for row in self.estimates.to_dict("records"):
             if (row["assumption"], row["parameter"]) == (assumption, parameter):
-                marks = LEAST_SQUARES * (row["method"] == "least_squares") + AT_EDGE * (row["status"] == "at_edge")
+                marks = LEAST_SQUARES if row["method"] == "least_squares" else ""
+                marks += AT_EDGE if row["status"] == "at_edge" else ""
                 return f"{row['estimate']:.4f}{marks}"
         return "none"
 
@@ -48,7 +51,7 @@ class Outcome:
             "empty"
             if row["empty"]
             else "["
-            + ", ".join(f"{row[side]:g}" + AT_EDGE * bool(row[f"{side}_at_edge"]) for side in ("lower", "upper"))
+            + ", ".join(f"{row[side]:g}" + (AT_EDGE if row[f"{side}_at_edge"] else "") for side in ("lower", "upper"))
             + "]"
             for row in self.projections[self.projections["parameter"] == parameter].to_dict("records")
         ]
@@ -97,4 +100,25 @@ def replication_table(printed: pd.DataFrame, outcomes: Mapping[str, Outcome]) ->
                 cells = f"{pieces['lower'].iloc[0]:g}", "", ours.estimate(str(quantity), str(name))
             rows.append((*first, quantity, name, *cells))
         rows.append((*first, "truth in set", "", "", as_printed.holds_truth(), ours.holds_truth()))
-    return pd.DataFrame(rows, columns=COLUMNS)
+    return pd.DataFrame(rows, columns=REPLICATION_COLUMNS)
+
+
+def designs_beside(printed: pd.DataFrame, finished: Mapping[str, Finished]) -> pd.DataFrame:
+    names = [f"{design}{variant}" for design in set(printed["design"]) for variant in ("", "_paper")]
+    return replication_table(printed, {name: Outcome.of(finished[name]) for name in names})
+
+
+def publish_replication(
+    printed: pd.DataFrame, finished: Mapping[str, Finished], refinements: Mapping[str, tuple[pd.DataFrame, Files]]
+) -> Files:
+    """With the table and the figure of some designs' refinements."""
+    table = designs_beside(printed, finished)
+    where = "This table is results/simulations/tables/replication.csv. docs/simulations.md discusses each difference."
+    summary = "\n".join(["Replication", as_text(table), "", where, ""])
+    files = under("simulations", Part("replication", "", table, NOTES).files() | {"replication.txt": summary.encode()})
+    return joined(
+        [
+            files,
+            *(under(name, {"refinement.csv": as_csv(rows)} | figure) for name, (rows, figure) in refinements.items()),
+        ]
+    )

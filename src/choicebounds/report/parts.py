@@ -1,90 +1,91 @@
-"""Write the tables, figures, record and summary of a study that has no region for θ."""
+"""What a study found, as one value that any family can make, and the files that it becomes."""
 
-import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import pandas as pd
-import yaml
-from matplotlib.figure import Figure
 
-from choicebounds._version import __version__
-from choicebounds.basics.storage import FORMAT_VERSION, write_json, write_text
-from choicebounds.choices.report.summary import WIDTH, bullets, files_line, section
-from choicebounds.choices.report.tables import write_table
-from choicebounds.report.style import save_figure
+from choicebounds.basics.storage import Files
+from choicebounds.basics.words import bullets
+from choicebounds.data.sources import DataRecord
+from choicebounds.report.csv_files import as_csv
+from choicebounds.report.figure_files import figure_paths
+from choicebounds.report.tables import as_latex, as_text
+
+# Every study has these.
+COMMON_FILES = ["config.yaml", "run.json", "summary.txt", "report.html"]
+
+
+def result_paths(results: Iterable[str] = (), tables: Iterable[str] = (), figures: Iterable[str] = ()) -> list[str]:
+    paths = [f"tables/{name}.{kind}" for name in tables for kind in ("csv", "tex")]
+    return [*(f"{name}.csv" for name in results), *paths, *figure_paths(figures)]
 
 
 @dataclass(frozen=True)
 class Part:
-    """One section of the report."""
+    """One section of the page. It shows the figure of its name, if there is one."""
 
     name: str
     title: str
-    table: pd.DataFrame | None = None
+    table: pd.DataFrame | None = None  # of text
     notes: Sequence[str] = ()
-    figure: Figure | None = None
-    printed: bool = True  # in the summary too
+    printed: bool = True  # whether the summary has it too
+    saved: bool = True  # whether the folder tables has it
+    remarks: Sequence[str] = ()  # further notes, which a table in a paper does without
 
-    def write(self, folder: Path, label: str | None) -> None:
-        if self.table is not None:
-            csv, latex = (folder / "tables" / f"{self.name}.{kind}" for kind in ("csv", "tex"))
-            write_table(csv, latex, self.table, self.notes, label)
-        if self.figure is not None:
-            for kind in ("pdf", "png"):
-                save_figure(self.figure, folder / "figures" / f"{self.name}.{kind}")
+    @property
+    def shown(self) -> pd.DataFrame | None:
+        """A column `meaning` is for the CSV file, which has no notes."""
+        return None if self.table is None or self.table.empty else self.table.drop(columns="meaning", errors="ignore")
 
     @property
     def text(self) -> str:
-        if not self.printed or self.table is None or self.table.empty:
+        if not self.printed or self.shown is None:
             return ""
-        return str(section(self.name, f"{self.title}:", self.table, self.notes)["text"]).rstrip()
+        return f"{self.title}:\n{as_text(self.shown)}\n{bullets([*self.notes, *self.remarks])}".rstrip()
+
+    def files(self, label: str | None = None) -> Files:
+        if self.table is None or not self.saved:
+            return {}
+        notes = [f"From {label} data, and not from real people.", *self.notes] if label else self.notes
+        latex = as_latex(self.table.drop(columns="meaning", errors="ignore"), notes)
+        return dict(zip(result_paths(tables=[self.name]), (as_csv(self.table, label), latex.encode()), strict=True))
 
 
-def _write_parts(
-    folder: Path, parts: Sequence[Part], opening: Sequence[str], label: str | None, files: Sequence[str]
-) -> None:
-    for part in parts:
-        part.write(folder, label)
-    blocks = [*opening, *(part.text for part in parts), files_line(folder.name, files)]
-    write_text(folder / "summary.txt", "\n\n".join(filter(None, blocks)) + "\n")
+class Heading(NamedTuple):
+    """What is known of a study before it runs."""
+
+    study: str
+    data: DataRecord
+    label: str | None  # 'simulated' or 'synthetic', unless the data are real
+    warnings: list[str]
+    config: dict[str, object]  # its keys, with nothing left open
 
 
-def write_collection(parts: Sequence[Part], outputs: Sequence[str], label: str | None) -> None:
-    """For a target that is no study. The first output is its summary."""
-    folder = Path(outputs[0]).parent
-    _write_parts(folder, parts, [], label, [Path(path).relative_to(folder).as_posix() for path in outputs])
+@dataclass(frozen=True)
+class Report:
+    heading: Heading
+    sample: str  # in words
+    results: Mapping[str, pd.DataFrame]  # the CSV files, by their path without its ending
+    parts: Sequence[Part]  # the first has the study's main table
+    findings: Sequence[str]  # the page's first sentences
+    summary: Sequence[str]  # its paragraphs after the first
+    record: Mapping[str, object]  # the family's own entries of run.json
+    notes: Sequence[str] = ()  # on the whole study
 
-
-def write_study(
-    folder: Path,
-    settings: Mapping[str, Any],
-    sample: Mapping[str, Any],
-    findings: Sequence[str],
-    parts: Sequence[Part],
-    files: Sequence[str],
-) -> None:
-    record = {
-        "study": settings["name"],
-        "version": __version__,
-        "format_version": FORMAT_VERSION,
-        "data": settings["data_record"],
-        "data_kind": settings["label"],
-        "sample": {key: value for key, value in sample.items() if key != "text"},
-        "sample_text": sample["text"],
-        "findings": findings,
-        "warnings": settings["warnings"],
-        "notes": [],
-        "titles": {part.name: part.title for part in parts},
-        "remarks": {part.name: part.notes for part in parts},
-        "files": files,
-        "config": settings["resolved"],
-    }
-    write_json(folder / "run.json", record)
-    config = {"studies": {settings["name"]: settings["resolved"]}}
-    write_text(folder / "config.yaml", yaml.safe_dump(config, sort_keys=False, allow_unicode=True))
-    remarks = bullets([*findings, *(f"Warning: {warning}" for warning in settings["warnings"])])
-    opening = [textwrap.fill(f"Study {settings['name']}: {sample['text']}", WIDTH), remarks]
-    _write_parts(folder, parts, opening, settings["label"], files)
+    @classmethod
+    def of_parts(
+        cls,
+        heading: Heading,
+        sample: str,
+        account: Mapping[str, object],
+        results: Mapping[str, pd.DataFrame],
+        parts: Sequence[Part],
+        findings: Sequence[str],
+    ) -> "Report":
+        """For a study whose summary is its findings, and then its parts."""
+        opening = bullets([*findings, *(f"Warning: {warning}" for warning in heading.warnings)])
+        titles = {part.name: part.title for part in parts}
+        record = {"sample": account, "sample_text": sample, "findings": findings, "titles": titles}
+        return cls(heading, sample, results, parts, findings, [opening, *(part.text for part in parts)], record)

@@ -1,30 +1,34 @@
 """Keep a study's folder safe from a second run, and free of files that no longer hold."""
 
 import atexit
+import functools
+import secrets
 import shutil
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable
 from pathlib import Path
 
 import filelock
 
 from choicebounds.basics.errors import InputError
 from choicebounds.basics.provenance import file_digest
-from choicebounds.basics.storage import COPIES, PARTIAL, RECORDS, atomically, read_json, write_json
+from choicebounds.basics.storage import COPIES, PARTIAL, RECORDS, atomically, write_text
 
+# In a study's folder, the files that the workflow last wrote there.
+LISTING = Path("work", "files.json")
 _held: dict[str, filelock.BaseFileLock] = {}
 
 
-def records_began() -> str:
-    """An input for jobs that have no other. Without the record of its checksum, a result is not trusted."""
-    RECORDS.mkdir(parents=True, exist_ok=True)
-    if not (marker := RECORDS / "began").exists():
-        marker.touch()
+@functools.cache
+def new_file() -> str:
+    """One that Snakemake has never seen with this content, so that it runs any job that has it as an input."""
+    write_text(marker := RECORDS / "began", secrets.token_hex())
     return str(marker)
 
 
 def _lock(study: str) -> filelock.BaseFileLock:
     """The system's lock ends with its process. Where the disk has none, a file names the process instead."""
-    lock: filelock.BaseFileLock = filelock.FileLock(RECORDS / f"{study}.lock", blocking=False, thread_local=False)
+    folder = RECORDS.resolve()
+    lock: filelock.BaseFileLock = filelock.FileLock(folder / f"{study}.lock", blocking=False, thread_local=False)
     try:
         lock.acquire()
         if not isinstance(lock, filelock.SoftFileLock):
@@ -35,7 +39,7 @@ def _lock(study: str) -> filelock.BaseFileLock:
         raise
     except (OSError, NotImplementedError):
         pass
-    lock = filelock.SoftFileLock(RECORDS / f"{study}.owner", thread_local=False)
+    lock = filelock.SoftFileLock(folder / f"{study}.owner", thread_local=False)
     # One attempt clears the file of a process that has died, and the next takes its place.
     lock.acquire(timeout=1)
     return lock
@@ -70,11 +74,9 @@ def keep_from_overwriting(study: str, supplied: Iterable[Path], outputs: Iterabl
                 shutil.copyfile(path, partial)
 
 
-def set_aside_outdated(folder: Path, files: Sequence[str]) -> None:
-    """Move to outdated/ what an earlier run listed and this one does not, such as the figure of a dropped test."""
-    listing = folder / "work" / "files.json"
-    for name in set(read_json(listing) if listing.exists() else ()) - set(files):
-        if (folder / name).is_file():
+def set_aside_outdated(folder: Path, earlier: Iterable[str], files: Container[str]) -> None:
+    """Move to outdated/ what an earlier run wrote and this one does not, such as the figure of a dropped test."""
+    for name in earlier:
+        if name not in files and (folder / name).is_file():
             (folder / "outdated" / name).parent.mkdir(parents=True, exist_ok=True)
             (folder / name).replace(folder / "outdated" / name)
-    write_json(listing, list(files))

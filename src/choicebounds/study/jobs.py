@@ -1,39 +1,37 @@
-"""What every workflow script needs: a log, its settings and its model."""
+"""One job of the workflow: load its tasks' inputs, call their steps, and save what other jobs need."""
 
 import contextlib
 import errno
+import functools
 import gc
-import json
 import logging
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+import time
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
-
-import numpy as np
+from typing import cast
 
 from choicebounds.basics.console import spell_out_on_console
 from choicebounds.basics.errors import ChoiceBoundsError
 from choicebounds.basics.progress import logger
-from choicebounds.basics.storage import Location, read_arrays
-from choicebounds.choices.box import Box
-from choicebounds.choices.cells import Cells
+from choicebounds.basics.storage import Files, Location, as_json, read_json, write_files, write_text
+from choicebounds.study.folders import LISTING, set_aside_outdated
+from choicebounds.study.job_files import LAST, Orders, read_plan, read_value, values_path, write_values
 
-Settings = Mapping[str, Any]
+# A step may go through more chunks than fit in memory, so a job remembers only the last few that it read.
+REMEMBERED = 8
 
 
 @contextlib.contextmanager
-def running(log: Location, settings: str = "{}") -> Iterator[Settings]:
+def running(log: Location) -> Iterator[None]:
     """Log to a file, and end with a plain message on an error that the user can mend."""
-    logging.basicConfig(filename=log, filemode="w", encoding="utf-8", format="%(asctime)s %(message)s")
+    logging.basicConfig(filename=log, filemode="w", encoding="utf-8", format="%(asctime)s %(message)s", force=True)
     logging.captureWarnings(True)
     spell_out_on_console()
     logger.setLevel(logging.INFO)
-    # Otherwise each collection, and the exit, would walk through all that was imported.
-    gc.freeze()
     logger.info("Started")
     try:
-        yield json.loads(settings)
+        yield
     except ChoiceBoundsError as error:
         logger.error("Error: %s", error)
         sys.exit(f"Error: {error}")
@@ -43,32 +41,28 @@ def running(log: Location, settings: str = "{}") -> Iterator[Settings]:
         logger.exception("Failed")
         raise
     logger.info("Finished")
+    # Otherwise the exit would walk through all that was imported.
+    gc.freeze()
 
 
-def read_cells(path: Location, variation: str = "") -> Cells:
-    """The file of subgroups has each one's arrays under its name."""
-    prefix = f"{variation} " * variation.startswith("subgroup_")
-    return Cells(
-        **{key.removeprefix(prefix): value for key, value in read_arrays(path).items() if key.startswith(prefix)}
-    )
+def _write_results(folder: Path, files: Files) -> None:
+    write_files(folder, files)
+    if "run.json" in files:
+        listing = folder / LISTING
+        set_aside_outdated(folder, read_json(listing) if listing.exists() else [], files)
+        write_text(listing, as_json(list(files)))
 
 
-def read_chunks(paths: Sequence[Location]) -> dict[str, Any]:
-    """Each array, with the rows of one file after those of another."""
-    chunks = [read_arrays(path) for path in paths]
-    return {name: np.concatenate([chunk[name] for chunk in chunks]) for name in chunks[0]}
-
-
-def read_box(path: Location) -> Box:
-    return Box(**read_arrays(path))
-
-
-def at_share(paths: Sequence[str], share: float) -> list[str]:
-    """The files of one informed share."""
-    return [path for path in paths if f"share_{share}" in Path(path).parts]
-
-
-def span(text: str) -> range:
-    """The range that a chunk's name gives, such as 'grid_0-100' or '0-100'."""
-    start, stop = text.rpartition("_")[2].split("-")
-    return range(int(start), int(stop))
+def run_job(target: str, job: str, threads: int) -> None:
+    orders: Orders = read_plan(target, f"jobs/{job}")
+    values, fetch = dict[str, object](), functools.lru_cache(REMEMBERED)(read_value)
+    for task in orders.tasks:
+        start = time.monotonic()
+        values[task.name] = task.run(
+            lambda name: values[name] if name in values else fetch(*orders.given[name]), threads
+        )
+        logger.info("%s took %.1f s, and was planned at %.1f s", task.name, time.monotonic() - start, task.cost.seconds)
+    if job == LAST:
+        _write_results(orders.folder, cast(Files, values[LAST]))
+        values[LAST] = None
+    write_values(values_path(target, job), {fingerprint: values[name] for name, fingerprint in orders.kept.items()})

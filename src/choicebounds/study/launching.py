@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import runpy
 import shutil
 import sys
 import tempfile
@@ -9,8 +10,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from choicebounds.basics.errors import InputError
-from choicebounds.basics.storage import read_json, write_text
-from choicebounds.study.loading import workflow_root
+from choicebounds.basics.storage import read_json, workflow_root, write_text
 
 # Snakemake parses a config itself, and refuses much that we accept. So it is given a file that only names ours.
 POINTER = "choicebounds-configs.json"
@@ -36,3 +36,16 @@ def workflow_command(
             command.append(f"--configfile={pointer}")
         command += ["--workflow-profile", str(profile)]
         yield command if slurm and not cores else [*command, "--cores", cores or "all"]
+
+
+def run_here(command: Sequence[str]) -> int:
+    """Run such a command in this process, which has imported most of what the workflow needs. Return its status."""
+    _, _, module, *arguments = command
+    sys.argv = [module, *arguments]
+    try:
+        runpy.run_module(module, run_name="__main__")
+    except SystemExit as ending:
+        if isinstance(ending.code, str):
+            print(ending.code, file=sys.stderr)
+        return ending.code if isinstance(ending.code, int) else int(bool(ending.code))
+    return 0

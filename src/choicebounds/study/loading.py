@@ -1,5 +1,6 @@
 """Lay a user's config over the built-in one, and check the result."""
 
+import functools
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -8,22 +9,13 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field, ValidationError, model_validator
 
 from choicebounds.basics.errors import InputError, suggest
-from choicebounds.choices.config.settings import (
-    Count,
-    RunSettings,
-    Sampling,
-    SharedGridSettings,
-    Strict,
-    as_list,
-    is_empty_block,
-)
-from choicebounds.choices.config.study import FILE_NAME
-from choicebounds.data.keys import StudyKeys
-from choicebounds.study.any_study import STANDALONE, AnyStudy
-from choicebounds.study.targets import COLLECTIONS
+from choicebounds.basics.keys import FILE_NAME, Count, Sampling, Strict, as_list, is_empty_block
+from choicebounds.basics.storage import workflow_root
+from choicebounds.choices.config.settings import RunSettings, SharedGridSettings
+from choicebounds.data.keys import Download, StudyKeys
+from choicebounds.study.families import COLLECTIONS, FAMILIES, AnyStudy, keys_of
 from choicebounds.study.yaml_files import read_yaml
 
-BUILT_IN_CONFIGS = ("simulations", "election", "companions", "lotteries", "airlines", "config")
 # These blocks are combined key by key. Any other value replaces the one below it.
 COMBINED = (
     "discretisation",
@@ -42,11 +34,6 @@ COMBINED = (
     "file",
     "slurm",
 )
-
-
-class Download(Strict):
-    url: str = Field(description="Where the file is published.")
-    sha256: str = Field(pattern="^[0-9a-fA-F]{64}$", description="Its checksum.")
 
 
 class Slurm(Strict):
@@ -81,16 +68,12 @@ class Config(RunSettings):
                 raise ValueError(
                     f"The study name '{name}' must start with a letter, then use letters, digits, _ and -."
                 )
+            if name in COLLECTIONS:
+                raise ValueError(f"The study name '{name}' is also that of a built-in target. Choose another.")
         for name in self.default_studies:
             if name not in (*self.studies, *COLLECTIONS):
                 raise ValueError(f"'default_studies' names '{name}', which is no study. {suggest(name, self.studies)}")
         return self
-
-
-def workflow_root() -> Path:
-    """The folder of the Snakefile: inside an installed package, or the top of a checkout."""
-    package = Path(__file__).resolve().parents[1]
-    return package / "_workflow" if (package / "_workflow").is_dir() else package.parents[1]
 
 
 def _combine(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, Any]:
@@ -129,7 +112,7 @@ def _lay_over(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, A
 def _with_shared_settings(
     config: Mapping[str, Any], study: Mapping[str, Any], overrides: Mapping[str, Any]
 ) -> dict[str, Any]:
-    keys = Sampling.model_fields if study.get("model") in STANDALONE else RunSettings.model_fields
+    keys = (RunSettings if issubclass(keys_of(study.get("model")), RunSettings) else Sampling).model_fields
     shared, forced = ({key: block[key] for key in keys if key in block} for block in (config, overrides))
     if "tests" not in keys:
         return _combine(_combine(shared, study), forced)
@@ -161,12 +144,20 @@ def _explain(error: ValidationError) -> str:
     return "\n".join(f"  {where}: {message}" if where else f"  {message}" for where, message in lines.items())
 
 
-def load_config(files: Sequence[Path] = (), overrides: Mapping[str, Any] | None = None) -> Config:
+_shipped = functools.cache(read_yaml)
+
+
+def load_config(
+    files: Sequence[Path] = (), overrides: Mapping[str, Any] | None = None, built_in: bool = True
+) -> Config:
     """The built-in configs, then each file, then `overrides`, whose settings win even inside a study."""
     combined: dict[str, Any] = {}
     overrides = overrides or {}
-    built_in = [workflow_root() / "config" / f"{name}.yaml" for name in BUILT_IN_CONFIGS]
-    for layer in (*map(read_yaml, (*built_in, *files)), overrides):
+    # The first family's last file says what runs by default.
+    below = [
+        workflow_root() / "config" / f"{name}.yaml" for family in reversed(FAMILIES.values()) for name in family.configs
+    ]
+    for layer in (*map(_shipped, below if built_in else ()), *map(read_yaml, files), overrides):
         combined = _lay_over(combined, layer)
     studies = {name: _with_shared_settings(combined, study, overrides) for name, study in combined["studies"].items()}
     try:

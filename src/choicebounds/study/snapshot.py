@@ -6,7 +6,6 @@ import secrets
 import shutil
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from choicebounds.basics.errors import InputError
 from choicebounds.basics.provenance import library_digest
@@ -18,7 +17,6 @@ from choicebounds.study.loading import Config
 class Snapshot:
     config: Config
     config_folders: list[Path]
-    pinned: dict[str, dict[str, Any]] = field(default_factory=dict)  # each study's files
     name: str = field(default_factory=lambda: f"run_{secrets.token_hex(6)}")
     library: str = field(default_factory=library_digest)
 

@@ -7,27 +7,17 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, model_validator
 
 from choicebounds.basics.errors import suggest
+from choicebounds.basics.keys import Columns, Count, Number, Points, Strict, as_list, match_names
 from choicebounds.basics.limits import MOST_REPLICATES, MOST_SET_ALTERNATIVES
-from choicebounds.choices.config.models import BuiltInStudy, LinearStudy, Term, as_term, columns_by_alternative
-from choicebounds.choices.config.settings import (
-    SEARCHED,
-    AndrewsShiSettings,
-    Count,
-    Number,
-    Points,
-    Strict,
-    Tests,
-    as_list,
-)
-from choicebounds.choices.config.study import Finder, Study, match_names
-from choicebounds.choices.data.claims import COLUMN
+from choicebounds.choices.config.models import BuiltInStudy, LinearStudy, as_term, columns_by_alternative
+from choicebounds.choices.config.settings import SEARCHED, AndrewsShiSettings, Tests
+from choicebounds.choices.config.study import Finder, NamedTerm, Study
+from choicebounds.choices.data.claims import COLUMN, Claims
 from choicebounds.choices.inference.instruments import InstrumentKind
 from choicebounds.choices.models.base import Model
 from choicebounds.choices.models.choice_sets.deductibles import DeductibleModel
 from choicebounds.choices.models.choice_sets.logit import LogitModel
-from choicebounds.data.keys import FileForm, MissingCodes, StudyKeys
-
-Columns = Annotated[list[str], BeforeValidator(as_list)]
+from choicebounds.data.keys import StudyKeys
 
 
 class ChoiceSetStudy(BuiltInStudy):
@@ -52,26 +42,15 @@ class ChoiceSetStudy(BuiltInStudy):
         count = len(self.alternatives)
         if max(self.smallest_set) > count or len(set(self.smallest_set)) < len(self.smallest_set):
             raise ValueError(f"'smallest_set' needs different numbers from 2 to {count}, the number of alternatives.")
-        if self.exact and (self.set_sizes or self.variations):
+        if self.exact and (self.set_sizes or self.further_sets):
             raise ValueError("'set_sizes' and a list in 'smallest_set' need a sample. Give 'simulation.sample_size'.")
         if self.set_sizes and self.smallest_set[0] == count:
             raise ValueError("Everyone sees everything, so there are no 'set_sizes' to bound. Lower 'smallest_set'.")
         super().check_against(model)
 
     @property
-    def variations(self) -> list[str]:
-        return super().variations + [f"smallest_set_{size}" for size in self.smallest_set[1:]]
-
-
-class Claims(Strict):
-    data: str = Field(description="A file with a row for each household and period.")
-    file: FileForm = FileForm()
-    person: str = Field(description="The column that names the household, in both files.")
-    count: str = Field(description="The column with the number of claims.")
-    exposure: str | None = Field(None, description="The column with each period's length, where the policy's is 1.")
-    covariates: Columns = Field([], description="Columns that shift the log rate of claims. Both files need them.")
-    missing_codes: MissingCodes = Field([], description="As for a study, and so is `file`.")
-    rounding: float = Field(0.005, ge=0, le=0.1, description="The step to which probabilities are rounded, or 0.")
+    def further_sets(self) -> list[int]:
+        return self.smallest_set[1:]
 
 
 class Lottery(Strict):
@@ -121,10 +100,16 @@ class DeductibleStudy(ChoiceSetStudy):
             )
 
     @property
-    def claims_block(self) -> dict[str, Any] | None:
-        return self.claims.model_dump() if self.claims else None
+    def drawn_test(self) -> str | None:
+        """The one whose region the figures of risk aversion show."""
+        order = "andrews_shi", "likelihood_ratio", "identified_set", "paper"
+        return next((test for test in order if test in self.tests), None)
 
-    def terms(self) -> list[Term]:
+    @property
+    def data_files(self) -> list[str]:
+        return [*super().data_files, self.claims.data] if self.claims else super().data_files
+
+    def terms(self) -> list[NamedTerm]:
         plans = list(self.alternatives)
         costs = (columns_by_alternative(key, getattr(self, key), plans, self.long) for key in ("premium", "deductible"))
         return [as_term(term) for term in (*costs, dict.fromkeys(plans, self.claim_probability or COLUMN))]
@@ -155,6 +140,10 @@ class LogitStudy(ChoiceSetStudy, LinearStudy):
     def check_tests(self, model: Model, studies: Mapping[str, StudyKeys]) -> None:
         super().check_tests(model, studies)
         self.compared_test(studies)
+
+    @property
+    def other_studies(self) -> list[str]:
+        return [self.compare_with] if self.compare_with else []
 
     def compared_test(self, studies: Mapping[str, StudyKeys]) -> str | None:
         """The test that this study shares with the one that it is compared with."""

@@ -4,17 +4,14 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from choicebounds.choices.config.settings import Count, DiscretisationSettings, Number, RegionTest, Strict, as_list
-
-
-class Changes(Strict):
-    set: dict[str, Number] = Field({}, description="Columns and their new values.")
-    multiply: dict[str, Number] = Field({}, description="Columns and their factors.")
-    add: dict[str, Number] = Field({}, description="Columns and what is added to them, last.")
+from choicebounds.basics.keys import Count, Number, as_list
+from choicebounds.choices.config.settings import DiscretisationSettings, RegionTest
+from choicebounds.choices.counterfactuals.settings import Kind
+from choicebounds.data.keys import Changes
 
 
 class Scenario(Changes):
-    kind: Literal["change", "full_information", "welfare"] = Field(
+    kind: Kind = Field(
         "change", description="Columns change, everyone is informed, or the loss from not being informed."
     )
     report: Annotated[list[str], BeforeValidator(as_list)] = Field(

@@ -1,14 +1,16 @@
 """The keys that each model adds to a study, and how they become a model and a layout of the data."""
 
-from collections.abc import Container
+from collections.abc import Container, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from choicebounds.basics.keys import Names, Number, Strict, match_names
 from choicebounds.basics.provenance import model_digest
-from choicebounds.choices.config.settings import Number, Strict
-from choicebounds.choices.config.study import Finder, Names, Study, match_names
+from choicebounds.choices.config.study import Finder, NamedTerm, Study
+from choicebounds.choices.data.layout import Described, Layout, Source
 from choicebounds.choices.models.base import Model
 from choicebounds.choices.models.custom import SHARES, CustomModel
 from choicebounds.choices.models.insurance.model import InsuranceModel
@@ -16,7 +18,6 @@ from choicebounds.choices.models.linear.model import LinearModel
 from choicebounds.choices.models.nested_logit.model import NestedLogitModel
 
 PLACEHOLDER = "{alternative}"
-Term = dict[str, Any]
 
 
 class Attribute(Strict):
@@ -48,9 +49,9 @@ def columns_by_alternative(
     return {y: given.replace(PLACEHOLDER, y) for y in alternatives}
 
 
-def as_term(sources: dict[str, Any]) -> Term:
+def as_term(sources: Mapping[str, str | float]) -> NamedTerm:
     """From a column or a number for each alternative."""
-    return {y: {"column": source} if isinstance(source, str) else source for y, source in sources.items()}
+    return {y: Source(source) if isinstance(source, str) else source for y, source in sources.items()}
 
 
 class BuiltInStudy(Study):
@@ -72,39 +73,43 @@ class LinearStudy(BuiltInStudy):
     constants: bool = Field(False, description="Whether all alternatives but the reference get a constant.")
     covariates: Names = Field({}, description="Columns on the person, with a coefficient for all but the reference.")
 
-    def _named_terms(self) -> list[tuple[str, Term]]:
+    def _named_terms(self) -> list[tuple[str, NamedTerm]]:
         if self.outside_option is not None:
             match_names([self.outside_option], list(self.alternatives), "alternative", "'outside_option'", False)
         inside = [name for name in self.alternatives if name != self.outside_option]
-        terms: list[tuple[str, Term]] = []
+        terms: list[tuple[str, NamedTerm]] = []
         for name, attribute in self.attributes.items():
-            more = attribute.model_dump(include={"distance_from", "times"}, exclude_none=True)
             columns = columns_by_alternative(name, attribute.columns, inside, self.long)
-            terms.append((name, {y: {"column": column} | more for y, column in columns.items()}))
+            terms.append(
+                (name, {y: Source(column, attribute.distance_from, attribute.times) for y, column in columns.items()})
+            )
         # The reference is the outside option, or else the first alternative.
         others = inside[self.outside_option is None :]
-        terms += [(f"{name}_{y}", {y: {"column": column}}) for name, column in self.covariates.items() for y in others]
+        terms += [(f"{name}_{y}", {y: Source(column)}) for name, column in self.covariates.items() for y in others]
         return terms + [(f"constant_{y}", {y: 1.0}) for y in others if self.constants]
 
-    def terms(self) -> list[Term]:
+    def terms(self) -> list[NamedTerm]:
         return [term for _, term in self._named_terms()]
 
     def term_names(self) -> list[str]:
         return [name for name, _ in self._named_terms()]
 
-    def layout(self) -> dict[str, Any]:
+    def layout(self) -> Layout:
         outside = None if self.outside_option is None else list(self.alternatives).index(self.outside_option)
-        return super().layout() | {"outside": outside}
+        return replace(super().layout(), outside=outside)
 
-    def described(self) -> dict[str, Any]:
+    def described(self) -> Described:
         terms = dict(self._named_terms())
         positions = {
-            name: {"own": attribute.distance_from, "of": {y: source["column"] for y, source in terms[name].items()}}
+            name: (
+                attribute.distance_from,
+                {y: own.column for y, own in terms[name].items() if isinstance(own, Source)},
+            )
             for name, attribute in self.attributes.items()
             if attribute.distance_from
         }
         factors = [attribute.times for attribute in self.attributes.values() if attribute.times]
-        return {"positions": positions, "people": list(dict.fromkeys([*factors, *self.covariates.values()]))}
+        return Described(positions, list(dict.fromkeys([*factors, *self.covariates.values()])))
 
     def fitted_to(self, columns: Container[str]) -> tuple[Study, list[str]]:
         absent = {
@@ -112,8 +117,8 @@ class LinearStudy(BuiltInStudy):
             for name, term in self._named_terms()
             if name in self.attributes and self.attributes[name].optional
             for source in term.values()
-            for column in source.values()
-            if column not in columns
+            for column in (source if isinstance(source, Source) else ())
+            if column and column not in columns
         }
 
         def without(block: Any) -> Any:
@@ -153,17 +158,19 @@ class InsuranceStudy(BuiltInStudy):
         0.02, gt=0, lt=1, description="Where the distribution of risk aversion is cut off, per unit of currency."
     )
 
-    def terms(self) -> list[Term]:
+    def terms(self) -> list[NamedTerm]:
         plans = list(self.alternatives)
         costs = [
             columns_by_alternative("premium", self.premium, plans, self.long),
             columns_by_alternative("deductible", self.deductible, plans, self.long),
         ]
-        risks = [dict.fromkeys(plans, source) for source in (*self.covariates.values(), *[1.0] * self.constants)]
+        risks = [
+            dict.fromkeys(plans, source) for source in (*self.covariates.values(), *([1.0] if self.constants else []))
+        ]
         return [as_term(term) for term in costs + risks]
 
     def term_names(self) -> list[str]:
-        return ["premium", "deductible", *self.covariates, *["constant"] * self.constants]
+        return ["premium", "deductible", *self.covariates, *(["constant"] if self.constants else [])]
 
     def build_model(self, find: Finder = Path) -> Model:
         return InsuranceModel(list(self.alternatives), self.term_names()[2:], self.largest_aversion)
@@ -182,16 +189,15 @@ class CustomStudy(Study):
                 )
         return self
 
-    def terms(self) -> list[Term]:
+    def terms(self) -> list[NamedTerm]:
         return []
 
     def term_names(self) -> list[str]:
         return [*self.covariates, *self.hidden]
 
-    def layout(self) -> dict[str, Any]:
-        # Columns belong to the person, so one row serves all alternatives.
-        terms = [[{"column": column}] for column in (*self.covariates.values(), *self.hidden.values())]
-        return super().layout() | {"terms": terms, "rows": 1, "hidden": len(self.hidden)}
+    def layout(self) -> Layout:
+        terms = [[Source(column)] for column in (*self.covariates.values(), *self.hidden.values())]
+        return replace(super().layout(), terms=terms, on_the_person=True, hidden=len(self.hidden))
 
     def build_model(self, find: Finder = Path) -> Model:
         path = find(self.model)

@@ -1,17 +1,14 @@
 """Settings that say how a study is run. They may stand at the top of a config, or inside one study."""
 
-import re
-from fractions import Fraction
-from types import NoneType, UnionType
-from typing import Annotated, Any, Literal, Union, get_args, get_origin
+from typing import Annotated, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
-from pydantic.fields import FieldInfo
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from choicebounds.basics.errors import suggest
-from choicebounds.basics.limits import MOST_POINTS, MOST_REPLICATES
+from choicebounds.basics.keys import Count, Number, Points, Sampling, Strict, as_list, as_separated
+from choicebounds.basics.limits import MOST_POINTS
 from choicebounds.choices.inference.andrews_shi import Form
 from choicebounds.choices.inference.instruments import InstrumentKind
+from choicebounds.choices.models.base import Resolution
 from choicebounds.choices.problems.priors import Discretisation
 from choicebounds.solvers.routes import SolverName
 
@@ -19,75 +16,6 @@ RegionTest = Literal["paper", "andrews_shi", "likelihood_ratio", "identified_set
 TestName = Literal[RegionTest, "calibrated_projection"]
 # The tests whose regions are found by optimisation. The others run on a grid.
 SEARCHED = ("andrews_shi", "likelihood_ratio")
-
-
-def _not_boolean(value: Any) -> Any:
-    if isinstance(value, bool):
-        raise ValueError("Give a number, not true or false.")
-    return value
-
-
-Count = Annotated[int, Field(ge=1), BeforeValidator(_not_boolean)]
-Points = Annotated[int, Field(ge=2), BeforeValidator(_not_boolean)]
-Number = Annotated[float, BeforeValidator(_not_boolean)]
-
-
-def as_list(value: Any) -> Any:
-    """One item stands for a list of one."""
-    return [value] if isinstance(value, str | int | float) else value
-
-
-def as_separated(value: Any) -> Any:
-    """For items that hold no comma, `a, b` stands for [a, b]."""
-    return re.split(r"\s*,\s+", value) if isinstance(value, str) else as_list(value)
-
-
-def _kinds(annotation: Any) -> set[Any]:
-    """The outermost types that a key takes."""
-    origin = get_origin(annotation)
-    if origin is Annotated:
-        return _kinds(get_args(annotation)[0])
-    if origin in (Union, UnionType):
-        return set().union(*map(_kinds, get_args(annotation)))
-    return {origin or annotation}
-
-
-def is_empty_block(field: FieldInfo, value: Any) -> bool:
-    """Whether a key has nothing under it, as when its lines were commented out, and null has no meaning of its own."""
-    kinds = _kinds(field.annotation)
-    block = bool(kinds & {list, dict}) or isinstance(field.default, BaseModel)
-    return value is None and block and NoneType not in kinds and not field.is_required()
-
-
-def _as_meant(field: FieldInfo, value: Any) -> Any:
-    """YAML reads 2e2 as text, and people leave out the brackets around one item."""
-    kinds = _kinds(field.annotation)
-    if int in kinds and isinstance(value, str) and re.fullmatch(r"\d+\.?\d*[eE]\+?\d{1,2}", value):
-        return int(exact) if (exact := Fraction(value)).denominator == 1 else value
-    # A key with a validator of its own may do more with a text.
-    own = any(isinstance(item, BeforeValidator) for item in field.metadata)
-    return as_list(value) if list in kinds and kinds <= {list, NoneType} and not own else value
-
-
-class Strict(BaseModel):
-    """A block of the config. It refuses keys that it does not know."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _known_keys(cls, block: Any) -> Any:
-        if isinstance(block, dict):
-            for key in block:
-                if key not in cls.model_fields:
-                    raise ValueError(f"There is no key '{key}'. {suggest(key, cls.model_fields)}")
-            fields = cls.model_fields
-            return {
-                key: _as_meant(fields[key], value)
-                for key, value in block.items()
-                if not is_empty_block(fields[key], value)
-            }
-        return block
 
 
 class DiscretisationSettings(Strict):
@@ -107,6 +35,9 @@ class DiscretisationSettings(Strict):
     type_values: list[Annotated[float, Field(gt=0)]] | None = Field(
         None, min_length=1, description="For `nested_logit` with `paper`: the grid of ε. Footnote 16's."
     )
+
+    def resolution(self, method: Discretisation) -> Resolution:
+        return Resolution(method, self.points, self.types, self.state_values, self.type_values, self.states)
 
 
 class GridSettings(Strict):
@@ -149,12 +80,6 @@ class SearchSettings(Strict):
     seed: int | None = Field(None, ge=0, description="Seeds the searches, and not the tests. The study's `seed`.")
 
 
-class ChunkSettings(Strict):
-    theta: Count | None = Field(None, description="Values of θ in one job. Sized by work.")
-    cells: Count | None = Field(None, description="Cells in one job. Sized by work.")
-    replicates: Count | None = Field(None, description="Replicates in one job of the bootstrap. Sized by work.")
-
-
 class PaperSettings(Strict):
     moment_selection: bool = Field(False, description="Whether its bootstrap selects moments, as in the January text.")
     programs_at: Count | None = Field(
@@ -180,22 +105,6 @@ class CalibrationSettings(Strict):
 
 
 Tests = Annotated[list[TestName], BeforeValidator(as_separated)]
-
-
-class Sampling(Strict):
-    """The settings that every model reads."""
-
-    levels: Annotated[list[Annotated[float, Field(ge=0.001, le=0.9999)]], BeforeValidator(as_separated)] = Field(
-        [0.5, 0.95], min_length=1, description="Confidence levels."
-    )
-    seed: int = Field(0, ge=0, description="Seeds every random number.")
-    replicates: Count = Field(200, le=MOST_REPLICATES, description="Replicates of each bootstrap.")
-    chunks: ChunkSettings = ChunkSettings()
-
-    @field_validator("levels")
-    @classmethod
-    def _rising(cls, levels: list[float]) -> list[float]:
-        return sorted(set(levels))
 
 
 class RunSettings(Sampling):

@@ -1,73 +1,38 @@
 """What every study with a region for θ has: its data or simulation, and its questions."""
 
-import re
 from collections import Counter
-from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from choicebounds.basics.errors import InputError, suggest
+from choicebounds.basics.errors import InputError
+from choicebounds.basics.keys import FILE_NAME, Alternatives, Number, Points, as_separated, match_names, without_nulls
 from choicebounds.basics.limits import MOST_ALTERNATIVES
 from choicebounds.choices.config.counterfactuals import Scenario
-from choicebounds.choices.config.settings import SEARCHED, Number, Points, RunSettings, as_list, as_separated
+from choicebounds.choices.config.settings import SEARCHED, RunSettings
+from choicebounds.choices.data.layout import Described, Layout, Long, Source
 from choicebounds.choices.data.population import Population, Simulation
-from choicebounds.choices.models.base import Model
+from choicebounds.choices.models.abilities import ComparablePayoffs, SmoothLimits
+from choicebounds.choices.models.base import Model, StateModel
 from choicebounds.choices.models.functions import Function
 from choicebounds.choices.problems.priors import Discretisation
-from choicebounds.data.keys import Long, StudyKeys
+from choicebounds.data.keys import StudyKeys
 from choicebounds.data.locate import SYNTHETIC
 from choicebounds.data.step_keys import Condition
 
 # Columns of regions/<test>.csv.
 RESERVED_PREFIXES = ("accepted",)
 RESERVED_NAMES = ("statistic", "p_value", "data_kind", "informed_share")
-# Names that become part of a path.
-FILE_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_-]*")
 # The row of the whole sample, beside its subgroups.
 EVERYONE = "all"
-# The tests that a subgroup gets. The others need chunks of their own.
-IN_ONE_JOB = (*SEARCHED, "calibrated_projection")
+# The tests that a subgroup gets.
+FOR_SUBGROUPS = (*SEARCHED, "calibrated_projection")
 # Gives the path of a file that the config names.
 Finder = Callable[[str], Path]
-
-
-def _by_name(value: Any) -> Any:
-    """A list stands for a mapping from each item to itself."""
-    value = as_list(value)
-    if isinstance(value, list) and all(isinstance(item, str | int | float) for item in value):
-        if repeated := [item for item, count in Counter(value).items() if count > 1]:
-            raise ValueError(f"'{repeated[0]}' is listed twice. Remove one.")
-        value = {item: item for item in value}
-    if isinstance(value, dict) and any(isinstance(item, bool) for pair in value.items() for item in pair):
-        raise ValueError("YAML reads true and false as truth values. Put them in quotes, spelt as in the file.")
-    return value
-
-
-Names = Annotated[
-    dict[str, str], BeforeValidator(_by_name, json_schema_input_type=dict[str, str | float] | list[str | float])
-]
-# One name is too few, so a text lists several.
-Alternatives = Annotated[
-    dict[str, str],
-    BeforeValidator(
-        lambda value: _by_name(as_separated(value)), json_schema_input_type=dict[str, str | float] | list[str | float]
-    ),
-]
-
-
-def without_nulls(block: Any) -> Any:
-    return {name: value for name, value in block.items() if value is not None} if isinstance(block, dict) else block
-
-
-def match_names(given: Iterable[str], known: Sequence[str], kind: str, where: str, complete: bool) -> None:
-    given = list(given)
-    for name in given:
-        if name not in known:
-            raise ValueError(f"{where} names '{name}', which is no {kind}. {suggest(name, known)}")
-    if complete and (absent := [name for name in known if name not in given]):
-        raise ValueError(f"{where} gives nothing for {', '.join(absent)}. Name every {kind}.")
+# One covariate, for the alternatives where it is not zero.
+NamedTerm = Mapping[str, Source | float]
 
 
 class Study(RunSettings, StudyKeys):
@@ -156,13 +121,13 @@ class Study(RunSettings, StudyKeys):
         return self
 
     @property
-    def variations(self) -> list[str]:
-        """The ways in which the study is run again."""
-        return [f"subgroup_{name}" for name in self.subgroups]
+    def further_sets(self) -> list[int]:
+        """The other smallest choice sets under which the study is run again."""
+        return []
 
     @property
     def variation_tests(self) -> list[str]:
-        return [test for test in self.tests if test in IN_ONE_JOB]
+        return [test for test in self.tests if test in FOR_SUBGROUPS]
 
     @property
     def exact(self) -> bool:
@@ -229,7 +194,7 @@ class Study(RunSettings, StudyKeys):
                 Function.parse(text, parameters)
             except InputError as error:
                 raise ValueError(f"The function '{name}': {error}") from error
-        if (self.counterfactuals or self.refinement) and not model.has_states:
+        if (self.counterfactuals or self.refinement) and not isinstance(model, StateModel):
             raise ValueError("'counterfactuals' and 'refinement' are for models of information. Remove them.")
         for name, scenario in self.counterfactuals.items():
             self._check_scenario(name, scenario, model)
@@ -249,12 +214,14 @@ class Study(RunSettings, StudyKeys):
                 raise ValueError(
                     f"The scenario '{name}' can have the method 'limits' only if the study has it. Set both."
                 )
-        if self.variations and not self.variation_tests:
-            raise ValueError(f"Subgroups and further set sizes need one of {', '.join(IN_ONE_JOB)}. Add it to 'tests'.")
+        if (self.subgroups or self.further_sets) and not self.variation_tests:
+            raise ValueError(
+                f"Subgroups and further set sizes need one of {', '.join(FOR_SUBGROUPS)}. Add it to 'tests'."
+            )
         if (self.counterfactuals or any(self.informed_share)) and not self.region_tests:
             raise ValueError("Counterfactuals and 'informed_share' need a region for θ. Add 'andrews_shi' to 'tests'.")
         if "calibrated_projection" in self.tests:
-            if not model.smooth_limits:
+            if not isinstance(model, SmoothLimits):
                 raise ValueError(
                     "'calibrated_projection' needs limits that are smooth in θ, and this model's have kinks. Put "
                     "'andrews_shi' in its place in 'tests'."
@@ -267,22 +234,20 @@ class Study(RunSettings, StudyKeys):
         if not FILE_NAME.fullmatch(name):
             raise ValueError(f"{where} needs a name that starts with a letter, then has letters, digits, _ and -.")
         match_names(scenario.report, list(self.alternatives), "alternative", where, False)
-        sources = [*self.region_tests, *["hypotheses"] * bool(self.named_thetas)]
+        sources = [*self.region_tests, "hypotheses"] if self.named_thetas else self.region_tests
         match_names(scenario.over, sources, "test of this study, nor a block that it has", where, False)
         if scenario.level is not None and scenario.level not in self.levels:
             raise ValueError(f"{where} has the level {scenario.level:g}. Add that to 'levels'.")
         if scenario.unit is not None:
-            if not model.comparable_payoffs:
+            if not isinstance(model, ComparablePayoffs):
                 raise ValueError(f"{where} has a 'unit', but this model's payoffs cannot be averaged. Remove it.")
             coefficients = [name for name in model.parameters if name not in model.domain]
             match_names([scenario.unit], coefficients, "coefficient", where, False)
 
-    def described(self) -> dict[str, Any]:
-        """The columns that the tables of the sample describe."""
-        return {"positions": {}, "people": []}
+    def described(self) -> Described:
+        return Described({}, [])
 
-    def terms(self) -> Sequence[Mapping[str, Any]]:
-        """Each covariate, for the alternatives where it is not zero: a number, or the columns that give it."""
+    def terms(self) -> Sequence[NamedTerm]:
         raise NotImplementedError
 
     def term_names(self) -> list[str]:
@@ -292,18 +257,10 @@ class Study(RunSettings, StudyKeys):
         """The study without the optional parts whose columns are absent, and a note on each."""
         return self, []
 
-    def layout(self) -> dict[str, Any]:
-        """How `data.sample` finds choices and covariates."""
-        return {
-            "choice": self.choice,
-            "weight": self.weight,
-            "cluster": self.cluster,
-            "long": self.long and self.long.model_dump(),
-            "names": list(self.alternatives),
-            "outside": None,
-            "values": [value.strip() for value in self.alternatives.values()],
-            "terms": [[term.get(y, 0.0) for y in self.alternatives] for term in self.terms()],
-        }
+    def layout(self) -> Layout:
+        names, values = list(self.alternatives), [value.strip() for value in self.alternatives.values()]
+        terms = [[term.get(y, 0.0) for y in names] for term in self.terms()]
+        return Layout(self.choice or "", names, values, terms, self.weight, self.cluster, self.long)
 
     def build_model(self, find: Finder = Path) -> Model:
         raise NotImplementedError

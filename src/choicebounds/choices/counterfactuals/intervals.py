@@ -1,24 +1,33 @@
 """From the bounds in each case to the rows of counterfactuals.csv, and the audit of those bounds."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from choicebounds.basics.arrays import Floats
-from choicebounds.basics.errors import InputError
 from choicebounds.basics.randomness import keyed_generator
-from choicebounds.basics.storage import Location
+from choicebounds.choices.box import Box
 from choicebounds.choices.counterfactuals.questions import Question, answer, printed_answer
 from choicebounds.choices.counterfactuals.sampling import People
 from choicebounds.choices.counterfactuals.scenarios import Scenario
-from choicebounds.choices.inference.audit import Check, require_agreement, sample_places
-from choicebounds.choices.inference.chunks import join_folders
+from choicebounds.choices.counterfactuals.selection import Chosen
+from choicebounds.choices.data.population import Population
+from choicebounds.choices.inference.audit import Audit, Check, require_agreement, sample_places
+from choicebounds.choices.search.projections import NEAR_EDGE
+from choicebounds.solvers.routes import Tally
 
 # Simplex steps place an optimum on Q's boundary far more accurately than Clarabel does.
 AUDITOR = "highs"
+# Of counterfactuals.csv.
 Row = dict[str, Any]
+
+
+class Bounds(NamedTuple):
+    """For a chunk of θ and a chunk of cases."""
+
+    values: Floats  # [θ, case, measure, lower or upper]
+    tally: Tally
 
 
 def _audit(scenario: Scenario, theta: Floats, case: int, stored: Floats, generator: np.random.Generator) -> Check:
@@ -31,7 +40,7 @@ def _audit(scenario: Scenario, theta: Floats, case: int, stored: Floats, generat
 
     again = scenario.bounds(theta, [case], ask)[0]
     # Only beside a closed form is one side left unsolved. Anywhere else a NaN is a fault.
-    finite = np.isfinite(again) & ~(np.isnan(stored) & (scenario.resolution.method == "limits"))
+    finite = np.isfinite(again) & ~(np.isnan(stored) & (scenario.settings.closed))
     worst = np.abs(again[finite] - stored[finite]).argmax()
     require_agreement(
         [Check("case", theta.tolist(), case, None, stored[finite][worst], again[finite][worst])], "a rerun"
@@ -43,27 +52,22 @@ def _audit(scenario: Scenario, theta: Floats, case: int, stored: Floats, generat
 
 
 def assemble(
-    scenario: Scenario, paths: Sequence[Location], thetas: Floats, seed: int, audited: int
-) -> tuple[Floats, list[Check], dict[str, int]]:
-    """The population's bounds [θ, measure, lower or upper], the audit, and the count of programs."""
-    weights, totals, checks, counts = scenario.cases.weights, [], [], {"programs": 0, "fallbacks": 0}
-    seen = []
-    places = sample_places(seed, "counterfactual", len(thetas) * len(weights), audited)
+    scenario: Scenario, test: str, thetas: Floats, parts: Sequence[Sequence[Bounds]], seed: int, audited: int
+) -> tuple[Floats, Audit]:
+    """The population's bounds [θ, measure, lower or upper], from chunks of θ that are each cut by cases."""
+    weights, totals, checks, tallies, first = scenario.cases.weights, [], [], [], 0
+    points, cases = np.divmod(sample_places(seed, "counterfactual", len(thetas) * len(weights), audited), len(weights))
     generator = keyed_generator(seed, "audit question")
-    for part in join_folders(paths, len(weights)):
-        bounds = part["bounds"]
-        for place in places[(places >= 0) & (places < len(bounds) * len(weights))]:
-            point, case = divmod(int(place), len(weights))
-            checks.append(_audit(scenario, part["thetas"][point], case, bounds[point, case], generator))
-        places = places - len(bounds) * len(weights)
+    for chunks in map(list, parts):
+        bounds = np.hstack([chunk.values for chunk in chunks])
+        for point, case in zip(points.tolist(), cases.tolist(), strict=True):
+            if first <= point < first + len(bounds):
+                checks.append(_audit(scenario, thetas[point], case, bounds[point - first, case], generator))
+        first += len(bounds)
         # A running sum adds in one fixed order, whatever the chunks.
         totals.append(np.cumsum(bounds * weights[:, None, None], axis=1)[:, -1])
-        seen.append(part["thetas"])
-        counts = {name: count + part[name] for name, count in counts.items()}
-    if not np.array_equal(np.concatenate(seen), thetas):
-        raise InputError(f"The chunks in {Path(paths[0]).parents[1]} are of other θ. Delete that folder and run again.")
-    require_agreement(checks, AUDITOR)
-    return np.concatenate(totals), checks, counts
+        tallies += [chunk.tally for chunk in chunks]
+    return np.concatenate(totals), Audit(test, scenario.share, scenario.solver.name, AUDITOR, Tally.of(tallies), checks)
 
 
 def _ranges(scenario: Scenario, totals: Floats) -> list[Row]:
@@ -84,7 +88,7 @@ def within_possible(scenario: Scenario, rows: Sequence[Row], seed: int) -> list[
     shares = cells.counts.sum(axis=0) / cells.counts.sum()
     limits = np.column_stack([shares, shares])
     if not cells.exact:
-        limits = People.of(cells, scenario.cases, seed, scenario.settings["level"]).share_limits(len(names))
+        limits = People.of(cells, scenario.cases, seed, scenario.settings.level).share_limits(len(names))
 
     def corrected(row: Row) -> Floats:
         ends, y = np.array([row["lower"], row["upper"]]), names.index(row["alternative"])
@@ -109,23 +113,23 @@ def hypothesis_rows(scenario: Scenario, totals: Floats, names: Sequence[str]) ->
 
 
 def region_rows(
-    scenario: Scenario, totals: Floats, test: str, region: Mapping[str, Any], on_grid: bool, fine: bool = True
+    scenario: Scenario, totals: Floats, test: str, chosen: Chosen, box: Box, on_grid: bool, fine: bool = True
 ) -> list[Row]:
     """Each measure's range over θ. Only a product grid is ever evaluated whole: a search visits part of its region.
 
     `fine` says whether the region's own ends have converged.
     """
-    rows, size = _ranges(scenario, totals), int(region["size"])
-    for row, values in zip(rows, region["closed_forms"].T, strict=True):
+    rows, size = _ranges(scenario, totals), len(chosen.region)
+    for row, values in zip(rows, chosen.closed_forms.T, strict=True):
         if np.isfinite(values).any():
             row |= {"lower": values.min(), "upper": values.max(), "thetas": len(values)}
-    if scenario.settings["unit"] and size:
-        least, most = region["ranges"][:, scenario.model.parameters.index(scenario.settings["unit"])]
+    if scenario.settings.unit and size:
+        values = chosen.region[:, scenario.model.parameters.index(scenario.settings.unit)]
         # Near a coefficient of zero, any loss is worth without end.
-        if least <= 0 <= most and rows[-1]["upper"] > 0:
+        if values.min() <= 0 <= values.max() and rows[-1]["upper"] > 0:
             rows[-1]["upper"] = np.inf
-    about = {"test": test, "level": np.nan if test == "identified_set" else scenario.settings["level"]}
-    about |= {"region_size": size, "limited_by_box": bool(region["on_edge"])}
+    about = {"test": test, "level": np.nan if test == "identified_set" else scenario.settings.level}
+    about |= {"region_size": size, "limited_by_box": bool(box.on_edge(chosen.region, NEAR_EDGE).any())}
     inner = [size > 0 and (row["thetas"] < size or not on_grid) for row in rows]
     return [
         row | about | {"inner_approximation": part, "converged": fine and not part}
@@ -133,23 +137,18 @@ def region_rows(
     ]
 
 
-def point_rows(
-    scenario: Scenario, fits: Mapping[str, Sequence[float]], population: Mapping[str, Any] | None
-) -> list[Row]:
+def point_rows(scenario: Scenario, fits: Mapping[str, Floats], population: Population | None) -> list[Row]:
     """The effect at each point estimate under its own assumption, and the true effect where that is known.
 
     Without a degenerate estimate, uninformed people take the complete-information one, and `test` says so.
     """
     effects = {}
-    if scenario.settings["kind"] == "change":
+    if scenario.settings.kind == "change":
         for signal in ("complete", "degenerate"):
             if (source := signal if signal in fits else "complete") in fits:
-                effects[source, signal] = scenario.if_informed_by(np.array(fits[source]), signal)
+                effects[source, signal] = scenario.if_informed_by(fits[source], signal)
     if population:
-        truth, mix = (
-            np.array([population["truth"][name] for name in scenario.model.parameters]),
-            population["information"],
-        )
+        truth, mix = (np.array([population.truth[name] for name in scenario.model.parameters]), population.information)
         parts = {signal: scenario.if_informed_by(truth, signal) for signal in mix}
         effects["truth", "true"] = {
             y: sum(mix[signal] * parts[signal][y] for signal in mix) / sum(mix.values()) for y in parts[next(iter(mix))]

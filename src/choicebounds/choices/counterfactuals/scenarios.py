@@ -2,9 +2,9 @@
 
 import functools
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -13,9 +13,10 @@ from choicebounds.basics.errors import InputError
 from choicebounds.choices.cells import Cases, Cells
 from choicebounds.choices.counterfactuals.matching import at_nearest, match
 from choicebounds.choices.counterfactuals.questions import Question, answer
+from choicebounds.choices.counterfactuals.settings import ScenarioSettings
 from choicebounds.choices.inference.forecast import forecast
-from choicebounds.choices.models import build_model
-from choicebounds.choices.models.base import Model, Problems, Resolution, best_shares
+from choicebounds.choices.models.abilities import ComparablePayoffs, SharpCaps
+from choicebounds.choices.models.base import Model, Problems, StateModel, best_shares
 from choicebounds.solvers.routes import Primitives, Solver
 from choicebounds.solvers.tolerances import MEMBERSHIP
 
@@ -34,28 +35,23 @@ def information_measures(alternatives: Sequence[str]) -> list[Measure]:
 
 
 def welfare_measures(model: Model, unit: str | None) -> list[Measure]:
-    return [
-        (name, "")
-        for name in ("switchers", "payoff_loss", "loss_in_units")[: 1 + model.comparable_payoffs + bool(unit)]
-    ]
+    if not isinstance(model, ComparablePayoffs):
+        return [("switchers", "")]
+    return [("switchers", ""), ("payoff_loss", ""), *([("loss_in_units", "")] if unit else [])]
 
 
 @dataclass(frozen=True)
 class Scenario(ABC):
-    model: Model
+    model: StateModel
     cells: Cells
     cases: Cases
     solver: Solver
-    settings: Mapping[str, Any]  # the scenario's block, with nothing left open
+    settings: ScenarioSettings
     share: float = 0.0  # of each cell, who are taken to be fully informed
 
     @functools.cached_property
-    def resolution(self) -> Resolution:
-        return Resolution(**self.settings["discretisation"])
-
-    @functools.cached_property
     def problems(self) -> Problems:
-        return self.model.problems(self.resolution)
+        return self.model.problems(self.settings.resolution)
 
     @functools.cached_property
     def _observed(self) -> Floats:
@@ -68,10 +64,10 @@ class Scenario(ABC):
     @functools.cached_property
     def thick(self) -> Any:
         """Which cases are in a cell whose observed shares may be taken for its choice probabilities."""
-        return (self.cells.heads[self.cases.cells] >= self.settings["match_from"]) | self.cells.exact
+        return (self.cells.heads[self.cases.cells] >= self.settings.match_from) | self.cells.exact
 
     def _shares(self, theta: Floats, covariates: Floats, signal: str) -> Floats:
-        return self.model.choice_probabilities(theta, covariates, signal, self.resolution)
+        return self.model.choice_probabilities(theta, covariates, signal, self.settings.resolution)
 
     def _rest_observed(self, theta: Floats, case: int) -> Floats:
         """The shares that are left for the people whose information is unknown. They may lie outside the simplex."""
@@ -135,11 +131,11 @@ class Change(Scenario):
 
     @functools.cached_property
     def _reported(self) -> list[int]:
-        return [list(self.model.alternatives).index(name) for name in self.settings["report"]]
+        return [list(self.model.alternatives).index(name) for name in self.settings.report]
 
     @property
     def measures(self) -> list[Measure]:
-        return change_measures(self.settings["report"])
+        return change_measures(self.settings.report)
 
     def double_problem(self, theta: Floats, case: int) -> tuple[Primitives, Floats]:
         primitives, (fictional, *beliefs) = (
@@ -194,7 +190,7 @@ class Change(Scenario):
 
     def if_informed_by(self, theta: Floats, signal: str) -> dict[str, float]:
         effects = self.cases.weights @ self._effect(theta, slice(None), signal)
-        return dict(zip(self.settings["report"], effects.tolist(), strict=True))
+        return dict(zip(self.settings.report, effects.tolist(), strict=True))
 
 
 class FullInformation(Scenario):
@@ -211,10 +207,12 @@ class FullInformation(Scenario):
         def extremes(sign: int) -> Floats:
             return np.array([[ask(Question(cell, sign, alternative=m)) for m in range(count)] for cell in problems])
 
-        # Scattered states only stand in for the continuous ones, whose caps are known.
-        exact = self.model.sharp_caps and self.resolution.method == "scattered"
-        least, most = extremes(-1), self.model.probability_caps(theta, covariates) if exact else extremes(1)
-        if self.resolution.method != "paper":
+        # Scattered states only stand in for the continuous ones, whose caps may be known.
+        if isinstance(self.model, SharpCaps) and self.settings.resolution.method == "scattered":
+            least, most = extremes(-1), self.model.sharp_caps(theta, covariates)
+        else:
+            least, most = extremes(-1), extremes(1)
+        if self.settings.resolution.method != "paper":
             # Full information is one of the 1BCEs, whatever the error of the discretisation.
             least, most = np.minimum(least, informed), np.maximum(most, informed)
         effects = np.hstack([informed - most, informed - least, informed - self._observed[chosen]])
@@ -246,7 +244,10 @@ class Welfare(Scenario):
 
     @property
     def measures(self) -> list[Measure]:
-        return welfare_measures(self.model, self.settings["unit"])
+        return welfare_measures(self.model, self.settings.unit)
+
+    def _worth(self, theta: Floats, unit: str) -> float:
+        return abs(cast(ComparablePayoffs, self.model).unit_worth(theta, unit))
 
     @staticmethod
     def _regrets(primitives: Primitives) -> tuple[Floats, float]:
@@ -269,9 +270,9 @@ class Welfare(Scenario):
 
     def _bounds(self, theta: Floats, chosen: Ints, ask: Ask) -> Floats:
         bounds = np.array([self._case(theta, case, ask) for case in chosen])
-        if not self.settings["unit"]:
+        if not self.settings.unit:
             return bounds
-        worth, losses = abs(self.model.unit_worth(theta, self.settings["unit"])), bounds[:, 1:]
+        worth, losses = self._worth(theta, self.settings.unit), bounds[:, 1:]
         return np.hstack([bounds, losses / worth if worth else np.where(losses > 0, np.inf, 0.0)])
 
     def _mix(self, theta: Floats, chosen: Ints, rest: Floats) -> Floats:
@@ -280,8 +281,8 @@ class Welfare(Scenario):
     def guides(self, theta: Floats, chosen: Ints) -> Floats:
         informed, uninformed = (self._shares(theta, self._factual[chosen], name) for name in ("complete", "degenerate"))
         guides = [(informed * uninformed).sum(axis=1), np.abs(informed - self._observed[chosen]).sum(axis=1)]
-        if self.settings["unit"]:
-            guides.append(np.full(len(chosen), abs(self.model.unit_worth(theta, self.settings["unit"]))))
+        if self.settings.unit:
+            guides.append(np.full(len(chosen), self._worth(theta, self.settings.unit)))
         return np.column_stack([*guides, self.model.probability_caps(theta, self._factual[chosen]).sum(axis=1)])
 
 
@@ -293,10 +294,26 @@ def forecast_cells(model: Model, cells: Cells) -> Cells:
     return Cells(cells.covariates, forecast(model.features(cells.covariates), cells.counts) * cells.sizes[:, None])
 
 
-def open_scenario(settings: Mapping[str, Any], cells: Cells, cases: Cases) -> Scenario:
-    """From a job's model, solver and scenario."""
-    scenario, solver = settings["scenario"], Solver(settings["solver"], lends_cones=True)
-    model = build_model(settings["model"])
-    if scenario["discretisation"]["method"] == "limits":
-        cells = forecast_cells(model, cells)
-    return KINDS[scenario["kind"]](model, cells, cases, solver, scenario, settings.get("share", 0.0))
+@dataclass(frozen=True)
+class Posed:
+    """A scenario on one sample, at any informed share."""
+
+    model: StateModel
+    cells: Cells
+    cases: Cases
+    settings: ScenarioSettings
+
+    def by_programs(self, solver: str = "structured", share: float = 0.0) -> Scenario:
+        cells = forecast_cells(self.model, self.cells) if self.settings.closed else self.cells
+        return KINDS[self.settings.kind](
+            self.model, cells, self.cases, Solver(solver, lends_cones=True), self.settings, share
+        )
+
+    @property
+    def thin_share(self) -> float:
+        """Of the people, whose cells are too small to be matched."""
+        return float(np.average(~self.as_observed().thick, weights=self.cases.weights))
+
+    def as_observed(self) -> Scenario:
+        """For what needs no program."""
+        return KINDS[self.settings.kind](self.model, self.cells, self.cases, Solver(), self.settings)

@@ -1,11 +1,14 @@
 """Choose the θ of a region at which a scenario is solved, when there is no time for all."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from choicebounds.basics.arrays import Floats
 from choicebounds.basics.progress import tracked
 from choicebounds.basics.randomness import keyed_generator
 from choicebounds.choices.counterfactuals.scenarios import Scenario
+from choicebounds.choices.models.abilities import CapsByPrograms
 
 CANDIDATES, GUIDE_CASES = 600, 200
 # A measure in closed form is evaluated at this many θ, or more if more are solved.
@@ -44,10 +47,18 @@ def choose_thetas(scenario: Scenario, region: Floats, count: int, seed: int) -> 
     generator, weights = keyed_generator(seed, "counterfactual"), scenario.cases.weights
     order = _ends_first(scenario, region, generator)
     # Where caps need programs, the guides cost as much as the measures.
-    candidates = order[: min(CANDIDATES, 2 * count) if scenario.model.caps_need_programs else CANDIDATES]
+    candidates = order[: min(CANDIDATES, 2 * count) if isinstance(scenario.model, CapsByPrograms) else CANDIDATES]
     cases = np.arange(len(weights))
     if len(cases) > GUIDE_CASES:
         cases, draws = np.unique(generator.choice(cases, GUIDE_CASES, p=weights), return_counts=True)
         weights = draws / GUIDE_CASES
     guides = np.array([weights @ scenario.guides(region[row], cases) for row in tracked(candidates, "candidates")])
     return region[list(dict.fromkeys([*(candidates[row] for row in widest_spread(guides, count)), *order]))[:count]]
+
+
+class Chosen(NamedTuple):
+    """The θ at which a scenario is solved, and what its rows must know of their region."""
+
+    thetas: Floats
+    closed_forms: Floats  # [θ, measure], at these and more
+    region: Floats

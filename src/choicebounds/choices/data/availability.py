@@ -3,33 +3,28 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 import numpy as np
 
 from choicebounds.basics.arrays import Bools, Floats, Ints
+from choicebounds.choices.data.layout import Layout, Source
 from choicebounds.data.table import Table
 from choicebounds.data.text import folded
 
-Layout = Mapping[str, Any]
 AVAILABLE = re.compile(r"av|avl|avail|available|availability|offered|feasible")
 # These are as often plain facts about a person.
 OWNED = re.compile(r"has|have|owns?|access|can")
 REMEDY = "To study those who have every alternative, keep just them in 'steps'."
 
 
-def _names(layout: Layout) -> list[str]:
-    return list(layout.get("names", layout["values"]))
-
-
 def _own_columns(layout: Layout, alternative: int) -> list[str]:
     """Those that describe this alternative and no other. A position is no amount, so distances do not count."""
     sources = [
-        (place, source["column"])
-        for term in layout["terms"]
-        if len(term) == len(layout["values"])
+        (place, source.column)
+        for term in layout.terms
+        if len(term) == len(layout.values)
         for place, source in enumerate(term)
-        if isinstance(source, Mapping) and "distance_from" not in source
+        if isinstance(source, Source) and not source.distance_from
     ]
     users = Counter(name for _, name in set(sources))
     return list(dict.fromkeys(name for place, name in sources if place == alternative and users[name] == 1))
@@ -37,8 +32,8 @@ def _own_columns(layout: Layout, alternative: int) -> list[str]:
 
 def _without_row(table: Table, layout: Layout, alternative: int) -> Bools:
     """Who has no row for it in a long file. An outside option needs none."""
-    if layout.get("long") and alternative != layout["outside"]:
-        name = table.find(f"{layout['long']['alternative']}_{_names(layout)[alternative]}")
+    if layout.long and alternative != layout.outside:
+        name = table.find(f"{layout.long.alternative}_{layout.names[alternative]}")
         if name is not None:
             return table.frame[name].isna().to_numpy()
     return np.zeros(len(table), bool)
@@ -53,13 +48,13 @@ def _chance(rows: Bools, chose: Bools) -> float:
 
 def lacking_among_dropped(table: Table, layout: Layout, columns: Mapping[str, Floats], choices: Ints) -> str:
     """Sentences on those who were dropped, if their blanks look like alternatives that they lack."""
-    own = [_own_columns(layout, place) for place in range(len(layout["values"]))]
+    own = [_own_columns(layout, place) for place in range(len(layout.values))]
     blank = {place: np.isnan([columns[name] for name in names]).any(axis=0) for place, names in enumerate(own) if names}
     # Who has no attributes at all skipped the questions.
     skipped = np.all(list(blank.values()), axis=0) & (len(blank) > 1)
     found = []
     for place, rows in blank.items():
-        name, rowless, chose = _names(layout)[place], _without_row(table, layout, place), choices == place
+        name, rowless, chose = layout.names[place], _without_row(table, layout, place), choices == place
         rows = rows & ~skipped & (choices >= 0)
         whole = len(own[place]) > 1 and np.isnan([columns[column][rows] for column in own[place]]).all()
         if rowless.any():
@@ -82,9 +77,7 @@ def _words(name: str) -> list[str]:
 def _flagged(table: Table, layout: Layout, columns: Mapping[str, Floats], choices: Ints) -> Iterator[tuple[int, str]]:
     """Alternatives that an unused column seems to mark as unavailable, with the evidence."""
     used = set(map(table.find, columns))
-    spellings = [
-        {"".join(_words(text)) for text in pair} for pair in zip(_names(layout), layout["values"], strict=True)
-    ]
+    spellings = [{"".join(_words(text)) for text in pair} for pair in zip(layout.names, layout.values, strict=True)]
     for name in table.frame.columns.drop_duplicates(keep=False):
         words = _words(name)
         if len(words) == 1:
@@ -114,7 +107,7 @@ def _is_marker(word: str) -> bool:
 def lacking_among_kept(table: Table, layout: Layout, columns: Mapping[str, Floats], choices: Ints) -> list[str]:
     """Warnings on people who are treated as having an alternative that they seem to lack."""
     evidence = dict(reversed(list(_flagged(table, layout, columns, choices))))
-    for place in range(len(layout["values"])):
+    for place in range(len(layout.values)):
         if (rowless := _without_row(table, layout, place)).any():
             evidence.setdefault(place, f"{rowless.sum():,} people have no row for it")
         if not (own := [columns[name] for name in _own_columns(layout, place)]):
@@ -129,7 +122,7 @@ def lacking_among_kept(table: Table, layout: Layout, columns: Mapping[str, Float
         if (amounts > 1 and chance < 0.05) or rare or (amounts and chance < 0.001):
             evidence.setdefault(place, f"{zeros.sum():,} people have 0 for all its attributes")
     return [
-        f"'{_names(layout)[place]}' seems not to be available to everyone: {words}, and none of them chose it. The "
+        f"'{layout.names[place]}' seems not to be available to everyone: {words}, and none of them chose it. The "
         f"model treats them as having it, which biases the estimates. {REMEDY}"
         for place, words in sorted(evidence.items())
     ]

@@ -8,19 +8,22 @@ variance φ. With a = 1/φ, Y her claims and Λ the sum of her means at u = 1, h
 Her claim probability is 1 − exp(−exp(x·β)·E(u | claims)), at the x of the file of choices.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from pydantic import Field
 from scipy.special import gammaln
 
 from choicebounds.basics.arrays import Floats, Ints
 from choicebounds.basics.errors import InputError
+from choicebounds.basics.keys import Columns, Strict
 from choicebounds.basics.likelihood import climb, polish, standard_errors
 from choicebounds.data.amounts import settle_amounts
 from choicebounds.data.identifiers import identifier_warnings, link_warnings, linked_names
+from choicebounds.data.keys import FileForm, MissingCodes
 from choicebounds.data.steps import Prepared
 from choicebounds.data.suspects import suspect_codes
 from choicebounds.data.table import Table
@@ -29,6 +32,19 @@ COLUMN = "claim_probability"
 MOST_CLAIMS = 1000
 # log φ is sought in this range. At its lower end households do not differ.
 LOG_VARIANCE = (-12.0, 6.0)
+# Each term of the model of claims, with its estimate and standard error.
+ClaimEstimates = dict[str, tuple[float, float]]
+
+
+class Claims(Strict):
+    data: str = Field(description="A file with a row for each household and period.")
+    file: FileForm = FileForm()
+    person: str = Field(description="The column that names the household, in both files.")
+    count: str = Field(description="The column with the number of claims.")
+    exposure: str | None = Field(None, description="The column with each period's length, where the policy's is 1.")
+    covariates: Columns = Field([], description="Columns that shift the log rate of claims. Both files need them.")
+    missing_codes: MissingCodes = Field([], description="As for a study, and so is `file`.")
+    rounding: float = Field(0.005, ge=0, le=0.1, description="The step to which probabilities are rounded, or 0.")
 
 
 @dataclass(frozen=True)
@@ -106,31 +122,31 @@ def _covariates(table: Table, names: Sequence[str]) -> Floats:
     return np.column_stack([np.ones(len(table)), *(table.column(name).numbers() for name in names)])
 
 
-def _read_panel(table: Table, block: Mapping[str, Any], owners: Any) -> tuple[Panel, pd.Index, list[str]]:
+def _read_panel(table: Table, keys: Claims, owners: Any) -> tuple[Panel, pd.Index, list[str]]:
     """With each household's name, and warnings. `owners` names that of each row."""
-    table, warnings = settle_amounts(table, filter(None, [block["count"], block["exposure"], *block["covariates"]]))
-    person, column = table.column(block["person"]), table.column(block["count"])
-    counts, covariates = column.numbers(), _covariates(table, block["covariates"])
+    table, warnings = settle_amounts(table, filter(None, [keys.count, keys.exposure, *keys.covariates]))
+    person, column = table.column(keys.person), table.column(keys.count)
+    counts, covariates = column.numbers(), _covariates(table, keys.covariates)
     if (wrong := (counts < 0) | (counts % 1 > 0) | (counts > MOST_CLAIMS)).any():
         raise InputError(
             f"Column '{column.name}' holds {column.first(wrong)}. Give the number of claims, and not their cost, and "
             "list any code for a missing value in 'claims.missing_codes'."
         )
     exposures = np.ones(len(table))
-    if block["exposure"] and (wrong := (exposures := table.column(block["exposure"]).numbers()) <= 0).any():
-        first = table.column(block["exposure"]).first(wrong)
-        raise InputError(f"Column '{block['exposure']}' holds {first}. Remove the periods that have no length.")
+    if keys.exposure and (wrong := (exposures := table.column(keys.exposure).numbers()) <= 0).any():
+        first = table.column(keys.exposure).first(wrong)
+        raise InputError(f"Column '{keys.exposure}' holds {first}. Remove the periods that have no length.")
     kept = ~(person.missing | np.isnan(counts + exposures + covariates.sum(axis=1)))
     if not counts[kept].sum():
         raise InputError(f"No complete row has a claim. Check the column '{column.name}'.")
     warnings += [*table.warnings, *identifier_warnings(person)]
     if not kept.all():
-        read = {column.name: counts, block["exposure"]: exposures}
-        read |= dict(zip(block["covariates"], covariates.T[1:], strict=True))
+        read = {column.name: counts, str(keys.exposure): exposures}
+        read |= dict(zip(keys.covariates, covariates.T[1:], strict=True))
         blank = [person.name] if person.missing.any() else []
         blank += [name for name, values in read.items() if np.isnan(values).any()]
         warnings.append(f"{(~kept).sum():,} rows of the claims miss a value ({', '.join(blank)}), and are left out.")
-    for name, values in zip([column.name, *block["covariates"]], [counts, *covariates.T[1:]], strict=True):
+    for name, values in zip([column.name, *keys.covariates], [counts, *covariates.T[1:]], strict=True):
         warnings += suspect_codes(table, name, values[kept])
     households, names = pd.factorize(owners[kept], sort=True)
     # Sums in a fixed order do not depend on that of the file.
@@ -139,14 +155,14 @@ def _read_panel(table: Table, block: Mapping[str, Any], owners: Any) -> tuple[Pa
     return panel, pd.Index(names), warnings
 
 
-def with_claim_probabilities(prepared: Prepared, claims: Table, block: Mapping[str, Any]) -> Prepared:
-    """Add the column of claim probabilities to a study's rows. `block` is its `claims`."""
-    table, notes = settle_amounts(prepared.table, block["covariates"])
-    person = table.column(block["person"])
+def with_claim_probabilities(prepared: Prepared, claims: Table, keys: Claims) -> tuple[Prepared, ClaimEstimates]:
+    """Add the column of claim probabilities to a study's rows."""
+    table, notes = settle_amounts(prepared.table, keys.covariates)
+    person = table.column(keys.person)
     try:
-        claims = claims.with_missing_codes(block["missing_codes"])
-        choosers, owners = linked_names(person, claimant := claims.column(block["person"]))
-        panel, names, warnings = _read_panel(claims, block, owners)
+        claims = claims.with_missing_codes(keys.missing_codes)
+        choosers, owners = linked_names(person, claimant := claims.column(keys.person))
+        panel, names, warnings = _read_panel(claims, keys, owners)
         fit = fit_claims(panel)
     except InputError as error:
         raise InputError(f"The file of claims: {error}") from error
@@ -154,14 +170,14 @@ def with_claim_probabilities(prepared: Prepared, claims: Table, block: Mapping[s
     warnings += link_warnings(person, claimant)
     places = names.get_indexer(pd.Index(choosers))
     if (places < 0).all():
-        raise InputError(f"No value of '{block['person']}' is in both files. Name a column that links them.")
+        raise InputError(f"No value of '{keys.person}' is in both files. Name a column that links them.")
     if absent := int((places < 0).sum()):
         warnings.append(f"{absent:,} households are not in the file of claims. Their covariates alone give their risk.")
-    rates = np.exp(_covariates(table, block["covariates"]) @ fit.coefficients) * np.append(fit.effects, 1.0)[places]
+    rates = np.exp(_covariates(table, keys.covariates) @ fit.coefficients) * np.append(fit.effects, 1.0)[places]
     chances = -np.expm1(-rates)
-    if block["rounding"]:
-        chances = np.minimum(np.rint(chances / block["rounding"]) * block["rounding"], 1).round(12)
-    terms, values = ["constant", *block["covariates"], "variance"], [*fit.coefficients.tolist(), fit.variance]
+    if keys.rounding:
+        chances = np.minimum(np.rint(chances / keys.rounding) * keys.rounding, 1).round(12)
+    terms, values = ["constant", *keys.covariates, "variance"], [*fit.coefficients.tolist(), fit.variance]
     estimates = {term: (value, float(error)) for term, value, error in zip(terms, values, fit.errors, strict=True)}
     table = table.with_columns({COLUMN: chances})
-    return replace(prepared, table=table, warnings=[*prepared.warnings, *warnings], claims=estimates)
+    return replace(prepared, table=table, warnings=[*prepared.warnings, *warnings]), estimates

@@ -1,36 +1,25 @@
 """Turn a file with a row for each person and alternative into one with a row for each person."""
 
 import functools
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from choicebounds.basics.arrays import Bools, Ints
-from choicebounds.basics.errors import InputError, suggest
+from choicebounds.basics.errors import InputError
+from choicebounds.choices.data.layout import Layout, Long
+from choicebounds.data.categories import alternatives_in
 from choicebounds.data.column import Column
 from choicebounds.data.identifiers import groups, identifier_warnings, loose_groups
+from choicebounds.data.keys import MissingCodes
 from choicebounds.data.numbers import key_of
+from choicebounds.data.step_keys import Step
+from choicebounds.data.steps import Prepared, amount_columns, prepare
 from choicebounds.data.table import Table
 
 CHOSEN, PASSED_OVER = ["1", "yes", "y", "t", "x"], ["0", "no", "n", "f"]
-
-
-def alternatives_in(table: Table, name: str, values: Sequence[str], where: str = "in 'steps'") -> Ints:
-    """Each row's alternative, or -1 where it is missing."""
-    column = table.column(name)
-    places = column.positions(values)
-    if (wrong := (places < 0) & ~column.missing).any():
-        stray = column.places[wrong][0]
-        hint = "" if f"{column.text(stray)}{values}".isascii() else table.hint
-        raise InputError(
-            f"Column '{name}' holds the choice {column.first(column.places == stray)}, which is no alternative. "
-            f"{suggest(column.text(stray), values)} Correct or extend 'alternatives', or drop those rows {where}."
-            + hint
-        )
-    return places
 
 
 def _people(columns: Sequence[Column], numbering: Callable[[Column], Ints]) -> Ints:
@@ -46,9 +35,9 @@ def _repeated(places: Ints, among: Bools) -> Bools:
     return np.asarray(among & (np.bincount(places, among)[places] > 1))
 
 
-def _choices(table: Table, layout: Mapping[str, Any], people: Ints, alternatives: Ints, who: Column) -> Ints:
+def _choices(table: Table, layout: Layout, people: Ints, alternatives: Ints, who: Column) -> Ints:
     """From a column that marks the chosen row. It is -1 for a person with no row marked."""
-    column = table.column(layout["choice"])
+    column = table.column(layout.choice)
     marks = column.positions([*CHOSEN, *PASSED_OVER])
     if (wrong := (marks < 0) & ~column.missing).any():
         raise InputError(
@@ -63,7 +52,7 @@ def _choices(table: Table, layout: Mapping[str, Any], people: Ints, alternatives
         )
     choices = np.full(people.max() + 1, -1)
     # If the outside option has no rows at all, then it is what someone with only unmarked rows chose.
-    if (outside := layout["outside"]) is not None and outside not in alternatives:
+    if (outside := layout.outside) is not None and outside not in alternatives:
         choices[np.bincount(people, marks < 0) == 0] = outside
     choices[people[marked]] = alternatives[marked]
     return choices
@@ -77,12 +66,12 @@ def _stated_once(table: Table, name: str, people: Ints, firsts: Ints) -> Ints | 
     return rows if (keys[filled] == keys[rows[people[filled]]]).all() else None
 
 
-def widen(table: Table, layout: Mapping[str, Any]) -> Table:
+def widen(table: Table, layout: Layout, long: Long) -> Table:
     """Each column c gives c_<alternative>. If no person has two values in it, it also stays as c."""
-    names, values, block = layout["names"], layout["values"], layout["long"]
+    names, values = layout.names, layout.values
     if not len(table):
         raise InputError("The file has a header and no rows. Save it again, with the data.")
-    identifiers, offered = [table.column(name) for name in block["person"]], table.column(block["alternative"])
+    identifiers, offered = [table.column(name) for name in long.person], table.column(long.alternative)
     people = _people(identifiers, loose_groups)
     alternatives = alternatives_in(table, offered.name, values, "from the file")
     if (alternatives < 0).any():
@@ -126,8 +115,17 @@ def widen(table: Table, layout: Mapping[str, Any]) -> Table:
         verdicts={name: table.verdicts[source] for name, source in sources.items() if source in table.verdicts},
     )
     # A column with one value a person names her choice, unless that value is always a mark.
-    choice = table.column(layout["choice"])
-    if table.own_name(layout["choice"]) not in varying and (choice.positions(CHOSEN) < 0)[~choice.missing].any():
+    choice = table.column(layout.choice)
+    if table.own_name(layout.choice) not in varying and (choice.positions(CHOSEN) < 0)[~choice.missing].any():
         return wide
     choices = _choices(table, layout, people, alternatives, identifiers[0])
-    return wide.with_columns({layout["choice"]: np.array([*map(key_of, values), ""], object)[choices]})
+    return wide.with_columns({layout.choice: np.array([*map(key_of, values), ""], object)[choices]})
+
+
+def rows_of_people(table: Table, missing_codes: MissingCodes, steps: Sequence[Step], layout: Layout) -> Prepared:
+    """A file of either shape, after its steps."""
+    amounts = [*layout.columns, *filter(None, [layout.weight])]
+    if layout.long is None:
+        return prepare(table, missing_codes, steps, amounts)
+    amounts += [name.removesuffix(f"_{y}") for name in (*amount_columns(steps), *amounts) for y in layout.names]
+    return prepare(table, missing_codes, steps, amounts, functools.partial(widen, layout=layout, long=layout.long))

@@ -5,7 +5,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field, model_validator
 
-from choicebounds.choices.config.settings import Count, Number, Strict
+from choicebounds.basics.keys import Count, Number, Strict
 
 Weight = Annotated[float, Field(ge=0)]
 

@@ -4,18 +4,19 @@ It has their number of households and their five deductibles, and no real househ
 are invented.
 """
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from choicebounds.basics.arrays import Floats
 from choicebounds.basics.errors import InputError
 from choicebounds.basics.randomness import keyed_generator
 from choicebounds.choices.cells import group
-from choicebounds.choices.data.claims import with_claim_probabilities
+from choicebounds.choices.data.claims import Claims, with_claim_probabilities
+from choicebounds.choices.data.layout import Layout
 from choicebounds.choices.data.sample import read_covariates
-from choicebounds.choices.data.simulation import mixed_probabilities
+from choicebounds.choices.data.simulation import Choosers
 from choicebounds.data.steps import Prepared
 from choicebounds.data.table import Table
 
@@ -32,20 +33,21 @@ def _log_rates(frame: pd.DataFrame) -> Any:
     return sum(value * frame.get(name, 1) for name, value in CLAIM_TERMS.items())
 
 
-def _choices(households: pd.DataFrame, claims: Table, settings: Mapping[str, Any], draws: Any) -> Any:
+def _choices(
+    households: pd.DataFrame, claims: Table, keys: Claims, layout: Layout, choosers: Choosers, draws: Floats
+) -> Any:
     """From the study's own model, at the claim probabilities that the study itself will find."""
-    values = settings["layout"]["values"]
-    if set(values) != set(FACTORS) or settings["claims"] is None:
-        raise InputError(f"The synthetic households need 'claims', and the alternatives {', '.join(FACTORS)}.")
-    table = with_claim_probabilities(Prepared(Table(households), len(households)), claims, settings["claims"]).table
-    covariates, cells = group(read_covariates(table, settings["layout"])[0], np.ones(len(table)))
-    shares = mixed_probabilities(settings, settings["synthetic"], covariates)[cells]
-    return np.array(values, np.int32)[(draws[:, None] > shares.cumsum(axis=1)[:, :-1]).sum(axis=1)]
+    if set(layout.values) != set(FACTORS):
+        raise InputError(f"The synthetic households need the alternatives {', '.join(FACTORS)}.")
+    table = with_claim_probabilities(Prepared(Table(households), len(households)), claims, keys)[0].table
+    covariates, cells = group(read_covariates(table, layout)[0], np.ones(len(table)))
+    shares = choosers.probabilities(covariates)[cells]
+    return np.array(layout.values, np.int32)[(draws[:, None] > shares.cumsum(axis=1)[:, :-1]).sum(axis=1)]
 
 
-def synthetic_deductibles(settings: Mapping[str, Any]) -> list[Table]:
-    """The households, and their claims by year. `settings` is as for the synthetic election, with a block of claims."""
-    generator, size = keyed_generator(settings["seed"], "synthetic deductibles"), HOUSEHOLDS
+def synthetic_deductibles(keys: Claims, layout: Layout, choosers: Choosers, seed: int) -> tuple[Table, Table]:
+    """The households, and their claims by year."""
+    generator, size = keyed_generator(seed, "synthetic deductibles"), HOUSEHOLDS
     columns = {
         "household": np.arange(1, size + 1),
         "female": generator.random(size) < 0.47,
@@ -65,5 +67,5 @@ def synthetic_deductibles(settings: Mapping[str, Any]) -> list[Table]:
     effects = np.repeat(generator.gamma(1 / CLAIM_VARIANCE, CLAIM_VARIANCE, size), years)
     claims["claims"] = generator.poisson(effects * np.exp(_log_rates(claims))).astype(np.int32)
     panel = Table(claims, title=TITLE)
-    households["deductible"] = _choices(households, panel, settings, generator.random(size))
-    return [Table(households, title=TITLE), panel]
+    households["deductible"] = _choices(households, panel, keys, layout, choosers, generator.random(size))
+    return Table(households, title=TITLE), panel

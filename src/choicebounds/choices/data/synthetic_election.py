@@ -4,7 +4,6 @@ It has that file's columns and codes, and no real respondent. Its margins follow
 Sinha, and its rates of exclusion those of the real file. The correlations are invented.
 """
 
-from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,8 +12,10 @@ import pandas as pd
 from choicebounds.basics.arrays import Floats, Ints
 from choicebounds.basics.errors import InputError
 from choicebounds.basics.randomness import keyed_generator
+from choicebounds.choices.data.layout import Layout
 from choicebounds.choices.data.sample import read_covariates
-from choicebounds.choices.data.simulation import mixed_probabilities
+from choicebounds.choices.data.simulation import Choosers
+from choicebounds.data.keys import StudyKeys
 from choicebounds.data.steps import prepare
 from choicebounds.data.table import Table
 
@@ -72,27 +73,28 @@ def _respondents(generator: np.random.Generator) -> pd.DataFrame:
     return answers.assign(region="London", b01=1.0, b02=1.0, b0604=0.0, y18=1.0)
 
 
-def _votes(frame: pd.DataFrame, settings: Mapping[str, Any], generator: np.random.Generator) -> Floats:
+def _votes(
+    frame: pd.DataFrame, keys: StudyKeys, layout: Layout, choosers: Choosers, generator: np.random.Generator
+) -> Floats:
     """Each respondent's code in b02, drawn from the study's own model at its true θ."""
-    values: Sequence[str] = settings["layout"]["values"]
+    values = layout.values
     if set(values) != set(VOTE_CODES):
         raise InputError(f"The synthetic election has the alternatives {', '.join(VOTE_CODES)}. List just those.")
-    table = prepare(Table(frame), settings["missing_codes"], settings["steps"]).table
-    shares = mixed_probabilities(settings, settings["synthetic"], read_covariates(table, settings["layout"])[0])
+    table = prepare(Table(frame), keys.missing_codes, keys.steps).table
+    shares = choosers.probabilities(read_covariates(table, layout)[0])
     choices = (generator.random((len(table), 1)) > shares.cumsum(axis=1)[:, :-1]).sum(axis=1)
     codes = pd.Series(np.array([VOTE_CODES[value] for value in values])[choices], table.frame.index)
     return codes.reindex(frame.index, fill_value=-2).to_numpy(float)
 
 
-def synthetic_election(settings: Mapping[str, Any]) -> Table:
-    """`settings` holds a study's synthetic block, missing codes, steps, layout, model, resolution and seed."""
-    generator = keyed_generator(settings["seed"], "synthetic election")
+def synthetic_election(keys: StudyKeys, layout: Layout, choosers: Choosers, seed: int) -> Table:
+    generator = keyed_generator(seed, "synthetic election")
     frame = _respondents(generator)
 
     def some(rate: float) -> Any:
         return generator.random(RESPONDENTS) < rate
 
-    votes = _votes(frame, settings, generator)
+    votes = _votes(frame, keys, layout, choosers, generator)
     stayed_home, tactical = (votes == 0) & some(0.9), some(TACTICAL)
     votes = np.where(votes == 0, generator.choice([0, -1], RESPONDENTS), votes)
     # Tactical and other votes owe nothing to the model, and the recipe must drop them.

@@ -56,6 +56,9 @@ class AndrewsShi:
         contrasts = contrasts_of(limits)
         return self.cubes.moments(contrasts) if self.cubes else Moments.of(self.cells, contrasts, self.instruments)
 
+    def moments_at(self, theta: Floats, share: float) -> Moments:
+        return self.moments(Limits(self.model.predictions(theta, self.cells.covariates), share))
+
     def ratios(self, moments: Moments) -> Floats:
         """t for the sample, and then its counterpart for each replicate, indexed [sample, moment]."""
         sums, deviations = moments.sums(self.copies)
@@ -67,33 +70,36 @@ class AndrewsShi:
     def combine(self, moments: Moments, ratios: Floats, form: Form) -> Floats:
         if not len(moments.instruments):
             return np.zeros(len(ratios))
+        if form == "kolmogorov_smirnov":
+            return np.asarray(ratios.max(axis=1, initial=0) ** 2)
         present, firsts = np.unique(moments.instruments, return_index=True)
         squares = np.maximum(np.maximum.reduceat(ratios, firsts, axis=1), 0) ** 2
-        if form == "kolmogorov_smirnov":
-            return np.asarray(squares.max(axis=1))
         return np.asarray(np.cumsum(squares * self.weights[present], axis=1)[:, -1])
 
-    def _statistic(self, moments: Moments) -> float:
+    def statistic_of(self, moments: Moments) -> float:
         sums, deviations = moments.sums(self.copies[:1])
         return float(self.combine(moments, sums / deviations, self.form)[0])
 
     def values(self, theta: Floats, share: float = 0.0, always: bool = True) -> Floats:
         """The statistic, and then its draws. Unless `always`, a statistic of 0, which any draws accept, gets zeros."""
-        moments = self.moments(Limits(self.model.predictions(theta, self.cells.covariates), share))
-        if not always and not self._statistic(moments):
+        moments = self.moments_at(theta, share)
+        if not always and not self.statistic_of(moments):
             return np.zeros(len(self.copies))
         return self.combine(moments, self.ratios(moments), self.form)
 
+    def critical_of(self, moments: Moments, level: float) -> float:
+        draws = self.combine(moments, self.ratios(moments), self.form)[None, 1:]
+        return float(_critical_values(draws, [level])[0, 0])
+
     def critical_value(self, theta: Floats, share: float, level: float) -> float:
-        return float(_critical_values(self.values(theta, share)[None, 1:], [level])[0, 0])
+        return self.critical_of(self.moments_at(theta, share), level)
 
     def excess(self, theta: Floats, share: float, level: float) -> float:
         """The statistic less its critical value, for a search. A plain verdict needs no bootstrap."""
-        moments = self.moments(Limits(self.model.predictions(theta, self.cells.covariates), share))
-        if not UNIFORMITY < (statistic := self._statistic(moments)) < HOPELESS:
+        moments = self.moments_at(theta, share)
+        if not UNIFORMITY < (statistic := self.statistic_of(moments)) < HOPELESS:
             return statistic - UNIFORMITY
-        draws = self.combine(moments, self.ratios(moments), self.form)[None, 1:]
-        return statistic - float(_critical_values(draws, [level])[0, 0])
+        return statistic - self.critical_of(moments, level)
 
 
 def _critical_values(draws: Floats, levels: Sequence[float]) -> Floats:

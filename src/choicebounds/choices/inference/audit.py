@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from choicebounds.choices.cells import Cells
 from choicebounds.choices.inference.bootstrap import count_changes, witness_cell
 from choicebounds.choices.inference.paper import measured_alternatives
 from choicebounds.choices.models.base import PredictionSets
+from choicebounds.solvers.routes import Tally
 from choicebounds.solvers.tolerances import AGREEMENT
 
 
@@ -66,10 +66,19 @@ def solve_again(prediction_sets: PredictionSets, cells: Cells, seed: int, record
     return Check(name, record.theta.tolist(), cell, record.replicate, record.distance, resolved)
 
 
-def audit_record(checks: Sequence[Check], used: str, auditor: str) -> dict[str, Any]:
-    """What run.json says of the solvers."""
-    largest = max((check.difference for check in checks), default=0.0)
-    return {"solver": used, "audit_solver": auditor, "audited": len(checks), "audit_difference": largest}
+@dataclass(frozen=True)
+class Audit:
+    """The programs that one test solved at one informed share, and those of them that were solved again."""
+
+    test: str
+    share: float
+    solver: str
+    auditor: str
+    tally: Tally
+    checks: list[Check]
+
+    def __post_init__(self) -> None:
+        require_agreement(self.checks, self.auditor)
 
 
 def require_agreement(checks: Sequence[Check], solver: str) -> None:

@@ -18,6 +18,7 @@ import functools
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 from scipy.special import ndtri
@@ -30,11 +31,10 @@ from choicebounds.choices.inference.limits import Limits
 from choicebounds.choices.inference.minimax import least_maxima
 from choicebounds.choices.inference.moments import Moments
 from choicebounds.choices.inference.selection import selection_constants
+from choicebounds.choices.models.abilities import SmoothLimits
 
 # The chance that ρ binds in a regular problem, and the supplement's further factor.
 DISTORTION, CAUTION = 0.01, 0.8
-# A derivative's step, as a share of the box. A shorter one would see the rounding of the moments.
-STEP = 1e-5
 # The statistic where no moment is in use.
 SLACK = -10.0
 
@@ -68,7 +68,8 @@ class Calibration:
 
     def steps(self, theta: Floats) -> Floats:
         """For derivatives, towards the middle of the box."""
-        return np.where(self.box.to_unit(theta) > 0.5, -STEP, STEP) * self.box.width
+        step = cast(SmoothLimits, self.test.model).limit_step
+        return np.where(self.box.to_unit(theta) > 0.5, -step, step) * self.box.width
 
     def _moved(self, moments: Moments, theta: Floats) -> Floats:
         contrasts = moments.contrasts._replace(limits=contrasts_of(self._limits(theta)).limits)

@@ -1,16 +1,13 @@
 """The identified set: every θ at which the LP (8) is feasible in every cell."""
 
 from collections.abc import Callable, Iterable, Sequence
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from choicebounds.basics.arrays import Floats, Ints
-from choicebounds.basics.errors import InputError, SolverError
+from choicebounds.basics.errors import SolverError
 from choicebounds.basics.progress import tracked
 from choicebounds.basics.randomness import keyed_generator
-from choicebounds.basics.storage import Location, read_arrays
 from choicebounds.choices.cells import Cells
 from choicebounds.choices.inference.audit import Check, sample_places
 from choicebounds.choices.inference.verdicts import Verdicts
@@ -44,17 +41,6 @@ def failing_cells(prediction_sets: PredictionSets, cells: Cells, thetas: Floats,
     return np.array(
         [first_failure(prediction_sets, cells, theta, chosen) for theta in tracked(thetas, "values of θ")], int
     )
-
-
-def join_failures(paths: Sequence[Location], thetas: Floats) -> tuple[Ints, dict[str, Any]]:
-    """Each θ's failing cell, and the counts of programs, from the last chunk of cells for each chunk of θ."""
-    chunks = [read_arrays(path) for path in paths]
-    if not np.array_equal(np.concatenate([chunk["thetas"] for chunk in chunks]), thetas):
-        raise InputError(
-            f"The chunks in {Path(paths[0]).parents[1]} do not fit the grid. Delete that folder and run again."
-        )
-    counts = {name: sum(int(chunk[name]) for chunk in chunks) for name in ("programs", "fallbacks")}
-    return np.concatenate([chunk["failures"] for chunk in chunks]), counts
 
 
 def decide_named(prediction_sets: PredictionSets, cells: Cells, thetas: Floats, chosen: Ints) -> Verdicts:

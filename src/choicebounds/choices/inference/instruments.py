@@ -4,18 +4,24 @@ A *contrast* is a set K of alternatives in each cell, with its limit: 1{Y ∈ K}
 that marks K. A *direction* sums one or more contrasts. An *instrument* marks a group, and depends on X and θ alone.
 """
 
+import functools
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import ndtr
 
 from choicebounds.basics.arrays import Bools, Floats, Ints
+from choicebounds.basics.lazy import lazy
 from choicebounds.choices.cells import Cells
 from choicebounds.choices.inference.limits import Limits
 from choicebounds.choices.models.base import Model, SetLimits
+from choicebounds.solvers.compiled import entry_kernel
 
 InstrumentKind = Literal["groups", "hypercubes", "quantiles"]
+# Unsigned, which spares a kernel the test for an index that counts from the end.
+Places = NDArray[np.uint16]
 # Each side is the number of intervals into which a partition cuts every axis.
 GROUP_SIDES, CUBE_SIDES = (1, 2, 4, 6), (1, 2, 4, 6, 8, 10, 12, 14)
 # Groups also cut each of the first few features into this many intervals.
@@ -45,24 +51,53 @@ def _fixed_contrasts(tested: SetLimits) -> Contrasts:
     return Contrasts(np.ascontiguousarray(limits), np.ascontiguousarray(each), directions, leads, np.sqrt(limits))
 
 
+@entry_kernel
+def _fill_contrasts(
+    single: Floats, order: Ints, nested: Floats, floors: Floats, informed: Floats, out: Contrasts
+) -> None:
+    """The caps, then the nested caps and, if `out` has room for them, the floors."""
+    count = order.shape[1]
+    for cell in range(len(order)):
+        for y in range(count):
+            out.limits[cell, y], out.leads[cell, y], out.members[cell, y, y] = single[cell, y], y, True
+            out.positions[cell, y] = np.sqrt(single[cell, y])
+        for rank in range(1, count - 1):
+            place = count + rank - 1
+            out.limits[cell, place], out.leads[cell, place] = nested[cell, rank], order[cell, rank]
+            out.positions[cell, place] = np.sqrt(nested[cell, rank])
+            for lower in range(rank + 1):
+                out.members[cell, order[cell, lower], place] = True
+        for place in range(2 * count - 2, out.limits.shape[1]):
+            y = place - (2 * count - 2)
+            out.limits[cell, place], out.leads[cell, place] = 1 - floors[cell, y], y
+            out.positions[cell, place] = np.sqrt(informed[cell, y])
+            for other in range(count):
+                out.members[cell, other, place] = other != y
+
+
+@functools.cache
+def _directions(count: int, with_floors: bool) -> Ints:
+    sizes = [size for size in (count, count - 2, count if with_floors else 0) if size]
+    kind = np.repeat(np.arange(len(sizes)), sizes)
+    return np.column_stack([np.arange(len(kind)), len(kind) + kind])
+
+
 def contrasts_of(limits: Limits) -> Contrasts:
     """A model's own test sets. Else each cap and, with an informed share, each floor as a cap on the others."""
     if tested := limits.predictions.set_limits(limits.share):
         return _fixed_contrasts(tested)
-    single, order, nested = limits.caps
-    count = order.shape[1]
-    alone = np.broadcast_to(np.eye(count, dtype=bool), (len(order), count, count))
-    each = np.broadcast_to(np.arange(count), order.shape)
-    kinds = [(single, alone, each, single)]
-    if count > 2:
-        among = order.argsort(axis=1)[:, :, None] <= np.arange(1, count - 1)
-        kinds.append((nested[:, 1:-1], among, order[:, 1:-1], nested[:, 1:-1]))
-    if limits.share:
-        kinds.append((1 - limits.floors, ~alone, each, limits.informed))
-    values, members, leads, rates = (np.concatenate(parts, axis=-1) for parts in zip(*kinds, strict=True))
-    kind = np.repeat(np.arange(len(kinds)), [parts[0].shape[1] for parts in kinds])
-    directions = np.column_stack([np.arange(len(kind)), len(kind) + kind])
-    return Contrasts(np.ascontiguousarray(values), np.ascontiguousarray(members), directions, leads, np.sqrt(rates))
+    cells, count = limits.caps.order.shape
+    directions = _directions(count, limits.share > 0)
+    shape, informed = (cells, len(directions)), limits.informed if limits.share else limits.floors
+    out = Contrasts(
+        np.empty(shape),
+        np.zeros((cells, count, shape[1]), bool),
+        directions,
+        np.empty(shape, np.int64),
+        np.empty(shape),
+    )
+    _fill_contrasts(*limits.caps, limits.floors, informed, out)
+    return out
 
 
 def _unit_cube(cells: Cells) -> Floats:
@@ -97,6 +132,19 @@ def _feature_steps(cells: Cells, features: Floats) -> Ints:
     varying = np.flatnonzero(spreads > 1e-9 * np.abs(features).max(axis=(0, 1)))[:MOST_FEATURES]
     points = ndtr(relative[:, :, varying] / spreads[varying] + 1e-9)
     return np.asarray(np.minimum(points * FEATURE_SIDE, FEATURE_SIDE - 1).astype(np.int64))
+
+
+@entry_kernel
+def _fill_places(contrasts: Contrasts, moving: Places, fixed: Places, places: Places) -> None:
+    finest, before = moving.shape
+    for cell in range(len(places)):
+        for contrast in range(places.shape[1]):
+            step = np.uint64(min(contrasts.positions[cell, contrast] * finest, finest - 1))
+            lead = np.uint64(contrasts.leads[cell, contrast])
+            for partition in range(before):
+                places[cell, contrast, partition] = moving[step, partition]
+            for partition in range(fixed.shape[2]):
+                places[cell, contrast, np.uint64(before + partition)] = fixed[cell, lead, partition]
 
 
 @dataclass(frozen=True)
@@ -137,12 +185,15 @@ class Instruments:
         by_partition = 1 / ((self.sides // 2) ** 2 + 100)
         return np.repeat(by_partition / by_partition.sum() / self.sizes, self.sizes)
 
-    def places(self, contrasts: Contrasts) -> Ints:
+    @lazy
+    def _tables(self) -> tuple[Places, Places]:
+        """The instruments [step of a position, partition] and [cell, y, partition] of the two kinds of partition."""
+        firsts, finest = np.cumsum(self.sizes) - self.sizes, int(np.lcm.reduce(GROUP_SIDES))
+        moving = firsts[: self.moving] + np.arange(finest)[:, None] * self.sides[: self.moving] // finest
+        return moving.astype(np.uint16), np.ascontiguousarray(firsts[self.moving :] + self.steps, np.uint16)
+
+    def places(self, contrasts: Contrasts) -> Places:
         """The instrument [cell, contrast, partition] that holds each contrast."""
-        firsts = np.cumsum(self.sizes) - self.sizes
-        finest, count = int(np.lcm.reduce(GROUP_SIDES)), self.steps.shape[1]
-        positions = np.minimum(contrasts.positions * finest, finest - 1).astype(np.int64)
-        moving = np.take(np.arange(finest)[:, None] * self.sides[: self.moving] // finest, positions, axis=0)
-        rows = count * np.arange(len(positions))[:, None] + contrasts.leads
-        fixed = np.take(self.steps.reshape(len(positions) * count, -1), rows, axis=0)
-        return np.asarray(firsts + np.concatenate([moving, fixed], axis=2))
+        places = np.empty((*contrasts.limits.shape, len(self.sides)), np.uint16)
+        _fill_places(contrasts, *self._tables, places)
+        return places

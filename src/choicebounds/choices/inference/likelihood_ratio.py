@@ -20,8 +20,9 @@ from choicebounds.choices.inference.limits import Limits, remembered_limits
 from choicebounds.choices.inference.nearest import Entries, find_blocks, log_products, product_slopes
 from choicebounds.choices.inference.nearest_in_set import log_ratios
 from choicebounds.choices.inference.verdicts import Verdicts
+from choicebounds.choices.models.abilities import CapsByPrograms, ExactSets
 from choicebounds.choices.models.base import Model, Resolution
-from choicebounds.choices.models.partly_informed import partly_informed
+from choicebounds.choices.models.partly_informed import with_informed
 from choicebounds.solvers.routes import Solver
 
 # With more cells than this, a search is better spent on caps, if they have a closed form.
@@ -34,7 +35,7 @@ def critical_value(level: float) -> float:
 
 def solves_programs(model: Model, cells: Cells) -> bool:
     """Whether p* is sought in Q itself. A grid for continuous states would rule out choices that do happen."""
-    return model.finite_states and (model.caps_need_programs or len(cells) <= FEW_CELLS)
+    return isinstance(model, ExactSets) and (isinstance(model, CapsByPrograms) or len(cells) <= FEW_CELLS)
 
 
 class LikelihoodRatio:
@@ -63,7 +64,9 @@ class LikelihoodRatio:
         return limits, log_products(self.entries, blocks, limits.floors, limits.caps.single, len(self.held_out)), blocks
 
     def _within_sets(self, theta: Floats, share: float) -> Floats:
-        sets, totals = partly_informed(self.model, Resolution(), Solver(), share), np.zeros(len(self.held_out))
+        assert isinstance(self.model, ExactSets)
+        sets = with_informed(self.model, Resolution(), self.model.exact_sets(Solver()), share)
+        totals = np.zeros(len(self.held_out))
         for cell, covariates in enumerate(self.covariates):
             present = self.held_out[:, cell].any(axis=1)
             logs = log_ratios(sets(theta, covariates), self.guesses[present, cell])

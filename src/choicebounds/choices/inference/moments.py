@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy
+from numpy.typing import NDArray
 
 from choicebounds.basics.arrays import Floats, Ints
 from choicebounds.choices.cells import Cells, Units
-from choicebounds.choices.inference.instruments import Contrasts, Instruments
+from choicebounds.choices.inference.instruments import Contrasts, Instruments, Places
 from choicebounds.solvers.compiled import entry_kernel
 
 REGULARISER = 0.05
@@ -20,41 +21,63 @@ FEWEST_EXPECTED = 10
 GRAIN = 2.0**-24
 # Numbers held at once.
 BLOCK = 4_000_000
+Columns = NDArray[np.uint32]
 
 
 @entry_kernel
-def _room(contrasts: Contrasts, places: Ints, heads: Ints, room: Floats) -> None:
+def _room(contrasts: Contrasts, places: Places, heads: Ints, room: Floats) -> None:
     """Add to room[direction, instrument] the people who are outside K if every limit binds."""
     for cell in range(len(places)):
         for contrast in range(places.shape[1]):
             people = heads[cell] * (1 - contrasts.limits[cell, contrast])
-            for side in range(2):
-                for partition in range(places.shape[2]):
-                    room[contrasts.directions[contrast, side], places[cell, contrast, partition]] += people
+            for partition in range(places.shape[2]):
+                room[contrast, places[cell, contrast, partition]] += people
+    for contrast in range(places.shape[1]):
+        for instrument in range(room.shape[1]):
+            room[contrasts.directions[contrast, 1], instrument] += room[contrast, instrument]
 
 
 @entry_kernel
-def _terms(contrasts: Contrasts, places: Ints, columns: Ints, units: Units, first: int, stop: int, size: int) -> Floats:
-    """m, then m², for these units. columns[direction, instrument] is a moment's place, or `size` if it is unused."""
-    terms, row, count = np.empty((stop - first, 2 * size)), np.empty(size + 1), contrasts.members.shape[1]
-    for unit in range(first, stop):
-        for column in range(size):
-            row[column] = 0.0
-        for person in range(units.starts[unit], units.starts[unit + 1]):
-            cell, y = divmod(units.entries[person], count)
+def _add_terms(
+    contrasts: Contrasts, places: Places, columns: Columns, units: Units, first: int, copies: Floats, terms: Floats
+) -> None:
+    """Add `copies` of m, then of m², for the units from `first` on: each to its own row of `terms`, or all to the one.
+
+    columns[direction, instrument] is a moment's place, or lies beyond them all if it is unused.
+    """
+    size, count = terms.shape[1] // 2, contrasts.members.shape[1]
+    row = np.zeros(size + columns.shape[1])
+    for place in range(len(copies)):
+        for person in range(units.starts[first + place], units.starts[first + place + 1]):
+            cell, y = np.uint64(units.entries[person] // count), np.uint64(units.entries[person] % count)
             for contrast in range(places.shape[1]):
                 limit = contrasts.limits[cell, contrast]
                 # A limit of 1 cannot be broken, and would only hide the others.
                 if limit < 1 - 1e-9:
                     value = units.weights[person] * (contrasts.members[cell, y, contrast] - limit)
-                    own, pooled = columns[contrasts.directions[contrast, 0]], columns[contrasts.directions[contrast, 1]]
+                    pooled = np.uint64(contrasts.directions[contrast, 1])
                     for partition in range(places.shape[2]):
-                        row[own[places[cell, contrast, partition]]] += value
-                        row[pooled[places[cell, contrast, partition]]] += value
+                        instrument = places[cell, contrast, partition]
+                        row[columns[contrast, instrument]] += value
+                        row[columns[pooled, instrument]] += value
+        into, weight = terms[min(place, len(terms) - 1)], copies[place] * GRAIN
+        sums, squares = into[:size], into[size:]
         for column in range(size):
-            terms[unit - first, column] = np.rint(row[column] / GRAIN) * GRAIN
-            terms[unit - first, size + column] = np.rint(row[column] ** 2 / GRAIN) * GRAIN
-    return terms
+            sums[column] += weight * np.rint(row[column] * (1 / GRAIN))
+            squares[column] += weight * np.rint(row[column] * row[column] * (1 / GRAIN))
+            row[column] = 0.0
+
+
+@entry_kernel
+def _regularise(spreads: Floats, directions: Ints, largest: Floats) -> None:
+    """In place. `largest` is room for a number for each direction."""
+    for sample in range(len(spreads)):
+        for direction in range(len(largest)):
+            largest[direction] = 0.0
+        for moment in range(len(directions)):
+            largest[directions[moment]] = max(largest[directions[moment]], spreads[sample, moment])
+        for moment in range(len(directions)):
+            spreads[sample, moment] += REGULARISER * largest[directions[moment]]
 
 
 @entry_kernel
@@ -81,40 +104,44 @@ class Moments:
 
     units: Units
     contrasts: Contrasts
-    places: Ints
+    places: Places
+    shape: tuple[int, int]  # the numbers of directions and of instruments
     instruments: Ints  # [moment]
     directions: Ints  # [moment]
 
     @classmethod
     def of(cls, cells: Cells, contrasts: Contrasts, instruments: Instruments) -> "Moments":
         places = instruments.places(contrasts)
-        room = np.zeros((contrasts.directions.max() + 1, instruments.sizes.sum()))
+        room = np.zeros(shape := (int(contrasts.directions.max()) + 1, int(instruments.sizes.sum())))
         _room(contrasts, places, cells.heads, room)
         room[: len(contrasts.directions), instruments.for_all_directions :] = 0
-        return cls(cells.units, contrasts, places, *np.nonzero(room.T >= FEWEST_EXPECTED))
+        return cls(cells.units, contrasts, places, shape, *np.nonzero(room.T >= FEWEST_EXPECTED))
 
     def totals(self, copies: Floats) -> Floats:
         """Σm and then Σm², indexed [sample, moment], for samples with these copies [sample, unit] of each unit."""
         size, count = len(self.instruments), len(self.units.copies)
-        columns = np.full((self.contrasts.directions.max() + 1, self.places.max() + 1), size)
+        columns = np.tile(np.arange(size, size + self.shape[1], dtype=np.uint32), (self.shape[0], 1))
         columns[self.directions, self.instruments] = np.arange(size)
+        add = functools.partial(_add_terms, self.contrasts, self.places, columns, self.units)
         totals, step = np.zeros((len(copies), 2 * size)), max(1, BLOCK // (2 * size + len(copies)))
+        if len(copies) == 1:
+            add(0, copies[0], totals)
+            return totals
         for first in range(0, count, step):
             stop = min(first + step, count)
-            terms = _terms(self.contrasts, self.places, columns, self.units, first, stop, size)
+            add(first, np.ones(stop - first), terms := np.zeros((stop - first, 2 * size)))
             totals += copies[:, first:stop] @ terms
         return totals
 
     def _regularised(self, spreads: Floats) -> Floats:
-        spreads = np.maximum(spreads, GRAIN * self.units.size)
-        largest = np.empty((len(spreads), self.contrasts.directions.max() + 1))
-        for direction in np.unique(self.directions):
-            largest[:, direction] = spreads[:, self.directions == direction].max(axis=1)
-        return spreads + REGULARISER * largest[:, self.directions]
+        spreads = np.ascontiguousarray(np.maximum(spreads, GRAIN * self.units.size))
+        _regularise(spreads, np.ascontiguousarray(self.directions), np.empty(self.shape[0]))
+        return spreads
 
     def sums(self, copies: Floats) -> tuple[Floats, Floats]:
         """n·m̄ and √n·σ̄, indexed likewise."""
-        sums, squares = np.hsplit(self.totals(copies), 2)
+        totals = self.totals(copies)
+        sums, squares = totals[:, : len(self.instruments)], totals[:, len(self.instruments) :]
         return sums, np.sqrt(self._regularised(squares - sums**2 / self.units.size))
 
 
@@ -123,7 +150,7 @@ class Cubes:
 
     def __init__(self, cells: Cells, instruments: Instruments) -> None:
         units, count, places = cells.units, int(instruments.sizes.sum()), 1 + instruments.steps[:, 0, 1]
-        self.units, self.places = units, places
+        self.units, self.places = units, places.astype(np.uint16)
         everywhere = np.append(0 * places, places), np.tile(np.arange(len(cells)), 2)
         self.heads = scipy.sparse.csr_array((np.tile(1.0 * cells.heads, 2), everywhere), (count, len(cells)))
         people, cubes = np.arange(len(units.entries)), places[units.entries // cells.counts.shape[1]]
@@ -142,7 +169,9 @@ class Cubes:
 
     def moments(self, contrasts: Contrasts) -> "CubeMoments":
         used = np.nonzero(self.heads @ (1 - contrasts.limits) >= FEWEST_EXPECTED)
-        return CubeMoments(self.units, contrasts, self.places, used[0], used[1], self)
+        return CubeMoments(
+            self.units, contrasts, self.places, (len(contrasts.directions), len(self.edges) - 1), used[0], used[1], self
+        )
 
 
 @dataclass(frozen=True)

@@ -34,7 +34,16 @@ def _rank_of(level: float, replicates: int) -> int:
 class PaperLimits:
     """The test for one sample. Its replicates are those of the programs' route, and serve every θ and share."""
 
-    def __init__(self, model: Model, cells: Cells, seed: int, replicates: int) -> None:
+    def __init__(
+        self,
+        model: Model,
+        cells: Cells,
+        seed: int,
+        replicates: int,
+        witness: Callable[[Floats, Floats], None] | None = None,
+    ) -> None:
+        """A `witness` hears of every θ that an optimiser tries, with its values."""
+        self._witness = witness or (lambda *_: None)
         self.limits_at, self._omit = remembered_limits(model, cells.covariates), cells.counts.shape[1] - 1
         scale, step = cells.people * len(cells), max(1, BLOCK // len(cells))
         # Row 0 is the statistic, and the others are the replicates.
@@ -56,8 +65,6 @@ class PaperLimits:
         self._targets = np.vstack([cells.frequencies, distinct[:, 1:]])
         # An optimiser asks for the gradient where it has just asked for the statistic.
         self._remembered = functools.lru_cache(1)(self._asked)
-        # Hears of every θ that an optimiser tries, with its values.
-        self.witness: Callable[[Floats, Floats], None] = lambda *_: None
 
     def _values(self, limits: Limits) -> Floats:
         squares, cells = limits.squared_distances(self._targets, self._owners, self._omit), self._by_cell.shape[1]
@@ -70,7 +77,7 @@ class PaperLimits:
         return self._values(self.limits_at(theta, share))
 
     def _asked(self, share: float, *theta: float) -> Floats:
-        self.witness(row := np.array(theta), values := self.values(row, share))
+        self._witness(row := np.array(theta), values := self.values(row, share))
         return values
 
     def _roots(self, theta: Floats, share: float, level: float) -> tuple[float, float, int]:

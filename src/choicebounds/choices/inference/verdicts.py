@@ -20,6 +20,12 @@ class Verdicts:
     def join(cls, parts: Sequence["Verdicts"]) -> "Verdicts":
         return cls(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)))
 
+    @classmethod
+    def plain(cls, thetas: Floats, accepted: Bools) -> "Verdicts":
+        """At one level, and with no statistic."""
+        blank = np.full(len(thetas), np.nan)
+        return cls(thetas, blank, blank, blank[:, None], accepted[:, None])
+
     def distinct(self) -> "Verdicts":
         """One row for each θ, in sorted order."""
         return self.rows(np.unique(self.thetas, axis=0, return_index=True)[1])

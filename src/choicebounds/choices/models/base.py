@@ -3,16 +3,16 @@
 import itertools
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, fields
 from typing import Any, ClassVar, NamedTuple, Protocol, Self, cast
 
 import numpy as np
 
 from choicebounds.basics.arrays import Bools, Floats, Ints
-from choicebounds.basics.likelihood import Fit
 from choicebounds.choices.box import Box
 from choicebounds.choices.cells import Cells
 from choicebounds.choices.models.equilibrium_set import EquilibriumSet
+from choicebounds.choices.models.estimates import Fit
 from choicebounds.choices.problems.priors import Discretisation
 from choicebounds.solvers.routes import Primitives, Solver
 
@@ -93,29 +93,18 @@ Problems = Callable[[Floats, Floats], Primitives]
 
 
 class Model(ABC):
-    """A model is a frozen dataclass of plain data. `covariates` are one cell's, or many cells' stacked."""
+    """A model is a frozen dataclass of plain data. `covariates` are one cell's, or many cells' stacked.
 
-    kind: ClassVar[str]
+    What only some models can do is a protocol in abilities.py.
+    """
+
     # What no data can show in this model, in plain words.
     caveat: ClassVar[str] = ""
-    # The key of `Resolution` that refines its discretisation, and some values for it.
-    refined: ClassVar[tuple[str, Sequence[int]]] = ("points", (3, 4, 5, 6, 7))
-    # Whether `probability_caps` solves a program for each cell and alternative.
-    caps_need_programs: ClassVar[bool] = False
-    # Whether `prediction_sets` holds the true Q, with no state cut off.
-    finite_states: ClassVar[bool] = False
-    # Whether each cap is attained, and is in closed form.
-    sharp_caps: ClassVar[bool] = False
-    # Whether the limits have slopes in θ, which `calibrated_projection` needs.
-    smooth_limits: ClassVar[bool] = False
-    # Whether `predictions` gives those slopes in closed form, so that the `paper` test can do without programs.
-    has_gradients: ClassVar[bool] = False
-    # Whether payoffs depend on a state that people may not know. Counterfactuals and refinement need that.
-    has_states: ClassVar[bool] = True
-    # Whether the payoffs of different people may be averaged.
-    comparable_payoffs: ClassVar[bool] = True
-    payoff_unit: ClassVar[str] = "the model's own units"
     alternatives: Sequence[str]
+
+    def __getstate__(self) -> dict[str, object]:
+        """A job gets the fields, and not what the model has remembered."""
+        return {field.name: getattr(self, field.name) for field in fields(cast(Any, self))}
 
     @property
     @abstractmethod
@@ -137,10 +126,6 @@ class Model(ABC):
 
     def notes(self) -> list[str]:
         return [self.caveat] if self.caveat else []
-
-    def describe(self) -> dict[str, Any]:
-        """Plain data from which `build_model` makes this model again."""
-        return {"model": self.kind, **asdict(cast(Any, self))}
 
     def quantities(self, thetas: Floats) -> dict[str, Floats]:
         """What is reported for each row of `thetas`: the parameters, then any functions of them."""
@@ -189,16 +174,7 @@ class Model(ABC):
         """The types, alternatives and states of one cell's program."""
 
     @abstractmethod
-    def problems(self, resolution: Resolution) -> Problems:
-        """The payoffs, prior and type weights of a cell, with finitely many types and states."""
-
-    def prediction_sets(self, resolution: Resolution, solver: Solver) -> PredictionSets:
-        problems = self.problems(resolution)
-        return lambda theta, covariates: EquilibriumSet(problems(theta, covariates), solver)
-
-    def unit_worth(self, theta: Floats, parameter: str) -> float:
-        """What one unit of a coefficient's attribute adds to the payoffs of `problems`."""
-        return float(theta[self.parameters.index(parameter)])
+    def prediction_sets(self, resolution: Resolution, solver: Solver) -> PredictionSets: ...
 
     @abstractmethod
     def choice_probabilities(self, theta: Floats, covariates: Floats, signal: str, resolution: Resolution) -> Floats:
@@ -232,6 +208,21 @@ class Model(ABC):
     def axes(self, covariates: Floats) -> dict[str, Floats]:
         """Named numbers [cell] whose quantiles make good instruments, if the model knows any."""
         return {}
+
+
+class StateModel(Model):
+    """Payoffs depend on a state that people may not know. Counterfactuals and refinement need that."""
+
+    # The key of `Resolution` that refines its discretisation, and some values for it.
+    refined: ClassVar[tuple[str, Sequence[int]]] = ("points", (3, 4, 5, 6, 7))
+
+    @abstractmethod
+    def problems(self, resolution: Resolution) -> Problems:
+        """The payoffs, prior and type weights of a cell, with finitely many types and states."""
+
+    def prediction_sets(self, resolution: Resolution, solver: Solver) -> PredictionSets:
+        problems = self.problems(resolution)
+        return lambda theta, covariates: EquilibriumSet(problems(theta, covariates), solver)
 
 
 @dataclass(frozen=True)

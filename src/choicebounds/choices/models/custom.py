@@ -3,17 +3,25 @@
 import functools
 import traceback
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, ClassVar
 
 import numpy as np
 
 from choicebounds.basics.arrays import Floats
 from choicebounds.basics.errors import InputError, suggest
-from choicebounds.basics.likelihood import Fit
 from choicebounds.choices.box import Box
 from choicebounds.choices.cells import Cells
-from choicebounds.choices.models.base import Model, Problems, Resolution, best_shares, by_alternative
+from choicebounds.choices.models.base import (
+    PredictionSets,
+    Problems,
+    Resolution,
+    StateModel,
+    best_shares,
+    by_alternative,
+)
+from choicebounds.choices.models.estimates import Fit
 from choicebounds.choices.models.fitting import fit_both
 from choicebounds.choices.models.model_files import run_model_file
 from choicebounds.choices.problems.arguments import as_primitives
@@ -30,18 +38,22 @@ class _Named(dict[str, Any]):
 
 
 @dataclass(frozen=True)
-class CustomModel(Model):
+class CustomModel(StateModel):
     """A cell's covariates are one row: the known columns, then (share, values) for each state of the hidden ones."""
 
-    kind = "custom"
-    caps_need_programs = True
-    finite_states = True
+    payoff_unit: ClassVar[str] = "the model's own units"
     alternatives: Sequence[str]
     path: str
     sha256: str  # so that an edit reruns the study
     known: Sequence[str]
     hidden: Sequence[str]
     copy: str | None = None  # of the file, which a job runs in its place
+
+    def run_from(self, copy: Path | None) -> "CustomModel":
+        """The same model for jobs, which run a copy of its file. This process keeps what it has loaded."""
+        model = replace(self, copy=copy.as_posix() if copy else None)
+        vars(model)["_contents"] = self._contents
+        return model
 
     def _failure(self, error: Exception, doing: str) -> InputError:
         lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == self.path]
@@ -116,6 +128,15 @@ class CustomModel(Model):
     def default_box(self, cells: Cells, fits: Sequence[Fit]) -> Box:
         points = [fit.theta for fit in fits if fit.theta is not None]
         return Box(self._box.lower, self._box.upper, np.array([*points, *self._box.anchors]))
+
+    def exact_sets(self, solver: Solver) -> PredictionSets:
+        return self.prediction_sets(Resolution(), solver)
+
+    def unit_worth(self, theta: Floats, parameter: str) -> float:
+        return float(theta[self.parameters.index(parameter)])
+
+    def cap_programs(self) -> int:
+        return len(self.alternatives)
 
     def resolve(self, resolution: Resolution) -> Resolution:
         return Resolution()

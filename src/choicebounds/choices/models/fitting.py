@@ -11,10 +11,11 @@ import scipy
 from scipy.special import rel_entr, xlogy
 
 from choicebounds.basics.arrays import Floats
-from choicebounds.basics.likelihood import Fit, Status, design_covariance, jacobian
+from choicebounds.basics.likelihood import Status, jacobian
 from choicebounds.choices.box import Box, rounded_up
 from choicebounds.choices.cells import Cells
 from choicebounds.choices.models.base import Model, Resolution
+from choicebounds.choices.models.estimates import Fit, design_covariance
 
 Loss = Callable[[Floats], float]
 # While searching, an impossible choice costs as much as one with this probability.

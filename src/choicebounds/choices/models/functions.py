@@ -3,15 +3,17 @@
 import ast
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from choicebounds.basics.arrays import Floats
 from choicebounds.basics.errors import InputError, suggest
-from choicebounds.basics.likelihood import Fit, standard_errors
+from choicebounds.basics.lazy import lazy
+from choicebounds.basics.likelihood import standard_errors
 from choicebounds.choices.models.base import Model
+from choicebounds.choices.models.estimates import Fit
 
 OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: np.add,
@@ -94,12 +96,20 @@ class Function:
         return any(not (values.min() > 0 or values.max() < 0) for values in divisors)
 
 
+@dataclass(frozen=True)
 class Quantities:
     """What is reported of θ: the model's own quantities, and then the config's functions."""
 
-    def __init__(self, model: Model, functions: Mapping[str, str] | None = None) -> None:
-        self.model, self.parameters = model, model.parameters
-        self.functions = {name: Function.parse(text, self.parameters) for name, text in (functions or {}).items()}
+    model: Model
+    texts: Mapping[str, str] = field(default_factory=dict)  # of the functions, by name
+
+    @lazy
+    def parameters(self) -> list[str]:
+        return self.model.parameters
+
+    @lazy
+    def functions(self) -> dict[str, Function]:
+        return {name: Function.parse(text, self.parameters) for name, text in self.texts.items()}
 
     def __call__(self, thetas: Floats) -> dict[str, Floats]:
         return self.model.quantities(thetas) | {name: function(thetas) for name, function in self.functions.items()}

@@ -53,11 +53,25 @@ class PartlyInformed:
         return float(np.linalg.norm((target - sign * self.informed)[measured]))
 
 
-def partly_informed(model: Model, resolution: Resolution, solver: Solver, share: float) -> PredictionSets:
-    sets = model.prediction_sets(resolution, solver)
-
+def with_informed(model: Model, resolution: Resolution, sets: PredictionSets, share: float) -> PredictionSets:
     def mixed(theta: Floats, covariates: Floats) -> PredictionSet:
         informed = model.choice_probabilities(theta, covariates[None], "complete", resolution)[0]
         return PartlyInformed(sets(theta, covariates), informed, share)
 
     return mixed if share else sets
+
+
+@dataclass(frozen=True)
+class Programs:
+    """How a study's programs are posed and solved, at one informed share."""
+
+    model: Model
+    resolution: Resolution
+    solver: str = "structured"
+    share: float = 0.0
+
+    def open(self, threads: int = 1) -> tuple[PredictionSets, Solver]:
+        """The prediction sets, and the solver that counts their programs."""
+        solver = Solver(self.solver, lends_cones=True, threads=threads)
+        sets = self.model.prediction_sets(self.resolution, solver)
+        return with_informed(self.model, self.resolution, sets, self.share), solver

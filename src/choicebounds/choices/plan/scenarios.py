@@ -1,18 +1,29 @@
-"""A study's counterfactual scenarios, with their defaults filled in and their work sized."""
+"""The tasks of a study's counterfactuals."""
 
-from dataclasses import asdict, dataclass, replace
-from typing import Any
+import itertools
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
+from choicebounds.basics.arrays import Floats, Ints
 from choicebounds.choices.config.counterfactuals import Scenario
 from choicebounds.choices.config.study import Study
-from choicebounds.choices.counterfactuals.scenarios import KINDS, Change
+from choicebounds.choices.counterfactuals.intervals import Bounds, Row
+from choicebounds.choices.counterfactuals.scenarios import Change, Posed
+from choicebounds.choices.counterfactuals.settings import ScenarioSettings
 from choicebounds.choices.data.changes import cases_of
 from choicebounds.choices.data.sample import Sample
-from choicebounds.choices.models.base import Model, Resolution
-from choicebounds.choices.plan.chunks import Plan, audit_size, plan_counterfactual
-from choicebounds.solvers.routes import Solver
+from choicebounds.choices.inference.audit import Audit
+from choicebounds.choices.models.base import Model, Resolution, StateModel
+from choicebounds.choices.plan.budgets import audit_size, limits_seconds, program_seconds, scenario_thetas
+from choicebounds.choices.plan.inquiry import LARGEST_CHUNK, MOST_CHUNKS, Inquiry, Tested, work_line
+from choicebounds.choices.search.grids import ProductGrid
+from choicebounds.choices.steps.closed_scenarios import Beside, beside_programs, evaluate_named, optimise_effects
+from choicebounds.choices.steps.scenarios import at_hypotheses, choose, over_region, point_values, solve_bounds
+from choicebounds.planning.spans import CHUNK_SECONDS, even_size, span_name, spans_of
+from choicebounds.planning.tasks import Cost, Plan
 
 # By default, a cell's shares are relied on from this many people for each alternative.
 PEOPLE_TO_MATCH = 25
@@ -20,64 +31,202 @@ PEOPLE_TO_MATCH = 25
 MOST_ENDS = 4
 
 
-@dataclass(frozen=True)
-class ScenarioPlan:
-    block: dict[str, Any]  # the config's, with nothing left open
-    facts: dict[str, Any]  # what the notes beside its table need
-    plans: dict[str, Plan]  # for each region in which programs are solved
-    audited: int
+class Answered(NamedTuple):
+    """The tasks of one scenario. Its `audits` leave out those of the programs `besides` a closed form."""
 
-    @property
-    def closed(self) -> bool:
-        """Whether its ends come from the closed form. Programs are then only set beside those of Table 6."""
-        return bool(self.block["discretisation"]["method"] == "limits")
+    rows: list[list[Row]]
+    audits: list[Audit]
+    besides: list[Beside]
+    remarks: list[str]
 
 
 def _resolution(study: Study, scenario: Scenario, model: Model) -> Resolution:
     if (own := scenario.discretisation) is not None:
-        return model.resolve(replace(Resolution(**own.model_dump()), method=own.method or "outer"))
-    given: dict[str, Any] = study.discretisation.model_dump() | {"method": study.method}
-    if study.method not in ("paper", "scattered", "limits"):
-        given = {"method": "scattered", "types": given["types"]}
-    return model.resolve(Resolution(**given))
+        return model.resolve(own.resolution(own.method or "outer"))
+    if study.method in ("paper", "scattered", "limits"):
+        return model.resolve(study.discretisation.resolution(study.method))
+    return model.resolve(Resolution("scattered", types=study.discretisation.types))
+
+
+def pose(study: Study, scenario: Scenario, model: StateModel, sample: Sample) -> Posed:
+    """Fill in a scenario's defaults, and check it against the sample."""
+    cells, names, cases = sample.cells, list(model.alternatives), cases_of(sample, study.layout(), scenario)
+    moves, report = cases.fictional != cells.covariates[cases.cells], list(dict.fromkeys(scenario.report))
+    if scenario.kind == "change" and not report:
+        # A model with one row for all alternatives may change any of them.
+        report = np.array(names)[np.broadcast_to(moves.any(axis=(0, 2)), len(names))].tolist()
+    level, match_from = (
+        scenario.level or (0.5 if 0.5 in study.levels else study.levels[0]),
+        scenario.match_from or PEOPLE_TO_MATCH * len(names),
+    )
+    settings = ScenarioSettings(
+        scenario.kind, _resolution(study, scenario, model), level, match_from, report, scenario.unit
+    )
+    posed = Posed(model, cells, cases, settings)
+    if isinstance(opened := posed.as_observed(), Change):
+        opened.double_problem(model.any_theta(), int(moves.any(axis=(1, 2)).argmax()))
+    return posed
+
+
+@dataclass(frozen=True)
+class _Solving:
+    """One scenario's programs."""
+
+    work: Plan
+    inquiry: Inquiry  # with the scenario's own shape of program
+    name: str
+    posed: Posed
+
+    @property
+    def programs(self) -> float:
+        """Of the usual size, that one θ is worth."""
+        settings = self.posed.settings
+        each = {
+            "change": 1 + 8.0 * len(settings.report),
+            "full_information": 1 + len(self.posed.model.alternatives) / 6,
+            "welfare": 8 - 6.5 * self.posed.thin_share,
+        }
+        return len(self.posed.cases) * each[settings.kind]
+
+    @property
+    def seconds(self) -> float:
+        return self.programs * program_seconds(self.inquiry.whole.shape, self.inquiry.study.solver)
+
+    @property
+    def audited(self) -> int:
+        (types, count, states), given = self.inquiry.whole.shape, self.inquiry.study.audit_programs
+        printed = types, count**2 if self.posed.settings.kind == "change" else count, states
+        return audit_size(printed, 10) if given is None else given
+
+    def joining(self, thetas: int) -> Cost:
+        size = 500 * min(thetas * len(self.posed.cases) * self.inquiry.whole.shape[1], LARGEST_CHUNK / 10) + 3e8
+        return self.inquiry.auditing(self.audited, 1, size)._replace(solver=self.inquiry.solving(0).solver)
+
+    def parts(self, where: str, share: float, thetas: Floats, skipped: Ints | None, count: int) -> list[list[Bounds]]:
+        """Chunks of at most `count` θ in all, each cut by cases."""
+        study, cases = self.inquiry.study, len(self.posed.cases)
+        each, longest = self.seconds / cases, max(CHUNK_SECONDS, 16 * count * self.seconds / MOST_CHUNKS)
+        width = study.chunks.cells or even_size(cases, longest / each)
+        most = min(longest / (each * min(cases, width)), LARGEST_CHUNK / (10 * self.inquiry.whole.shape[1] * cases))
+        return [
+            [
+                self.work.add(
+                    f"counterfactual_{self.name}/{where}/thetas_{span_name(rows)}/cells_{span_name(span)}",
+                    self.inquiry.chunk(
+                        self.inquiry.solving(
+                            len(rows) * len(span) * each * (1 if skipped is None else 0.5), 3000 * len(rows) * len(span)
+                        )
+                    ),
+                    solve_bounds,
+                    self.posed,
+                    study.solver,
+                    share,
+                    thetas,
+                    skipped,
+                    rows,
+                    span,
+                )
+                for span in spans_of(cases, width)
+            ]
+            for rows in spans_of(count, study.chunks.theta or even_size(count, most))
+        ]
+
+
+def _by_programs(solving: _Solving, sources: Mapping[str, Tested | None]) -> Answered:
+    work, inquiry, posed, found, total = solving.work, solving.inquiry, solving.posed, [], 0
+    study, asked = inquiry.study, inquiry.asked
+    for (source, tested), (place, share) in itertools.product(sources.items(), enumerate(study.informed_share)):
+        count = len(asked.hypotheses)
+        if tested:
+            count = scenario_thetas(inquiry.whole, solving.programs * program_seconds(inquiry.whole.shape))
+            count = min(count, tested.grid.size) if tested.grid else count
+        where, region = f"{source}/share_{share}", tested.findings[place] if tested else asked.named_thetas
+        task, total = f"counterfactual_{solving.name}/{where}", total + count
+        chosen = work.add(
+            f"{task}/thetas", inquiry.cost(1e-3 * len(posed.cases)), choose, posed, share, region, count, study.seed
+        )
+        rest = chosen, solving.parts(where, share, chosen.thetas, None, count), study.seed, solving.audited
+        if tested:
+            on_grid = isinstance(tested.grid, ProductGrid) and study.method != "limits"
+            solved = work.add(
+                f"{task}/rows",
+                solving.joining(count),
+                over_region,
+                posed,
+                study.solver,
+                tested.findings[place],
+                inquiry.box,
+                on_grid,
+                *rest,
+            )
+        else:
+            solved = work.add(
+                f"{task}/rows",
+                solving.joining(count),
+                at_hypotheses,
+                posed,
+                study.solver,
+                share,
+                list(asked.hypotheses),
+                *rest,
+            )
+        found.append(solved)
+    line = work_line(solving.name, total, total * solving.programs, total * solving.seconds)
+    return Answered([own.rows for own in found], [own.audit for own in found], [], [line])
+
+
+def _in_closed_form(solving: _Solving, sources: Mapping[str, Tested | None]) -> Answered:
+    work, inquiry, posed, rows, besides = solving.work, solving.inquiry, solving.posed, [], []
+    study, settings, lowest = inquiry.study, posed.settings, inquiry.study.informed_share[0]
+    most = min(4 * len(settings.report), study.counterfactual_thetas or MOST_ENDS)
+    ends = 6 * len(posed.model.alternatives) if settings.kind == "full_information" else 6 + 8 * len(settings.report)
+    seconds = 100 * ends * len(study.informed_share) * study.search.effort * limits_seconds(posed.cells)
+    cost = inquiry.cost(seconds, 8 * study.replicates * len(posed.cells) + 2000 * posed.cells.people)
+    for source, tested in sources.items():
+        task = f"counterfactual_{solving.name}/{source}"
+        if tested and tested.searched:
+            found = work.add(
+                f"{task}/ends",
+                cost,
+                optimise_effects,
+                posed,
+                tested.searched,
+                inquiry.box,
+                tested.findings,
+                study.seed,
+                most,
+            )
+        else:
+            given = posed, inquiry.asked.hypotheses, study.informed_share, study.seed, most
+            found = work.add(f"{task}/ends", cost._replace(seconds=seconds / 100), evaluate_named, *given)
+        rows.append(found.rows)
+        if most:
+            rest = found, solving.parts(source, lowest, found.thetas, found.skipped, most), study.seed, solving.audited
+            besides.append(
+                work.add(
+                    f"{task}/programs",
+                    solving.joining(most),
+                    beside_programs,
+                    posed,
+                    study.solver,
+                    lowest,
+                    source,
+                    *rest,
+                )
+            )
+    total = most * len(sources)
+    remarks = [work_line(solving.name, total, total * solving.programs, total * solving.seconds, True)] if most else []
+    return Answered(rows, [], besides, remarks)
 
 
 def plan_scenario(
-    study: Study, scenario: Scenario, model: Model, sample: Sample, grids: dict[str, int]
-) -> ScenarioPlan:
-    """`grids` has the number of θ of each test that runs on a grid."""
-    cells, names, resolution = sample.cells, list(model.alternatives), _resolution(study, scenario, model)
-    cases = cases_of(sample, study.layout(), scenario.model_dump())
-    block: dict[str, Any] = scenario.model_dump() | {
-        "over": list(dict.fromkeys(scenario.over or study.region_tests)),
-        "level": scenario.level or (0.5 if 0.5 in study.levels else study.levels[0]),
-        "match_from": scenario.match_from or PEOPLE_TO_MATCH * len(names),
-        "discretisation": asdict(resolution),
-    }
-    moves = cases.fictional != cells.covariates[cases.cells]
-    if scenario.kind == "change":
-        # A model with one row for all alternatives may change any of them.
-        moved = np.broadcast_to(moves.any(axis=(0, 2)), len(names))
-        block["report"] = list(dict.fromkeys(scenario.report)) or np.array(names)[moved].tolist()
-    opened = KINDS[scenario.kind](model, cells, cases, Solver(), block)
-    if isinstance(opened, Change):
-        opened.double_problem(model.any_theta(), int(moves.any(axis=(1, 2)).argmax()))
-    thin = float(np.average(~opened.thick, weights=cases.weights))
-    # In programs of the usual size, for one case.
-    work = {"change": 1 + 8.0 * len(block["report"]), "full_information": 1 + len(names) / 6, "welfare": 8 - 6.5 * thin}
-    shape, sizes = model.program_shape(resolution, cells), grids | {"hypotheses": len(study.named_thetas)}
-    closed = resolution.method == "limits"
-    if closed:
-        sizes = dict.fromkeys(block["over"], min(4 * len(block["report"]), study.counterfactual_thetas or MOST_ENDS))
-    plans = {
-        source: plan_counterfactual(
-            study, shape, len(cases), work[scenario.kind], sizes.get(source), closed or source == "hypotheses"
-        )
-        for source in block["over"]
-        if not closed or scenario.kind == "change"
-    }
-    printed = (shape[0], shape[1] ** (1 + (scenario.kind == "change")), shape[2])
-    audited = audit_size(printed, 10) if study.audit_programs is None else study.audit_programs
-    facts = {"thin_share": thin, "sampled": not cells.exact, "payoff_unit": model.payoff_unit}
-    facts["constants"] = getattr(study, "constants", None)
-    return ScenarioPlan(block, facts, plans, audited)
+    work: Plan, inquiry: Inquiry, name: str, posed: Posed, sources: Mapping[str, Tested | None]
+) -> Answered:
+    """`sources` has the tests whose regions are used, and None for the named θ."""
+    shape = posed.model.program_shape(posed.settings.resolution, posed.cells)
+    solving = _Solving(work, replace(inquiry, whole=inquiry.whole._replace(shape=shape)), name, posed)
+    answered = (_in_closed_form if posed.settings.closed else _by_programs)(solving, sources)
+    points = work.add(
+        f"report/points/{name}", Cost(), point_values, posed, inquiry.estimates.fits, inquiry.study.population
+    )
+    return answered._replace(rows=[points, *answered.rows])

@@ -1,4 +1,4 @@
-"""The figure of any test's region, from a study's record."""
+"""The figure of any test's region, for a result file or a notebook."""
 
 import io
 from collections.abc import Mapping
@@ -10,36 +10,52 @@ from matplotlib.figure import Figure
 
 from choicebounds.choices.box import Box
 from choicebounds.choices.featured import featured_parameters
+from choicebounds.choices.report.drawing import RegionLook
 from choicebounds.choices.report.figures import region_figure, unsettled_levels
+from choicebounds.choices.report.marks import marked_points
 from choicebounds.choices.report.results import of_share, share_words
 from choicebounds.choices.report.set_figures import pair_panels, set_figure
-from choicebounds.report.style import marked_points, titled
+from choicebounds.report.figure_files import titled
 
 
 def region_of(
+    about: RegionLook,
+    test: str,
+    share: float,
+    region: pd.DataFrame,
+    estimates: pd.DataFrame,
+    projections: pd.DataFrame,
+    boundary: pd.DataFrame | None = None,
+    all_pairs: bool = False,
+) -> Figure:
+    """`region` and `boundary` hold the rows of this share alone."""
+    points, shown = marked_points(estimates, about.truth), about.parameters if all_pairs else about.featured
+    subject = "the identified set" if test == "identified_set" else f"confidence regions of the {test} test"
+    title = titled(about.study, about.label, subject + share_words(share))
+    if test == "identified_set":
+        return set_figure(title, pair_panels(region, points, boundary, shown))
+    unsettled = unsettled_levels(projections, test, share)
+    return region_figure(title, about.parameters, region, points, about.levels, about.box, shown, unsettled)
+
+
+def stored_region(
     record: Mapping[str, Any],
     test: str,
     share: float,
     region: pd.DataFrame,
     estimates: pd.DataFrame,
-    projections: pd.DataFrame | None = None,
-    boundary: pd.DataFrame | None = None,
-    all_pairs: bool = False,
+    projections: pd.DataFrame,
+    boundary: pd.DataFrame | None,
+    all_pairs: bool,
 ) -> Figure:
     """`record` is the content of run.json. An older one has no `featured`, and no `boundary` goes with it."""
-    config, points, region = record["config"], marked_points(estimates, record["truth"]), of_share(region, share)
-    subject = "the identified set" if test == "identified_set" else f"confidence regions of the {test} test"
-    title = titled(record["study"], record["data_kind"], subject + share_words(share))
-    parameters = list(config["box"])
-    shown = parameters if all_pairs else featured_parameters(config.get("featured"), parameters)
-    if test == "identified_set":
-        traced = None if boundary is None else of_share(boundary, share)
-        figure = set_figure(title, pair_panels(region, points, traced, shown))
-    else:
-        lower, upper = np.transpose(list(config["box"].values()))
-        box = Box(lower, upper, lower[None])
-        unsettled = set() if projections is None else unsettled_levels(projections, test, share)
-        figure = region_figure(title, parameters, region, points, config["levels"], box, shown, unsettled)
+    config, traced = record["config"], None if boundary is None else of_share(boundary, share)
+    parameters, (lower, upper) = list(config["box"]), np.transpose(list(config["box"].values()))
+    featured, box = featured_parameters(config.get("featured"), parameters), Box(lower, upper, lower[None])
+    about = RegionLook(
+        record["study"], record["data_kind"], parameters, featured, config["levels"], box, record["truth"]
+    )
+    figure = region_of(about, test, share, of_share(region, share), estimates, projections, traced, all_pairs)
 
     def as_png() -> bytes:
         figure.savefig(stream := io.BytesIO(), format="png", dpi=110)

@@ -1,12 +1,10 @@
 """The closed form beside the paper's programs, at the θ that attain the ends of intervals."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from choicebounds.basics.arrays import Floats
 from choicebounds.choices.inference.verdicts import Verdicts
 from choicebounds.choices.models.functions import Quantities
 from choicebounds.choices.search.projections import attained
@@ -60,18 +58,6 @@ def paper_words(table: pd.DataFrame, tried: int) -> str:
         f"{text} The programs were solved at the θ of {len(solved)} of its {len(table)} ends{ratio}. "
         "See programs_at_ends.csv."
     )
-
-
-def scenario_beside(
-    about: Mapping[str, Any], found: Mapping[str, Any], measures: Sequence[tuple[str, str]], totals: Floats
-) -> pd.DataFrame:
-    """`found` has each end's measure, side, row of θ and closed form, and `totals` the programs' [θ, measure, side]."""
-    rows = []
-    for (measure, side, row), end, closed in zip(found["ends"], found["values"], found["closed_forms"], strict=True):
-        name, alternative = measures[measure]
-        own = {"alternative": alternative, "measure": name, "side": ("lower", "upper")[side], "end": end}
-        rows.append({**about, **own, "closed_form": closed, "programs": totals[row, measure, side]})
-    return pd.DataFrame(rows, columns=SCENARIO_COLUMNS)
 
 
 def scenario_words(table: pd.DataFrame) -> str:

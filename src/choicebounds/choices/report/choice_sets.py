@@ -6,18 +6,21 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import betaln
 
-from choicebounds.basics.arrays import Ints
+from choicebounds.basics.arrays import Floats, Ints
 from choicebounds.choices.cells import Cells
 from choicebounds.choices.models.choice_sets.deductibles import PERCENTILES, DeductibleModel
 from choicebounds.choices.models.choice_sets.rankings import certain_loss
 from choicebounds.choices.report.results import of_share, title_of
-from choicebounds.choices.report.tables import LIMITED, UNCONVERGED, mark_notes, projection_text
+from choicebounds.choices.report.tables import doubt_mark, mark_notes, projection_text
+from choicebounds.report.tables import LIMITED
 
 Noted = tuple[pd.DataFrame, list[str]]
 # A quantity's interval comes from the first of these tests that gave one.
 NARROWEST_FIRST = ["calibrated_projection", "andrews_shi", "likelihood_ratio", "identified_set", "paper"]
 REJECTS = 0.05
+DENSITY_POINTS = 101
 
 
 def choice_table(model: DeductibleModel, cells: Cells, sides: Ints, cubes: Ints) -> Noted:
@@ -84,7 +87,7 @@ def _size_text(row: Mapping[Hashable, Any]) -> str:
         return "empty"
     # Rounded outwards.
     ends = math.floor(round(100 * row["lower"], 6)) / 100, math.ceil(round(100 * row["upper"], 6)) / 100
-    marks = LIMITED * bool(row["limited_by_box"]) + UNCONVERGED * (not row["converged"])
+    marks = (LIMITED if row["limited_by_box"] else "") + doubt_mark(row["converged"])
     return f"[{ends[0]:.2f}, {ends[1]:.2f}]{marks}"
 
 
@@ -98,3 +101,17 @@ def size_table(bounds: pd.DataFrame) -> Noted:
         "depends on neither tastes nor covariates. Which alternatives it holds may depend on both."
     )
     return table, [note, *mark_notes(table)]
+
+
+def densities_at(model: DeductibleModel, thetas: Floats, aversions: Floats) -> Floats:
+    """Indexed [θ, aversion]."""
+    (first, second), shares = model.shapes(thetas[:, None]), aversions / model.largest_aversion
+    logs = (first - 1) * np.log(shares) + (second - 1) * np.log1p(-shares) - betaln(first, second)
+    return np.asarray(np.exp(logs) / model.largest_aversion)
+
+
+def density_envelope(model: DeductibleModel, thetas: Floats) -> pd.DataFrame:
+    """The least and greatest density over accepted θ. The points omit the ends, and crowd near zero."""
+    aversions = model.largest_aversion * np.linspace(0, 1, DENSITY_POINTS + 2)[1:-1] ** 2
+    densities = densities_at(model, thetas, aversions) if len(thetas) else np.full((1, DENSITY_POINTS), np.nan)
+    return pd.DataFrame({"aversion": aversions, "lower": densities.min(axis=0), "upper": densities.max(axis=0)})

@@ -6,9 +6,22 @@ from typing import Any
 
 import pandas as pd
 
+from choicebounds.basics.words import bullets
+from choicebounds.choices.counterfactuals.intervals import Row
 from choicebounds.choices.counterfactuals.sampling import region_level
-from choicebounds.choices.report.results import SHARE_COLUMN, title_of
-from choicebounds.choices.report.tables import UNCONVERGED
+from choicebounds.choices.counterfactuals.scenarios import Posed
+from choicebounds.choices.inference.audit import Audit
+from choicebounds.choices.models.abilities import ComparablePayoffs
+from choicebounds.choices.report.beside_programs import SCENARIO_COLUMNS, scenario_words
+from choicebounds.choices.report.results import audit_table, stack, title_of
+from choicebounds.choices.report.sections import Section
+from choicebounds.choices.report.summary import solver_note
+from choicebounds.choices.report.tables import doubt_mark
+from choicebounds.choices.search.signs import SHARE_COLUMN
+from choicebounds.choices.steps.closed_scenarios import Beside
+from choicebounds.data.keys import Changes
+from choicebounds.report.parts import Part
+from choicebounds.report.tables import UNCONVERGED, as_text
 
 COLUMNS = ["scenario", "test", "level", "alternative", "measure", "lower", "upper", "thetas", "region_size"]
 COLUMNS += ["inner_approximation", "limited_by_box", "meaning", SHARE_COLUMN, "converged"]
@@ -50,8 +63,9 @@ NO_CONSTANTS = (
 POINTS = ("complete", "degenerate", "truth")
 
 
-def counterfactuals_table(name: str, kind: str, rows: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
+def counterfactuals_table(name: str, kind: str, parts: Sequence[Sequence[Row]]) -> pd.DataFrame:
     """One scenario's rows of counterfactuals.csv."""
+    rows = [row for part in parts for row in part]
     defaults = {"scenario": name, "region_size": 1, "inner_approximation": False, "limited_by_box": False}
     defaults["converged"] = True
     return pd.DataFrame(
@@ -60,7 +74,7 @@ def counterfactuals_table(name: str, kind: str, rows: Sequence[Mapping[str, Any]
 
 
 def interval_text(row: Mapping[Any, Any]) -> str:
-    doubt = UNCONVERGED * (not row.get("converged", True))
+    doubt = doubt_mark(row.get("converged", True))
     if math.isnan(row["lower"]):
         return "empty" + doubt
     lower, upper = (f"{round(row[side], 4) + 0.0:.4f}" for side in ("lower", "upper"))
@@ -91,14 +105,15 @@ def scenario_table(kind: str, rows: pd.DataFrame) -> pd.DataFrame:
     return table if table["alternative"].any() else table.drop(columns="alternative")
 
 
-def describe_scenario(scenario: Mapping[str, Any]) -> str:
-    verbs = {"set": "is set to", "multiply": "is multiplied by", "add": "moves by"}
-    changes = [f"{name} {verb} {value:g}" for key, verb in verbs.items() for name, value in scenario[key].items()]
+def describe_scenario(kind: str, changes: Changes) -> str:
+    verbs = (changes.set, "is set to"), (changes.multiply, "is multiplied by"), (changes.add, "moves by")
     others = {
         "full_information": "everyone becomes fully informed",
         "welfare": "the loss from not being fully informed",
     }
-    return others.get(scenario["kind"]) or ", ".join(changes)
+    return others.get(kind) or ", ".join(
+        f"{name} {verb} {value:g}" for own, verb in verbs for name, value in own.items()
+    )
 
 
 def _region_notes(rows: pd.DataFrame, closed: bool) -> list[str]:
@@ -131,9 +146,9 @@ def _region_notes(rows: pd.DataFrame, closed: bool) -> list[str]:
     return notes
 
 
-def _matching_notes(kind: str, scenario: Mapping[str, Any]) -> list[str]:
-    thin, notes = scenario["thin_share"], []
-    cells = f"{thin:.0%} of people are in cells of fewer than {scenario['match_from']}"
+def _matching_notes(kind: str, posed: Posed) -> list[str]:
+    thin, notes = posed.thin_share, []
+    cells = f"{thin:.0%} of people are in cells of fewer than {posed.settings.match_from}"
     if thin and kind == "change":
         notes.append(
             f"Warning: {cells}. (21) takes their few choices for their cells' probabilities, so best_case, worst_case "
@@ -141,7 +156,7 @@ def _matching_notes(kind: str, scenario: Mapping[str, Any]) -> list[str]:
         )
     if thin and kind == "welfare":
         notes.append(f"{cells}, whose shares are not matched. They add nothing to the lower bounds.")
-    if thin < 1 and scenario["sampled"] and kind != "full_information":
+    if thin < 1 and not posed.cells.exact and kind != "full_information":
         notes.append("Matched shares are taken as exact, with no allowance for their sampling error.")
     return notes
 
@@ -152,25 +167,58 @@ def _closed_notes(kind: str, level: float) -> list[str]:
         "region, and the rest of the level allows for sampling error."
     )
     quote = "best_case and worst_case allow for any value of (21) within its closed-form bounds. Quote change."
-    return [holds, *[quote] * (kind == "change")]
+    return [holds, quote] if kind == "change" else [holds]
 
 
-def scenario_notes(scenario: Mapping[str, Any], rows: pd.DataFrame, estimates: pd.DataFrame) -> list[str]:
-    kind, present = scenario["kind"], set(rows["measure"])
+def scenario_notes(posed: Posed, lacks_constants: bool, rows: pd.DataFrame, estimates: pd.DataFrame) -> list[str]:
+    scenario, kind, present = posed.settings, posed.settings.kind, set(rows["measure"])
     meanings = "; ".join(f"{name}: {meaning}" for name, meaning in MEANINGS[kind].items() if name in present)
-    closed = scenario["discretisation"]["method"] == "limits"
+    closed = scenario.closed
     notes = [SIGNS[kind], f"{meanings}.", *_region_notes(rows, closed)]
-    notes += _closed_notes(kind, scenario["level"]) if closed else _matching_notes(kind, scenario)
-    if kind != "change" and scenario["constants"] is False:
+    notes += _closed_notes(kind, scenario.level) if closed else _matching_notes(kind, posed)
+    if kind != "change" and lacks_constants:
         notes.append(NO_CONSTANTS)
     if ((rows["test"] == "complete") & (rows["measure"] == "degenerate")).any():
         notes.append("There is no degenerate estimate, so that row uses the complete-information one.")
     for row in estimates[estimates["assumption"].isin(rows["test"])].drop_duplicates("assumption").to_dict("records"):
         if doubts := [key for key in (row["status"], row["method"]) if key not in ("converged", "likelihood")]:
             notes.append(f"The {row['assumption']} estimate behind its point value is marked {', '.join(doubts)}.")
-    if "payoff_loss" in present:
-        unit = f", and loss_in_units in units of {scenario['unit']}" if scenario["unit"] else ""
-        notes.append(f"payoff_loss is in {scenario['payoff_unit']}{unit}.")
+    if "payoff_loss" in present and isinstance(posed.model, ComparablePayoffs):
+        unit = f", and loss_in_units in units of {scenario.unit}" if scenario.unit else ""
+        notes.append(f"payoff_loss is in {posed.model.payoff_unit}{unit}.")
     if rows["upper"].eq(math.inf).any():
-        notes.append(f"That loss has no upper bound, because a coefficient of zero on {scenario['unit']} is accepted.")
+        notes.append(f"That loss has no upper bound, because a coefficient of zero on {scenario.unit} is accepted.")
     return notes
+
+
+def scenario_section(
+    name: str,
+    title: str,
+    posed: Posed,
+    lacks_constants: bool,
+    rows: pd.DataFrame,
+    estimates: pd.DataFrame,
+    audits: Sequence[Audit],
+    besides: Sequence[Beside],
+) -> Section:
+    """`besides` are the programs that were set beside a closed form, and `audits` those of any others."""
+    table, notes = scenario_table(posed.settings.kind, rows), scenario_notes(posed, lacks_constants, rows, estimates)
+    tables = [pd.DataFrame(beside.rows, columns=SCENARIO_COLUMNS).assign(scenario=name) for beside in besides]
+    remarks = [solver_note([audit]) for audit in audits]
+    remarks += [
+        f"{scenario_words(own)} {solver_note([beside.audit])}".lstrip()
+        for own, beside in zip(tables, besides, strict=True)
+    ]
+    checked = [
+        audit_table([audit], scenario=name, test=audit.test) for audit in (*audits, *(own.audit for own in besides))
+    ]
+    results = {
+        "counterfactuals": rows,
+        "counterfactual_audit": stack([audit_table([], scenario=name, test=""), *checked]),
+    }
+    results |= {"counterfactual_programs": stack(tables)} if tables else {}
+    explained = table.assign(meaning=table["measure"].map(MEANINGS[posed.settings.kind]))
+    part = Part(f"counterfactual_{name}", f"Counterfactual: {name}", explained, notes, remarks=remarks)
+    return Section(
+        results, [part], f"Counterfactual {name} of {title}\n{as_text(table)}\n{bullets([*notes, *remarks])}"
+    )

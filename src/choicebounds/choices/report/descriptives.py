@@ -1,39 +1,44 @@
 """The sample that a study's steps leave, like Tables 3 and 4 of Gualdani and Sinha."""
 
-from collections.abc import Callable, Mapping
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
+from choicebounds.choices.data.claims import ClaimEstimates
+from choicebounds.choices.data.layout import Described, Layout
 from choicebounds.choices.data.sample import Sample
 from choicebounds.choices.report.tables import estimate_text
+from choicebounds.report.parts import Part
 
 # A column with more values than this is summarised by its mean.
 MOST_VALUES = 12
-Described = tuple[pd.DataFrame, list[str]]
 
 
-def _steps(sample: Sample, settings: Mapping[str, Any]) -> Described:
-    rows = [("In the file", sample.rows_read), *((step["name"], step["rows"]) for step in sample.steps)]
+def _steps(sample: Sample) -> Part:
+    rows = [("In the file", sample.account.rows_read), *sample.account.steps]
     rows.append(("No value missing", sample.cells.people))
-    return pd.DataFrame(rows, columns=["step", "rows_left"]).astype(str), []
+    return Part(
+        "steps",
+        "Rows left after each step",
+        pd.DataFrame(rows, columns=["step", "rows_left"]).astype(str),
+        printed=False,
+    )
 
 
-def _positions(sample: Sample, settings: Mapping[str, Any]) -> Described:
+def _positions(sample: Sample, described: Described) -> Part:
     rows = []
-    for name, columns in settings["described"]["positions"].items():
-        own = sample.table.column(columns["own"]).numbers()
+    for name, (column, others) in described.positions.items():
+        own = sample.table.column(column).numbers()
         row = {"attribute": name, "own_mean": f"{own.mean():.3f}", "own_median": f"{np.median(own):g}"}
         row["own_deviation"] = f"{own.std(ddof=1):.3f}"
-        rows.append(row | {y: f"{np.median(sample.table.column(at).numbers()):g}" for y, at in columns["of"].items()})
-    return pd.DataFrame(rows), ["People's own positions, and the median position of each alternative."]
+        rows.append(row | {y: f"{np.median(sample.table.column(at).numbers()):g}" for y, at in others.items()})
+    note = "People's own positions, and the median position of each alternative."
+    return Part("positions", "Positions", pd.DataFrame(rows), [note], printed=False)
 
 
-def _people(sample: Sample, settings: Mapping[str, Any]) -> Described:
-    chosen = zip(settings["model"]["alternatives"], sample.cells.counts.sum(axis=0), strict=True)
-    rows = [(settings["origin"]["layout"]["choice"], name, count) for name, count in chosen]
-    for name in settings["described"]["people"]:
+def _people(sample: Sample, layout: Layout, described: Described) -> Part:
+    chosen = zip(layout.names, sample.cells.counts.sum(axis=0), strict=True)
+    rows = [(layout.choice, name, count) for name, count in chosen]
+    for name in described.people:
         numbers = sample.table.column(name).numbers()
         values, counts = np.unique(numbers, return_counts=True)
         if len(values) > MOST_VALUES:
@@ -41,20 +46,19 @@ def _people(sample: Sample, settings: Mapping[str, Any]) -> Described:
         else:
             rows += [(name, f"{value:g}", count) for value, count in zip(values, counts, strict=True)]
     cells = [(name, value, str(count), f"{100 * count / sample.cells.people:.2f}") for name, value, count in rows]
-    return pd.DataFrame(cells, columns=["column", "value", "people", "percent"]), []
+    return Part(
+        "people", "The people", pd.DataFrame(cells, columns=["column", "value", "people", "percent"]), printed=False
+    )
 
 
-def _claims(sample: Sample, settings: Mapping[str, Any]) -> Described:
-    rows = [
-        (term, estimate_text({"estimate": value, "std_error": error})) for term, (value, error) in sample.claims.items()
-    ]
+def claims_part(claims: ClaimEstimates) -> Part:
+    rows = [(term, estimate_text({"estimate": value, "std_error": error})) for term, (value, error) in claims.items()]
     note = "The log rate of claims, and the variance of a household's effect. Standard errors are in parentheses."
-    return pd.DataFrame(rows, columns=["term", "estimate"]), [note]
+    return Part(
+        "claims", "The model of claims", pd.DataFrame(rows, columns=["term", "estimate"]), [note], printed=False
+    )
 
 
-DESCRIPTIVES: dict[str, Callable[[Sample, Mapping[str, Any]], Described]] = {
-    "steps": _steps,
-    "positions": _positions,
-    "people": _people,
-    "claims": _claims,
-}
+def sample_parts(sample: Sample, layout: Layout, described: Described) -> list[Part]:
+    parts = [_steps(sample), _people(sample, layout, described)]
+    return [*parts, _positions(sample, described)] if described.positions else parts

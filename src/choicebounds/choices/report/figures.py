@@ -18,6 +18,7 @@ from matplotlib.patches import Patch
 from choicebounds.basics.arrays import Floats
 from choicebounds.choices.box import Box
 from choicebounds.choices.models.linear.model import LOG_VARIANCE
+from choicebounds.choices.report.marks import Points, mark, marker_handle
 from choicebounds.choices.report.outlines import (
     Outline,
     draw_outline,
@@ -29,7 +30,7 @@ from choicebounds.choices.report.outlines import (
     within,
 )
 from choicebounds.choices.report.results import accepted_column, of_share
-from choicebounds.report.style import BOX_LINE, STYLE, Points, mark, marker_handle
+from choicebounds.report.style import BOX_LINE, STYLE
 
 CAPTIONS = {
     "grid": "Outlines join the outermost accepted points of the grid.",
@@ -141,9 +142,10 @@ class _Drawing:
         handles: list[Artist] = []
         for level, accepted in self.accepted.items():
             same = next(wider for wider, own in self.accepted.items() if np.array_equal(own, accepted))
-            remarks = ["empty"] if not accepted.any() else [f"equal to the {100 * same:g}%"] * (same != level)
-            remarks += ["dashed: ends not converged" if accepted.any() else "not converged"] * (level in self.unsettled)
-            label = f"{100 * level:g}% region" + f" ({'; '.join(remarks)})" * bool(remarks)
+            remarks = ["empty"] if not accepted.any() else [] if same == level else [f"equal to the {100 * same:g}%"]
+            if level in self.unsettled:
+                remarks.append("dashed: ends not converged" if accepted.any() else "not converged")
+            label = f"{100 * level:g}% region" + (f" ({'; '.join(remarks)})" if remarks else "")
             handles.append(Patch(label=label, **self.style(level)))
         handles += map(marker_handle, self.points)
         if len(self.parameters) == 1 or any(map(self.shows_box, shown)):

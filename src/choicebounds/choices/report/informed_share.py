@@ -1,18 +1,19 @@
-"""How much people must have known for each sign to hold, in plain words and as a figure."""
+"""How much people must have known for each sign to hold, as a table and in plain words."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
-from choicebounds.choices.report.results import ADVISED, SHARE_COLUMN, title_of
-from choicebounds.report.style import BOX_LINE, STYLE, TEST_STYLES
+from choicebounds.basics.words import bullets
+from choicebounds.choices.report.results import ADVISED, stack, title_of
+from choicebounds.choices.report.sections import Section
+from choicebounds.choices.search.breakdown import Reach, breakdown_table, placed_by_grid
+from choicebounds.choices.steps.findings import Findings
+from choicebounds.choices.steps.searches import Breakdowns
+from choicebounds.report.parts import Part
 
 UNTESTABLE = (
     "The informed share is an assumption. Data can show that it is too high, but never that anyone was informed: "
@@ -71,57 +72,30 @@ def plain_words(breakdowns: pd.DataFrame) -> tuple[str, list[str]]:
     return heading, [*map(_sentence, rows), _limit_sentence(rows[0]), UNTESTABLE]
 
 
-def _draw_test(axes: Axes, rows: pd.DataFrame, shift: float, style: Mapping[str, Any]) -> None:
-    finite = rows[np.isfinite(rows["lower"])]
-    for row in finite.to_dict("records"):
-        place, line = row[SHARE_COLUMN] + shift, "-" if row["converged"] else (0, (1, 1))
-        axes.plot([place] * 2, [row["lower"], row["upper"]], color=style["color"], linewidth=1.6, linestyle=line)
-        for side in ("lower", "upper"):
-            face = "white" if row[f"{side}_limited_by_box"] else style["color"]
-            axes.plot(place, row[side], markerfacecolor=face, markersize=4, **style)
-    for row in rows[~np.isfinite(rows["lower"])].to_dict("records"):
-        where: dict[str, Any] = {
-            "transform": axes.get_xaxis_transform(),
-            "ha": "center",
-            "va": "center",
-            "rotation": 90,
-        }
-        text = "empty" if row["empty"] else "unbounded"
-        axes.text(row[SHARE_COLUMN] + 1.6 * shift, 0.5, text, color=style["color"], fontsize=7, **where)
-
-
-def share_figure(title: str, projections: pd.DataFrame, breakdowns: pd.DataFrame) -> Figure:
-    """Each quantity's interval at the highest level, against the share."""
-    rows = projections[projections["level"].isna() | (projections["level"] == projections["level"].max())]
-    names, tests = (list(dict.fromkeys(rows[key])) for key in ("parameter", "test"))
-    across = min(len(names), 2 if len(names) == 4 else 3)
-    down, top = math.ceil(len(names) / across), rows[SHARE_COLUMN].max()
-    with mpl.rc_context(STYLE):
-        figure = Figure(figsize=(max(6.5, 3.2 * across), 2.5 * down + 1.2), layout="constrained")
-        panels = figure.subplots(down, across, squeeze=False).ravel()
-        for axes, name in zip(panels, names, strict=False):
-            for place, test in enumerate(tests):
-                own = rows[(rows["parameter"] == name) & (rows["test"] == test)]
-                _draw_test(axes, own, 0.025 * top * (place - (len(tests) - 1) / 2), TEST_STYLES[test])
-            for row in breakdowns[breakdowns["parameter"] == name].dropna(subset="breakdown").to_dict("records"):
-                axes.axvline(row["breakdown"], color=TEST_STYLES[row["test"]]["color"], linestyle="--", linewidth=0.8)
-            axes.axhline(0, zorder=0, **BOX_LINE)
-            axes.update_datalim([(0, 0), (top, 0)])
-            axes.margins(0.08)
-            axes.set(title=name, xlabel="least share who are fully informed")
-        for axes in panels[len(names) :]:
-            axes.set_axis_off()
-        levels = rows.groupby("test")["level"].first()
-        handles = [
-            Line2D([], [], label=title_of(test, levels[test]), markersize=4, **TEST_STYLES[test]) for test in tests
-        ]
-        handles.append(Line2D([], [], color="0.3", linestyle="--", linewidth=0.8, label="breakdown point"))
-        if rows["lower_limited_by_box"].any() or rows["upper_limited_by_box"].any():
-            handles.append(
-                Line2D([], [], color="0.3", marker="o", markerfacecolor="white", linestyle="", label="set by the box")
+def breakdown_rows(
+    reach: Reach,
+    level: float,
+    findings: Mapping[str, Sequence[Findings]],
+    searches: Mapping[str, Breakdowns],
+    projections: pd.DataFrame,
+) -> pd.DataFrame:
+    """Of breakdown.csv. A test that has no search of its own is known at the listed shares alone."""
+    tables = []
+    for test, own in findings.items():
+        rows = [np.insert(found.accepted(level), 0, found.share, axis=1) for found in own]
+        if test in searches:
+            table = breakdown_table(reach, np.vstack([*rows, searches[test].accepted]), None)
+            table["converged"] = searches[test].converged
+        else:
+            table = breakdown_table(reach, np.vstack(rows), [found.share for found in own])
+            table["converged"] = placed_by_grid(
+                table, projections[(projections["test"] == test) & ~(projections["level"] < level)]
             )
-        if not rows["converged"].all():
-            handles.append(Line2D([], [], color="0.3", linestyle=(0, (1, 1)), label="may be wider"))
-        figure.legend(handles=handles, loc="outside lower center", ncols=3, frameon=False)
-        figure.suptitle(title)
-    return figure
+        tables.append(table.assign(test=test, level=np.nan if test == "identified_set" else level))
+    return stack(tables)
+
+
+def breakdown_section(rows: pd.DataFrame) -> Section:
+    heading, sentences = plain_words(rows)
+    parts = [Part("breakdown", heading, notes=sentences), Part("informed_share", "Intervals by informed share")]
+    return Section({"breakdown": rows}, parts, f"{heading}\n{bullets(sentences)}", findings=sentences)

@@ -10,9 +10,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from choicebounds.choices.report.counterfactuals import MEANINGS, POINTS, column_of, in_order
-from choicebounds.choices.report.results import SHARE_COLUMN, share_words
+from choicebounds.choices.report.marks import ESTIMATE_LABELS, LEAST_SQUARES, mark, marker_handle
+from choicebounds.choices.report.results import share_words
 from choicebounds.choices.report.share_figures import DASHES, WITH_POINTS, share_figure
-from choicebounds.report.style import BOX_LINE, ESTIMATE_LABELS, LEAST_SQUARES, STYLE, mark, marker_handle
+from choicebounds.choices.search.signs import SHARE_COLUMN
+from choicebounds.report.style import BOX_LINE, STYLE
 
 COLOURS = ("0.6", "0.1", "#009E73", "#CC79A7", "#56B4E9", "#E69F00", "#0072B2", "#D55E00", "#882255")
 NOT_EFFECTS = ("matched_share", "fictional_share", "distance", "outside")
@@ -51,7 +53,7 @@ def _point_values(rows: pd.DataFrame, estimates: pd.DataFrame | None) -> pd.Data
     kinds, labels = [], []
     for test, measure in zip(rows["test"], rows["measure"], strict=True):
         kinds.append("truth" if measure == "true" else LEAST_SQUARES[measure] if test in fitted else measure)
-        remark = ", at a least-squares estimate" * (test in fitted)
+        remark = ", at a least-squares estimate" if test in fitted else ""
         labels.append(ESTIMATE_LABELS["truth"] if measure == "true" else f"under {measure} information{remark}")
     return rows.assign(kind=kinds, label=labels)
 

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from scipy.special import betaln
 
 from choicebounds.basics.arrays import Floats
 from choicebounds.choices.models.choice_sets.deductibles import DeductibleModel
-from choicebounds.report.style import ESTIMATE_LABELS, MARKERS, SET_SHADE, STYLE, Points, mark, marker_handle
+from choicebounds.choices.report.choice_sets import densities_at
+from choicebounds.choices.report.marks import ESTIMATE_LABELS, MARKERS, SET_SHADE, Points, mark, marker_handle
+from choicebounds.report.style import STYLE
 
-DENSITY_POINTS = 101
 LINES = {"truth": "-", "complete": ":", "uniform": "--", "alternative_specific": "-."}
 
 
@@ -41,7 +41,9 @@ def mean_variance_figure(
         for place, (axes, (name, thetas)) in enumerate(zip(panels, regions.items(), strict=False)):
             axes.plot(*_mean_and_variance(model, thetas), "o", color="0.45", markersize=2.5, mew=0, rasterized=True)
             axes.set(
-                title=name + " (empty)" * (not len(thetas)), xlabel="mean", ylabel="variance" * (not place % across)
+                title=name if len(thetas) else f"{name} (empty)",
+                xlabel="mean",
+                ylabel="" if place % across else "variance",
             )
             axes.ticklabel_format(scilimits=(-2, 3))
             axes.tick_params(labelbottom=True)
@@ -60,32 +62,18 @@ def mean_variance_figure(
     return figure
 
 
-def _densities(model: DeductibleModel, thetas: Floats, aversions: Floats) -> Floats:
-    """Indexed [θ, aversion]."""
-    (first, second), shares = model.shapes(thetas[:, None]), aversions / model.largest_aversion
-    logs = (first - 1) * np.log(shares) + (second - 1) * np.log1p(-shares) - betaln(first, second)
-    return np.asarray(np.exp(logs) / model.largest_aversion)
-
-
-def density_envelope(model: DeductibleModel, thetas: Floats) -> pd.DataFrame:
-    """The least and greatest density over accepted θ. The points omit the ends, and crowd near zero."""
-    aversions = model.largest_aversion * np.linspace(0, 1, DENSITY_POINTS + 2)[1:-1] ** 2
-    densities = _densities(model, thetas, aversions) if len(thetas) else np.full((1, DENSITY_POINTS), np.nan)
-    return pd.DataFrame({"aversion": aversions, "lower": densities.min(axis=0), "upper": densities.max(axis=0)})
-
-
 def density_figure(title: str, model: DeductibleModel, envelope: pd.DataFrame, points: Points) -> Figure:
     aversions, lower, upper = envelope.to_numpy().T
     with mpl.rc_context(STYLE):
         figure = Figure(figsize=(6, 4.4), layout="constrained")
         axes = figure.subplots()
-        label = "densities of the accepted θ" + " (none)" * bool(np.isnan(upper).all())
+        label = "densities of the accepted θ" + (" (none)" if np.isnan(upper).all() else "")
         axes.fill_between(aversions, lower, upper, color=SET_SHADE, linewidth=0, label=label)
         for kind, theta in _thetas(model, points).items():
             colour = "black" if kind == "truth" else MARKERS[kind]["color"]
             axes.plot(
                 aversions,
-                _densities(model, theta, aversions)[0],
+                densities_at(model, theta, aversions)[0],
                 LINES[kind],
                 color=colour,
                 label=ESTIMATE_LABELS[kind],

@@ -16,8 +16,9 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import NullLocator
 
 from choicebounds.basics.arrays import Floats
+from choicebounds.choices.report.marks import SET_SHADE, Points, mark, marker_handle
 from choicebounds.choices.report.outlines import Crossings, Outline, draw_outline, grid_outline
-from choicebounds.report.style import BOX_LINE, SET_SHADE, STYLE, Points, mark, marker_handle
+from choicebounds.report.style import BOX_LINE, STYLE
 
 SYMBOLS = {"beta": "β", "lambda": "λ", "gamma1": "γ₁", "gamma2": "γ₂"}
 # Where each alternative has probability one.
@@ -161,7 +162,7 @@ def refinement_figure(title: str, table: pd.DataFrame, unit: str, truth: dict[st
             for side in ("lower", "upper"):
                 axes.fill_between(range(len(counts)), ends["inner"][side], ends["outer"][side], color="0.88")
                 for method, (colour, marker, dashes, fill) in lines.items():
-                    label = f"{method} discretisation" * (side == "lower")
+                    label = f"{method} discretisation" if side == "lower" else ""
                     axes.plot(
                         ends[method][side].to_numpy(),
                         color=colour,
@@ -172,7 +173,9 @@ def refinement_figure(title: str, table: pd.DataFrame, unit: str, truth: dict[st
                         label=label,
                     )
                 axes.axhline(
-                    ends["outer"][f"grid_{side}"].iloc[0], label="edge of the grid" * (side == "lower"), **BOX_LINE
+                    ends["outer"][f"grid_{side}"].iloc[0],
+                    label="edge of the grid" if side == "lower" else "",
+                    **BOX_LINE,
                 )
             if truth:
                 axes.axhline(truth[name], color="black", linewidth=0.8, linestyle="-.", label="true value")

@@ -12,8 +12,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from choicebounds.choices.report.counterfactuals import MEANINGS, column_of
-from choicebounds.choices.report.results import SHARE_COLUMN
-from choicebounds.report.style import BOX_LINE, MARKERS, STYLE, TEST_STYLES, series_style
+from choicebounds.choices.report.marks import MARKERS, TEST_STYLES
+from choicebounds.choices.search.signs import SHARE_COLUMN
+from choicebounds.report.style import BOX_LINE, STYLE, series_style
 
 # The panel in which each kind's point values stand.
 WITH_POINTS = ("change", "observed")
@@ -80,7 +81,7 @@ def share_figure(title: str, kind: str, regions: pd.DataFrame, points: pd.DataFr
                 axes.axhline(point["lower"], **_point_line(point))
             axes.axhline(0, zorder=0, **BOX_LINE)
             axes.locator_params(axis="y", nbins=5, steps=[1, 2, 5, 10])
-            axes.set(ylabel="" if across else name, xlabel="informed share" * (down == len(names) - 1))
+            axes.set(ylabel="" if across else name, xlabel="informed share" if down == len(names) - 1 else "")
             if not down:
                 axes.set_title(f"{measure}\n{textwrap.fill(MEANINGS[kind][measure], 32)}", fontsize=8.5)
         room = step * len(styles) / 2 + 0.04 * np.ptp(shares)

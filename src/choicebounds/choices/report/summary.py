@@ -1,17 +1,15 @@
 """What a run found, in words."""
 
-import textwrap
-from collections.abc import Mapping, Sequence
-from typing import Any
+import math
+from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from choicebounds.choices.data.sample import sample_line
-from choicebounds.choices.report.results import SHARE_COLUMN, share_words, title_of
-from choicebounds.choices.report.tables import as_text, footnotes, parameter_table
-from choicebounds.choices.search.signs import SIGN_COLUMN
-
-WIDTH = 110
+from choicebounds.choices.inference.audit import Audit
+from choicebounds.choices.report.results import ADVISED, share_words, title_of
+from choicebounds.choices.report.tables import projection_text
+from choicebounds.choices.search.signs import SHARE_COLUMN, SIGN_COLUMN
+from choicebounds.solvers.routes import Tally
 
 
 def sign_notes(projections: pd.DataFrame) -> list[str]:
@@ -38,9 +36,8 @@ def projection_notes(projections: pd.DataFrame) -> list[str]:
         ["test", "level"], sort=False, dropna=False
     ):
         shares = ", ".join(f"{share:g}" for share in dict.fromkeys(rows[SHARE_COLUMN]))
-        where = ("" if pd.isna(level) else f" at level {level}") + f", at informed share {shares}" * bool(
-            projections[SHARE_COLUMN].any()
-        )
+        where = "" if pd.isna(level) else f" at level {level}"
+        where += f", at informed share {shares}" if projections[SHARE_COLUMN].any() else ""
         notes.append(
             f"'{test}' accepts the whole search box{where}: it rejected no θ that was tried. Those intervals are the "
             "box's own, and say nothing about θ."
@@ -58,19 +55,6 @@ def projection_notes(projections: pd.DataFrame) -> list[str]:
     return notes
 
 
-def bullets(remarks: Sequence[str]) -> str:
-    return "\n".join(textwrap.fill(remark, WIDTH, initial_indent="- ", subsequent_indent="  ") for remark in remarks)
-
-
-def files_line(study: str, files: Sequence[str]) -> str:
-    return textwrap.fill(f"Files in results/{study}: {', '.join(files)}", WIDTH, subsequent_indent="  ")
-
-
-def section(name: str, heading: str, table: pd.DataFrame, notes: Sequence[str]) -> dict[str, Any]:
-    """A further table of the summary, with the notes that the report sets beside it."""
-    return {"name": name, "text": f"{heading}\n{as_text(table)}\n{bullets(notes)}", "remarks": list(notes)}
-
-
 def hypotheses_in_words(hypotheses: pd.DataFrame) -> pd.DataFrame:
     named = hypotheses[["name", SHARE_COLUMN]].drop_duplicates()
     columns: dict[str, list[str]] = {"hypothesis": [name + share_words(share) for name, share in named.to_numpy()]}
@@ -81,37 +65,45 @@ def hypotheses_in_words(hypotheses: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def solver_note(work: Mapping[str, Any]) -> str:
-    solver = "highs, and clarabel for conic programs" if work["solver"] == "highs" else work["solver"]
-    fallbacks = f", which passed {work['fallbacks']:,} to a general solver" if solver == "structured" else ""
-    omitted = f" Its distances leave out '{work['omitted_alternative']}'." if "omitted_alternative" in work else ""
-    audit = "None was audited."
-    if work["audited"]:
-        audit = (
-            f"The audit solved {work['audited']} again with {work['audit_solver']}, and differed by at most "
-            f"{work['audit_difference']:.1e}."
+def solver_note(audits: Sequence[Audit]) -> str:
+    """For the audits of one test."""
+    first, (programs, passed) = audits[0], Tally.of(audit.tally for audit in audits)
+    solver = "highs, and clarabel for conic programs" if first.solver == "highs" else first.solver
+    fallbacks = f", which passed {passed:,} to a general solver" if solver == "structured" else ""
+    checked = "None was audited."
+    if differences := [check.difference for audit in audits for check in audit.checks]:
+        checked = f"The audit solved {len(differences)} again with {first.auditor}, and differed by at most "
+        checked += f"{max(differences):.1e}."
+    return f"'{first.test}' solved {programs:,} programs with {solver}{fallbacks}. {checked}"
+
+
+def solver_record(audits: Sequence[Audit]) -> dict[str, object]:
+    """The same for run.json."""
+    first, differences = audits[0], [check.difference for audit in audits for check in audit.checks]
+    tally = {key: int(count) for key, count in Tally.of(audit.tally for audit in audits)._asdict().items()}
+    checked = {"audited": len(differences), "audit_difference": max(differences, default=0.0)}
+    return {"test": first.test, **tally, "solver": first.solver, "audit_solver": first.auditor, **checked}
+
+
+def opening_sentences(projections: pd.DataFrame, sees_sets: bool) -> Iterator[str]:
+    """A sentence for each informed share, by the advised test at its highest level."""
+    test = next((test for test in ADVISED if test in set(projections["test"])), projections["test"].iloc[0])
+    rows = projections[projections["test"] == test]
+    level = rows["level"].max()
+    for share, part in rows[rows["level"].isna() | (rows["level"] == level)].groupby(SHARE_COLUMN):
+        condition = (
+            f"If at least {100 * part[SHARE_COLUMN].iloc[0]:g}% were fully informed"
+            if share
+            else f"Whatever people {'saw' if sees_sets else 'knew'}"
         )
-    solved = f"'{work['test']}' solved {work['programs']:,} programs with {solver}{fallbacks}. {audit}{omitted}"
-    return " ".join(filter(None, [work.get("beside"), solved]))
-
-
-def summary_text(
-    record: Mapping[str, Any],
-    estimates: pd.DataFrame,
-    projections: pd.DataFrame,
-    hypotheses: pd.DataFrame,
-    sections: Sequence[str],
-    files: Sequence[str],
-) -> str:
-    """`record` is the content of run.json. `sections` are the breakdown points and counterfactuals, as text."""
-    table = parameter_table(estimates, projections, record["truth"], record["data_kind"])
-    remarks = [f"Warning: {warning}" for warning in record["warnings"]] + record["notes"]
-    blocks = [
-        textwrap.fill(f"Study {record['study']}: {sample_line(record['sample'], record['data_kind'])}", WIDTH),
-        as_text(table) + "\n" + "\n".join(footnotes(table)),
-        *([as_text(hypotheses_in_words(hypotheses))] if len(hypotheses) else []),
-        bullets(remarks),
-        *(section.rstrip() for section in sections),
-        files_line(record["study"], files),
-    ]
-    return "\n\n".join(blocks) + "\n"
+        source = "the identified set" if math.isnan(level) else f"the {100 * level:g}% region of the {test} test"
+        source = source if test in ADVISED else f"the {100 * level:g}% calibrated projection"
+        if part["empty"].all():
+            yield f"{condition}, no θ that was tried in the search box fits: {source} is empty."
+        else:
+            pieces = part.groupby("parameter", sort=False)
+            ranges = (f"{name} in {' or '.join(map(projection_text, own.to_dict('records')))}" for name, own in pieces)
+            caveats = sign_notes(part)
+            if part[["lower_limited_by_box", "upper_limited_by_box"]].any(axis=None):
+                caveats.insert(0, "An end marked † or ‡ holds only within the search box.")
+            yield " ".join([f"{condition}, {source} puts {'; '.join(ranges)}.", *caveats])

@@ -2,20 +2,17 @@
 
 import math
 import re
-import textwrap
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 import pandas as pd
-from tabulate import tabulate
 
-from choicebounds.basics.storage import Location, write_text
-from choicebounds.choices.report.results import SHARE_COLUMN, of_share, title_of, write_csv
+from choicebounds.choices.report.results import of_share, title_of
+from choicebounds.choices.search.signs import SHARE_COLUMN
+from choicebounds.report.tables import AT_EDGE, LIMITED, UNCONVERGED
 
-NOTE_WIDTH = 105
 UNION = " ∪ "
 REMARKS = {"flat": "flat fit", "at_edge": "at a limit", "least_squares": "least squares"}
-AT_EDGE, LIMITED, UNCONVERGED = "†", "‡", "?"
 UNBOUNDED = "(-∞, ∞)"
 MARKS = {
     UNBOUNDED: "An interval is unbounded where the region holds a θ at which its function divides by zero.",
@@ -23,23 +20,10 @@ MARKS = {
     LIMITED: "An end marked ‡ is reached with another parameter at the edge of the box, so a larger box may move it.",
     UNCONVERGED: "Where ? follows, the search was too coarse or too short: the true interval may be much wider.",
 }
-LATEX_ESCAPES = {character: "\\" + character for character in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    AT_EDGE: r"$^\dagger$",
-    LIMITED: r"$^\ddagger$",
-    "∪": r"$\cup$",
-    "∞": r"$\infty$",
-    "θ": r"$\theta$",
-    "σ": r"$\sigma$",
-    "π": r"$\pi$",
-    "√": r"$\surd$",
-    "≤": r"$\leq$",
-}
+
+
+def doubt_mark(converged: bool) -> str:
+    return "" if converged else UNCONVERGED
 
 
 def _number(value: float, scale: float, fewest: int = 3) -> str:
@@ -50,16 +34,16 @@ def _number(value: float, scale: float, fewest: int = 3) -> str:
 
 def projection_text(row: Mapping[Hashable, Any], decimals: int = 3) -> str:
     if row["empty"]:
-        return "empty" + UNCONVERGED * (not row["converged"])
+        return "empty" + doubt_mark(row["converged"])
     if math.isinf(row["upper"]):
         return UNBOUNDED
     scale = max(abs(row["lower"]), abs(row["upper"]))
     lower, upper = (
         _number(row[side], scale, decimals)
-        + (AT_EDGE if row[f"{side}_at_edge"] else LIMITED * bool(row[f"{side}_limited_by_box"]))
+        + (AT_EDGE if row[f"{side}_at_edge"] else LIMITED if row[f"{side}_limited_by_box"] else "")
         for side in ("lower", "upper")
     )
-    return f"[{lower}, {upper}]" + UNCONVERGED * (not row["converged"])
+    return f"[{lower}, {upper}]" + doubt_mark(row["converged"])
 
 
 def estimate_text(row: Mapping[Hashable, Any]) -> str:
@@ -97,9 +81,8 @@ def parameter_table(
 
 def footnotes(table: pd.DataFrame) -> list[str]:
     text = "".join(table.iloc[:, 1:].to_numpy().ravel())
-    notes = ["Standard errors are in parentheses."] * bool(re.search(r"\(\d", text)) + [
-        "Intervals are projections of a joint region."
-    ]
+    notes = ["Standard errors are in parentheses."] if re.search(r"\(\d", text) else []
+    notes.append("Intervals are projections of a joint region.")
     if any(title.startswith("calibrated_projection") for title in table.columns):
         notes[-1] = (
             "A calibrated projection covers one quantity alone. Other intervals are projections of a joint region."
@@ -110,40 +93,3 @@ def footnotes(table: pd.DataFrame) -> list[str]:
 def mark_notes(table: pd.DataFrame) -> list[str]:
     text = "".join(table.iloc[:, 1:].to_numpy().ravel())
     return [meaning for mark, meaning in MARKS.items() if mark in text]
-
-
-def as_text(table: pd.DataFrame) -> str:
-    headers = [title.replace(" ", "\n", 1) for title in table.columns]
-    return tabulate(table.to_numpy().tolist(), headers, disable_numparse=True)
-
-
-def _escape(text: str) -> str:
-    return "".join(LATEX_ESCAPES.get(character, character) for character in text)
-
-
-def as_latex(table: pd.DataFrame, remarks: Sequence[str] | None = None) -> str:
-    """A tabular that needs only the booktabs package."""
-    width = len(table.columns)
-    headers = [title.partition(" ") for title in table.columns]
-    # The braces keep a leading [ or * from being read as an argument of the line break before it.
-    body = [
-        [f"{{{_escape(name)}}}", *(re.sub(r"-(?=[\d$])", "$-$", _escape(cell)) for cell in cells)]
-        for name, *cells in table.to_numpy().tolist()
-    ]
-    top = [[_escape(header[line].replace("_", " ")) for header in headers] for line in (0, 2)]
-    notes = [
-        [rf"\multicolumn{{{width}}}{{l}}{{\footnotesize {_escape(line)}}}"]
-        for note in (footnotes(table) if remarks is None else remarks)
-        for line in textwrap.wrap(note, NOTE_WIDTH)
-    ]
-    lines = [rf"\begin{{tabular}}{{l{'c' * (width - 1)}}}"]
-    for rule, rows in ((r"\toprule", top), (r"\midrule", body), (r"\bottomrule", notes)):
-        lines += [rule, *(" & ".join(row) + r" \\" for row in rows)]
-    return "\n".join([*lines, r"\end{tabular}", ""])
-
-
-def write_table(csv: Location, latex: Location, table: pd.DataFrame, notes: Sequence[str], label: str | None) -> None:
-    """The column `meaning`, if there is one, is for the CSV, which has no notes."""
-    write_csv(csv, table, label)
-    origin = [f"From {label} data, and not from real people."] if label else []
-    write_text(latex, as_latex(table.drop(columns="meaning", errors="ignore"), [*origin, *notes]))

@@ -5,26 +5,28 @@ Only a θ that would go further than any so far gets a c of its own. Every end i
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 
 from choicebounds.basics.arrays import Floats
+from choicebounds.basics.differences import RowFunction, differences
 from choicebounds.basics.progress import tracked
 from choicebounds.basics.randomness import keyed_generator
 from choicebounds.choices.cells import Cells
 from choicebounds.choices.inference.andrews_shi import AndrewsShi
 from choicebounds.choices.inference.calibration import Calibration
+from choicebounds.choices.inference.instruments import InstrumentKind
 from choicebounds.choices.inference.verdicts import Verdicts
 from choicebounds.choices.models.base import Model
 from choicebounds.choices.models.functions import Quantities
 from choicebounds.choices.search.evolution import evolve
 from choicebounds.choices.search.extremes import Search
 from choicebounds.choices.search.projections import project
-from choicebounds.choices.search.region import Region, RowFunction, differences
+from choicebounds.choices.search.region import Region
 from choicebounds.choices.search.sharpening import Cloud, cloud_of, lowered, summits
 
 TEST = "calibrated_projection"
@@ -90,37 +92,41 @@ def _sharpen(end: _End, theta: Floats, cloud: Cloud) -> None:
         limit = limit - np.clip(excess, FINEST, RUNG) if passed is None else (passed + failed) / 2
 
 
-def calibration_test(model: Model, cells: Cells, block: Mapping[str, Any]) -> AndrewsShi:
-    """`block` holds the test's settings."""
-    return AndrewsShi(
-        model, cells, block["seed"], range(block["replicates"]), "kolmogorov_smirnov", block["instruments"]
-    )
+@dataclass(frozen=True)
+class CalibratedTest:
+    name: ClassVar[str] = TEST
+    seed: int
+    replicates: int
+    instruments: InstrumentKind
+    budget: int  # evaluations for one end
+
+    def on(self, model: Model, cells: Cells) -> AndrewsShi:
+        return AndrewsShi(model, cells, self.seed, range(self.replicates), "kolmogorov_smirnov", self.instruments)
 
 
 def calibrated_intervals(
     calibration: Calibration,
     quantities: Quantities,
-    block: Mapping[str, Any],
+    test: CalibratedTest,
     level: float,
     names: Sequence[str] = (),
     sides: Sequence[int] = (0, 1),
 ) -> pd.DataFrame:
     """The rows of projections.csv for these quantities, or for all."""
-    box, generator = calibration.box, keyed_generator(block["seed"], f"{TEST} {level}")
-    search = Search(generator, block["budget"], None, quantities.model.scales)
+    box, generator = calibration.box, keyed_generator(test.seed, f"{TEST} {level}")
+    search = Search(generator, test.budget, None, quantities.model.scales)
     cloud, every, tables = cloud_of(calibration, level, search), list(quantities(box.anchors)), []
     for name in tracked(names or every, "intervals"):
         place, converged = every.index(name), np.ones((1, len(every), 2), bool)
         ends = list(cloud.thetas) if len(cloud.thetas) and name in quantities.unbounded(cloud.thetas) else []
         # An interval does not depend on which others are asked for.
-        own = replace(search, generator=keyed_generator(block["seed"], f"{TEST} {level} {name}"))
+        own = replace(search, generator=keyed_generator(test.seed, f"{TEST} {level} {name}"))
         for side in sides if len(cloud.thetas) and not ends else ():
             end = _End(calibration, quantities.height(name, sign := 2 * side - 1), level, cloud.limit)
             ceiling = sign * (box.lower, box.upper)[side][place] if place < len(box.lower) else np.inf
             converged[0, place, side] = _push(end, cloud, ceiling, own)
             ends += [] if end.theta is None else [end.theta]
         thetas = np.array(ends or box.anchors)
-        blank, accepted = np.full(len(thetas), np.nan), np.full((len(thetas), 1), bool(ends))
-        verdicts = Verdicts(thetas, blank, blank, blank[:, None], accepted)
+        verdicts = Verdicts.plain(thetas, np.full(len(thetas), bool(ends)))
         tables.append(project(TEST, "optimisation", quantities, box, verdicts, [level], converged).iloc[[place]])
     return pd.concat(tables)

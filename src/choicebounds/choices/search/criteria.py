@@ -1,43 +1,54 @@
-"""The tests whose regions are found by optimisation, as a search sees them."""
+"""A test whose region is found by optimisation, as a search sees it."""
 
 import functools
 import itertools
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import ClassVar, Protocol
 
 import numpy as np
 
-from choicebounds.basics.arrays import Floats
+from choicebounds.basics.arrays import Floats, Ints
 from choicebounds.basics.randomness import keyed_generator
 from choicebounds.choices.box import Box
 from choicebounds.choices.cells import Cells
+from choicebounds.choices.featured import FEATURED_BY_DEFAULT
 from choicebounds.choices.inference.andrews_shi import AndrewsShi
 from choicebounds.choices.inference.calibration import Calibration
-from choicebounds.choices.inference.likelihood_ratio import LikelihoodRatio, critical_value
 from choicebounds.choices.inference.limits import LimitsAt
+from choicebounds.choices.models.abilities import ClosedFormSlopes, SmoothLimits
 from choicebounds.choices.models.base import Model
 from choicebounds.choices.models.functions import Quantities
 from choicebounds.choices.search.breakdown import Reach, greatest_share, signed_places
 from choicebounds.choices.search.ends import find_ends
-from choicebounds.choices.search.extremes import Exploration, Search, explore
-from choicebounds.choices.search.rays import probit_information
+from choicebounds.choices.search.extremes import CANDIDATE, Exploration, Search, explore
+from choicebounds.choices.search.guided import guided_region
 from choicebounds.choices.search.region import Objective
 from choicebounds.choices.search.sharpening import cloud_of, lowered, summits
 
-# Points that are spread over a region whose test needs a bootstrap, and over one of which a single end is wanted.
-BOOTSTRAPPED_POINTS, BREAKDOWN_POINTS = 700, 250
+# Points that are spread over a region of which a single end is wanted.
+BREAKDOWN_POINTS = 250
 # A sharp end is sought this far in t on each side of the pilot's critical value, in so many steps.
 REACH, RUNGS = 0.5, 5
-# The statistic that marks a θ which must be tested again.
-CANDIDATE = -np.inf
 
 
-def search_of(model: Model, cells: Cells, block: Mapping[str, Any], level: float) -> Search:
-    effort, seed = block.get("effort", 1), block.get("search_seed", block["seed"])
-    budget, generator = effort * (block["budget"] or np.inf), keyed_generator(seed, f"region {level}")
-    information = functools.partial(probit_information, model, cells) if model.has_gradients else None
-    return Search(generator, budget, scales=model.scales, information=information, pieces=model.pieces, effort=effort)
+@dataclass(frozen=True)
+class Effort:
+    """How hard a region is searched."""
+
+    seed: int = 0
+    multiple: int = 1
+    budget: int | None = None  # evaluations of a costly statistic
+
+    def search(self, model: Model, cells: Cells, level: float) -> Search:
+        return Search(
+            keyed_generator(self.seed, f"region {level}"),
+            self.multiple * (self.budget or np.inf),
+            scales=model.scales,
+            information=functools.partial(model.information, cells) if isinstance(model, ClosedFormSlopes) else None,
+            pieces=model.pieces,
+            effort=self.multiple,
+        )
 
 
 @dataclass(frozen=True)
@@ -50,24 +61,10 @@ class Criterion:
     gradient: Callable[..., Floats | None] | None
     search: Search
     level: float
-    # A test whose boundary is smooth enough for its ends to be sharpened.
-    smooth_test: AndrewsShi | None = None
+    # A test that bootstraps each θ. Its regions have searches of their own.
+    bootstrapped: AndrewsShi | None = None
     # The limits that the statistic has just used, for a counterfactual to use again.
     limits_at: LimitsAt | None = None
-
-    @classmethod
-    def of(cls, model: Model, cells: Cells, block: Mapping[str, Any], level: float) -> "Criterion":
-        """`block` holds the test's name and settings."""
-        search = search_of(model, cells, block, level)
-        if block["test"] == "likelihood_ratio":
-            ratio = LikelihoodRatio(model, cells, block["seed"], block["splits"])
-            critical = critical_value(level)
-            return cls(model, ratio.statistic, critical, ratio.gradient, search, level, limits_at=ratio.limits_at)
-        test = AndrewsShi(model, cells, block["seed"], range(block["pilot"]), block["statistic"], block["instruments"])
-        rough = replace(search, smooth=False, sampled=BOOTSTRAPPED_POINTS, information=None)
-        excess = functools.partial(test.excess, level=level)
-        smooth = test.cubes and test.form == "kolmogorov_smirnov" and model.smooth_limits
-        return cls(model, excess, 0.0, None, rough, level, test if smooth else None)
 
     def at_share(self, share: float) -> tuple[Objective, Search]:
         gradient = functools.partial(self.gradient, share=share) if self.gradient else None
@@ -77,8 +74,10 @@ class Criterion:
         self, box: Box, quantities: Quantities, share: float, featured: Sequence[str] = (), known: Sequence[Floats] = ()
     ) -> Exploration:
         """A search by gradients traces outlines if any parameters are `featured`, and also starts from `known` θ."""
-        if self.smooth_test:
-            return self._sharp_region(Calibration(self.smooth_test, box, share), quantities)
+        if test := self.bootstrapped:
+            if test.cubes and test.form == "kolmogorov_smirnov" and isinstance(self.model, SmoothLimits):
+                return self._sharp_region(Calibration(test, box, share), quantities)
+            return guided_region(test, share, self.level, box, quantities, self.search)
         statistic, search = self.at_share(share)
         search = replace(search, unbounded=quantities.unbounded, featured=[*map(self.model.parameters.index, featured)])
         if search.information:
@@ -125,16 +124,36 @@ class Criterion:
         return np.concatenate(accepted), (converged[0] & converged[1:]).tolist()
 
 
-def worth_testing(found: Exploration, quantities: Quantities, count: int) -> Floats:
-    """At most `count` of a search's θ: the accepted ones nearest each end, then some of the others.
+class SearchedTest(Protocol):
+    """A test's settings."""
 
-    Where the search has named candidates, all of those join its first `count`.
-    """
-    if (found.statistics == CANDIDATE).any():
-        return np.asarray(found.thetas[(found.statistics == CANDIDATE) | (np.arange(len(found.thetas)) < count)])
-    inside, outside = (np.flatnonzero(kept) for kept in (found.statistics <= 0, found.statistics > 0))
-    order = np.argsort(list(quantities(found.thetas[inside]).values()), axis=1, kind="stable")
-    # Rank by rank, from both ends of every quantity.
-    furthest = inside[np.stack([order, order[:, ::-1]]).T.ravel()[: count // 4]]
+    name: ClassVar[str]
+
+    @property
+    def effort(self) -> Effort: ...
+
+    def criterion(self, model: Model, cells: Cells, level: float) -> Criterion: ...
+
+
+def _outermost(values: Floats) -> Ints:
+    """Rows of points, layer by layer: the furthest along each axis, and then along the diagonals of each plane."""
+    scaled, axes = (values - values.mean(axis=0)) / np.maximum(values.std(axis=0), 1e-300), np.eye(values.shape[1])
+    planes = itertools.combinations(axes[:FEATURED_BY_DEFAULT], 2)
+    directions = [
+        *axes,
+        *(first + slope * second for first, second in planes for slope in (1, -1, 0.4, -0.4, 2.5, -2.5)),
+    ]
+    order = np.argsort(np.array(directions) @ scaled.T, axis=1, kind="stable")
+    # Neighbours in rank often lie together, and fail together.
+    ranks = [rank for rank in (0, 2, 8, 32, 128) if rank < len(values)]
+    return np.stack([order[:, ranks], order[:, ::-1][:, ranks]]).T.ravel()
+
+
+def worth_testing(found: Exploration, quantities: Quantities, count: int) -> Floats:
+    """All of a search's candidates, and `count` of its other θ: the outermost that passed, some that failed, and more."""
+    named = found.statistics == CANDIDATE
+    inside, outside = (np.flatnonzero(kept & ~named) for kept in (found.statistics <= 0, found.statistics > 0))
+    values = np.nan_to_num(np.array(list(quantities(found.thetas[inside]).values())).T, posinf=0, neginf=0)
+    outermost = list(dict.fromkeys(inside[_outermost(values)]))[: 2 * count // 3] if len(inside) else []
     nearest_misses = outside[np.argsort(found.statistics[outside], kind="stable")[: count // 20]]
-    return found.thetas[list(dict.fromkeys([*furthest, *nearest_misses, *inside]))[:count]]
+    return found.thetas[[*np.flatnonzero(named), *list(dict.fromkeys([*nearest_misses, *outermost, *inside]))[:count]]]

@@ -7,11 +7,12 @@ import numpy as np
 import scipy
 
 from choicebounds.basics.arrays import Floats
+from choicebounds.basics.differences import differences
 from choicebounds.choices.box import Box
 from choicebounds.choices.search.climbing import Slope
 from choicebounds.choices.search.extremes import SCATTERED, Exploration, Search
 from choicebounds.choices.search.rays import Piece, seek_rejection, spanning_corners, survey
-from choicebounds.choices.search.region import Objective, Region, differences
+from choicebounds.choices.search.region import Objective, Region
 from choicebounds.choices.search.summits import Summits
 from choicebounds.choices.search.tracing import trace
 

@@ -7,11 +7,14 @@ replaces, so most proposals cost nothing.
 import numpy as np
 
 from choicebounds.basics.arrays import Floats
-from choicebounds.choices.search.region import Region, RowFunction
+from choicebounds.basics.differences import RowFunction
+from choicebounds.choices.search.region import Region
 
 # A brood has settled once it spans this share of the quantity's range. So has an end, once a new brood gains no more.
 SETTLED = 1e-2
 MOST_BROODS, MOST_PROPOSALS = 6, 20_000
+# Proposals that are drawn at once.
+LITTER = 8
 
 
 def _breed(
@@ -20,23 +23,23 @@ def _breed(
     """Return whether the brood settled to within `reach`."""
     heights, size, failures = quantity(region.theta_of(brood)), brood.shape[1], 0
     widths = region.highest - region.lowest
-    for _ in range(MOST_PROPOSALS):
+    for _ in range(MOST_PROPOSALS // LITTER):
         if np.ptp(heights) <= reach or failures > 25 * size:
             return True
         if region.evaluations > budget:
             break
-        base, first, second = generator.permutation(len(brood))[:3]
-        base = heights.argmax() if generator.random() < 0.3 else base
+        base, first, second = generator.random((LITTER, len(brood))).argsort(axis=1)[:, :3].T
+        base = np.where(generator.random(LITTER) < 0.3, heights.argmax(), base)
         # The noise keeps the brood from collapsing into a plane.
-        noise = (0.3 * brood.std(axis=0) + 1e-6 * widths) * generator.normal(size=size)
-        step = generator.uniform(0.2, 1.0) * (brood[first] - brood[second] + noise)
-        children = region.theta_of(brood[base] + np.array([step, -step]))
-        reached, last = quantity(children), heights.argmin()
-        if not reached.max() > heights[last]:
-            continue
-        failures += 1
-        if region.admit(children[reached.argmax()]):
-            brood[last], heights[last], failures = region.inside[-1], reached.max(), 0
+        noise = (0.3 * brood.std(axis=0) + 1e-6 * widths) * generator.normal(size=(LITTER, size))
+        steps = generator.uniform(0.2, 1.0, (LITTER, 1)) * (brood[first] - brood[second] + noise)
+        children = region.theta_of(np.vstack([brood[base] + steps, brood[base] - steps]))
+        reached = quantity(children)
+        for child in np.arange(LITTER) + LITTER * (reached[LITTER:] > reached[:LITTER]):
+            if reached[child] > heights[last := heights.argmin()]:
+                failures += 1
+                if region.admit(children[child]):
+                    brood[last], heights[last], failures = region.inside[-1], reached[child], 0
     return False
 
 

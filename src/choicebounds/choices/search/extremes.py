@@ -14,16 +14,19 @@ import numpy as np
 import scipy
 
 from choicebounds.basics.arrays import Bools, Floats
+from choicebounds.basics.differences import RowFunction, differences
 from choicebounds.basics.progress import tracked
 from choicebounds.choices.box import Box
 from choicebounds.choices.search.evolution import evolve
-from choicebounds.choices.search.region import Gradient, Objective, Region, RowFunction, differences
+from choicebounds.choices.search.region import Gradient, Objective, Region
 
 SCATTERED = 256
 # An end has converged once PATIENCE climbs in a row gain less than GAIN of the range. Patience doubles or
 # triples where climbs have found two or more different summits.
 PATIENCE, MOST_CLIMBS, GAIN = 4, 60, 5e-4
 TILT = 0.6
+# The statistic that marks a θ which must be tested again.
+CANDIDATE = -np.inf
 
 
 @dataclass(frozen=True)
@@ -71,7 +74,7 @@ def find_first_points(region: Region, search: Search) -> None:
             region.admit(box.from_unit(unit), keep_rejected=True)
 
 
-def _sample(region: Region, generator: np.random.Generator, points: int, budget: float) -> None:
+def spread_points(region: Region, generator: np.random.Generator, points: int, budget: float) -> None:
     """Hit-and-run with shrinkage (Neal 2003), in short chains that start from any point found so far."""
     size = len(region.lowest)
     for step in tracked(range(points if size > 1 else min(points, SCATTERED)), "points of the region"):
@@ -172,7 +175,7 @@ def explore(
     converged, ends = np.ones((len(names), 2), bool), list(itertools.product(range(len(names)), search.sides))
     find_first_points(region, search)
     if region.inside:
-        _sample(region, generator, search.sampled, search.budget / 3)
+        spread_points(region, generator, search.sampled, search.budget / 3)
         for done, (place, side) in enumerate(tracked(ends, "ends of projections")):
             sign = 2 * side - 1
             if names[place] in search.unbounded(region.theta_of(np.array(region.inside))):

@@ -1,9 +1,10 @@
 """The `paper` test against the limits, over a grid and at its ends. Threads share the work, and change no result."""
 
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from dataclasses import dataclass, field
+from typing import ClassVar
 
 import numpy as np
 
@@ -16,24 +17,28 @@ from choicebounds.choices.inference.paper_limits import PaperLimits, verdicts_of
 from choicebounds.choices.inference.verdicts import Verdicts
 from choicebounds.choices.models.base import Model
 from choicebounds.choices.models.functions import Quantities
-from choicebounds.choices.search.criteria import Criterion, search_of
-from choicebounds.choices.search.grids import chain
+from choicebounds.choices.search.criteria import Criterion, Effort
+from choicebounds.choices.search.grids import Chain
 from choicebounds.choices.search.projections import attained, attaining
 
 # The θ that a thread takes at once.
 BATCH = 100
 
 
-def paper_criterion(test: PaperLimits, model: Model, cells: Cells, block: Mapping[str, Any], level: float) -> Criterion:
-    excess, slopes = functools.partial(test.excess, level=level), functools.partial(test.gradient, level=level)
-    return Criterion(model, excess, 0.0, slopes, search_of(model, cells, block, level), level, limits_at=test.limits_at)
+@dataclass(frozen=True)
+class LimitsTest:
+    name: ClassVar[str] = "paper"
+    seed: int = 0
+    replicates: int = 200
+    effort: Effort = field(default_factory=Effort)
 
+    def on(self, model: Model, cells: Cells) -> PaperLimits:
+        return PaperLimits(model, cells, self.seed, self.replicates)
 
-def any_criterion(model: Model, cells: Cells, block: Mapping[str, Any], level: float) -> Criterion:
-    """As `Criterion.of`, which leaves out `paper` so that other searches do not rerun with its code."""
-    if block["test"] != "paper":
-        return Criterion.of(model, cells, block, level)
-    return paper_criterion(PaperLimits(model, cells, block["seed"], block["replicates"]), model, cells, block, level)
+    def criterion(self, model: Model, cells: Cells, level: float, test: PaperLimits | None = None) -> Criterion:
+        test, search = test or self.on(model, cells), self.effort.search(model, cells, level)
+        excess, slopes = functools.partial(test.excess, level=level), functools.partial(test.gradient, level=level)
+        return Criterion(model, excess, 0.0, slopes, search, level, limits_at=test.limits_at)
 
 
 def judge(test: PaperLimits, thetas: Floats, share: float, levels: Sequence[float], threads: int = 1) -> Verdicts:
@@ -46,43 +51,41 @@ def judge(test: PaperLimits, thetas: Floats, share: float, levels: Sequence[floa
 
 
 def judge_chains(
-    test: PaperLimits,
-    cells: Cells,
-    box: Box,
-    starts: Floats,
-    chains: range,
-    settings: Mapping[str, Any],
-    threads: int = 1,
+    test: PaperLimits, cells: Cells, chains: Sequence[Chain], share: float, levels: Sequence[float], threads: int = 1
 ) -> Verdicts:
     """At every θ that some annealing chains visit."""
     worst = float(statistic(cells, np.ones(len(cells))))
 
-    def one(number: int) -> Verdicts:
+    def one(chain: Chain) -> Verdicts:
         values: list[Floats] = []
 
         def energy(theta: Floats) -> float:
-            values.append(test.values(theta, settings["share"]))
+            values.append(test.values(theta, share))
             return float(values[-1][0] / worst)
 
-        path = chain(energy, box, starts, settings["grid"], settings["search_seed"], number)
-        return verdicts_of(path, np.array(values), settings["levels"])
+        return verdicts_of(chain(energy), np.array(values), levels)
 
     with ThreadPoolExecutor(threads) as pool:
         return Verdicts.join(list(pool.map(one, chains)))
 
 
 def with_ends(
-    test: PaperLimits, tried: Verdicts, cells: Cells, box: Box, quantities: Quantities, settings: Mapping[str, Any]
+    test: LimitsTest,
+    tried: Verdicts,
+    quantities: Quantities,
+    cells: Cells,
+    box: Box,
+    share: float,
+    levels: Sequence[float],
+    featured: Sequence[str],
 ) -> tuple[Verdicts, Bools]:
     """Add all that each level's search tries. It starts from the furthest θ so far. Say whether each end converged."""
-    levels, converged, asked = settings["levels"], [], list[tuple[Floats, Floats]]()
-    test.witness = lambda theta, values: asked.append((theta, values))
+    converged, asked = [], list[tuple[Floats, Floats]]()
+    heard = PaperLimits(quantities.model, cells, test.seed, test.replicates, lambda *pair: asked.append(pair))
     for column, level in enumerate(levels):
         known = tried.thetas[attaining(quantities, tried.thetas, tried.accepted[:, column])]
-        criterion = paper_criterion(test, quantities.model, cells, settings["paper_search"], level)
-        converged.append(
-            criterion.region(box, quantities, settings["share"], settings["featured"], list(known)).converged
-        )
+        criterion = test.criterion(quantities.model, cells, level, heard)
+        converged.append(criterion.region(box, quantities, share, featured, list(known)).converged)
         thetas, values = map(np.array, zip(*asked, strict=True))
         tried = Verdicts.join([tried, verdicts_of(thetas, values, levels)])
         asked.clear()

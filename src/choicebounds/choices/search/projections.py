@@ -110,8 +110,7 @@ def project(
 
 def project_in_pieces(test: str, quantities: Quantities, box: Box, thetas: Floats, accepted: Bools) -> pd.DataFrame:
     """The same rows for a set on a product grid, with no level. A projection with holes has a row for each piece."""
-    blank = np.full(len(thetas), np.nan)
-    verdicts = Verdicts(thetas, blank, blank, blank[:, None], accepted[:, None])
+    verdicts = Verdicts.plain(thetas, accepted)
     whole = project(test, "product", quantities, box, verdicts, [np.nan], None)
     on_edge, rows = box.on_edge(thetas), []
     for place, record in enumerate(whole.to_dict("records")):

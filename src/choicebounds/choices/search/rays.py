@@ -12,9 +12,7 @@ import scipy
 
 from choicebounds.basics.arrays import Floats
 from choicebounds.choices.box import Box
-from choicebounds.choices.cells import Cells
-from choicebounds.choices.models.base import Model, Resolution
-from choicebounds.choices.search.region import Region, differences
+from choicebounds.choices.search.region import Region
 
 # Fisher's information at a θ, from small steps in each parameter.
 Information = Callable[[Floats, Floats], Floats]
@@ -35,17 +33,6 @@ class Piece(NamedTuple):
     shape: Floats
     thetas: Floats  # its first accepted points
     vast: bool = False  # whether a function may have many summits in it
-
-
-def probit_information(model: Model, cells: Cells, theta: Floats, steps: Floats) -> Floats:
-    """Σ n_x·∂p·∂pᵀ/p, for the choice probabilities p under complete information."""
-
-    def roots(thetas: Floats) -> Floats:
-        shares = [model.choice_probabilities(row, cells.covariates, "complete", Resolution()) for row in thetas]
-        return np.asarray(2 * np.sqrt(np.array(shares) * cells.sizes[:, None]).reshape(len(thetas), -1))
-
-    slopes = differences(roots, theta, steps)
-    return np.asarray(np.einsum("ij,ik->jk", slopes, slopes))
 
 
 def _root(covariance: Floats) -> Floats:

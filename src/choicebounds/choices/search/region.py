@@ -11,12 +11,11 @@ import numpy as np
 import scipy
 
 from choicebounds.basics.arrays import Floats
+from choicebounds.basics.differences import RowFunction, differences
 from choicebounds.choices.box import Box
 
 Objective = Callable[[Floats], float]
 Gradient = Callable[[Floats], Floats | None]
-# From rows of θ to a number or a row for each.
-RowFunction = Callable[[Floats], Floats]
 
 # The excess over the critical value beyond which an optimiser sees its logarithm.
 SOFTNESS = 30
@@ -25,13 +24,6 @@ ROUNDING = 1e-9
 # Likewise for zero. An optimiser stops a hair from it, where payoffs nearly tie and programs are hard to solve.
 NEAR_ZERO = 1e-8
 SELDOM = 0.05
-
-
-def differences(function: RowFunction, point: Floats, steps: Floats | float = 1e-7) -> Floats:
-    """The slopes [..., coordinate] of a function of rows."""
-    steps = np.broadcast_to(steps, point.shape)
-    values = function(np.vstack([point, point + np.diag(steps)]))
-    return np.asarray((values[1:] - values[0]).T / steps)
 
 
 class Region:

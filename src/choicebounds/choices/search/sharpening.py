@@ -12,9 +12,9 @@ import scipy
 from scipy.special import ndtri
 
 from choicebounds.basics.arrays import Floats
+from choicebounds.basics.differences import RowFunction, differences
 from choicebounds.choices.inference.calibration import Calibration
 from choicebounds.choices.search.extremes import Search, explore
-from choicebounds.choices.search.region import RowFunction, differences
 
 # A climb aims this far below its limit on t. Each stage moves at most REACH of the region's width.
 HAIR, REACH, MOST_STAGES, SOFTNESS = 1e-3, 0.3, 8, 5

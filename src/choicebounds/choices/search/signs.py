@@ -9,7 +9,7 @@ from choicebounds.basics.arrays import Floats
 from choicebounds.choices.box import Box
 from choicebounds.choices.models.base import Model
 
-SIGN_COLUMN = "sign_limited_by_box"
+SHARE_COLUMN, SIGN_COLUMN = "informed_share", "sign_limited_by_box"
 
 
 def _zeros(model: Model, accepted: Floats | None, share: float, k: int) -> Floats:
@@ -34,7 +34,7 @@ def mark_signs(
     signed = [name for name in model.parameters if name not in model.domain]
     # Where a search beyond the box found no zero, a marked end does not put the sign in doubt.
     doubted = names.isin(signed)
-    for (test, share), group in rows.groupby(["test", "informed_share"], sort=False):
+    for (test, share), group in rows.groupby(["test", SHARE_COLUMN], sort=False):
         here = rows.index.isin(group.index) & finite
         functions = here & ~names.isin(model.parameters)
         for name in signed:

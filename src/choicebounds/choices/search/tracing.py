@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from choicebounds.basics.arrays import Floats
-from choicebounds.choices.search.region import differences
+from choicebounds.basics.differences import differences
 from choicebounds.choices.search.summits import Summits
 
 MOST_DEPTH = 4

@@ -1,8 +1,7 @@
 """Estimate the entry game with costly and with private information, and bootstrap it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy.special import entr, expit, logit
@@ -15,7 +14,6 @@ from choicebounds.entry.estimation.constrained import fit_constrained
 from choicebounds.entry.estimation.first_stage import Basis, FirstStage, first_stage
 from choicebounds.entry.model.payoffs import Markets, Payoffs
 from choicebounds.entry.model.response import Response
-from choicebounds.entry.model.shocks import Prior
 
 COSTLY, PRIVATE = "costly_information", "private_information"
 
@@ -28,11 +26,6 @@ class Estimator:
     response: Response
     basis: Basis
     constrained: bool = False
-
-    @classmethod
-    def of(cls, game: Mapping[str, Any]) -> "Estimator":
-        response = Response(Prior.of(game["prior"]), game["information_cost"])
-        return cls(Payoffs(**game["payoffs"]), response, Basis(**game["first_stage"]), game["constrained"])
 
     def regressors(self, markets: Markets, first: FirstStage) -> Floats:
         return self.payoffs.design(markets.covariates).regressors(expit(first.log_odds)).reshape(markets.entry.size, -1)

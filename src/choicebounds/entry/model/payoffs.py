@@ -44,7 +44,7 @@ class Payoffs:
     symmetric: bool = False  # the firms share θ
 
     def _powers(self, degree: int) -> list[str]:
-        return [name + f"^{power}" * (power > 1) for name in self.covariates for power in range(1, degree + 1)]
+        return [f"{name}^{power}" if power > 1 else name for name in self.covariates for power in range(1, degree + 1)]
 
     @property
     def terms(self) -> list[str]:

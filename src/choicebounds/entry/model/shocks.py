@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import scipy
@@ -18,17 +18,6 @@ class Prior:
     kind: Literal["normal", "uniform", "finite"] = "normal"
     values: tuple[float, ...] = (1.0,)  # the standard deviation, the two ends, or the support
     weights: tuple[float, ...] = ()
-
-    @classmethod
-    def of(cls, block: dict[str, Any]) -> "Prior":
-        """From a config's block."""
-        if block.get("values"):
-            return cls("finite", tuple(block["values"]), tuple(block["weights"] or [1.0] * len(block["values"])))
-        return (
-            cls("uniform", tuple(block["uniform"]))
-            if block.get("uniform")
-            else cls("normal", (block["normal"] or 1.0,))
-        )
 
     @property
     def spread(self) -> float:

@@ -15,8 +15,6 @@ from choicebounds.entry.model.payoffs import Markets, Payoffs
 from choicebounds.entry.model.response import Response
 from choicebounds.entry.model.shocks import Prior
 
-SAMPLES_IN_A_JOB = 25
-
 
 class Experiment(NamedTuple):
     samples: int

@@ -1,7 +1,7 @@
 """Table 2 and Figures 2 and 3 of Jeong, from the fits to simulated samples."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import matplotlib as mpl
@@ -9,11 +9,16 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from choicebounds.basics.storage import Files
 from choicebounds.entry.model.equilibria import Game
 from choicebounds.entry.replication.experiments import EXPERIMENTS, TRUTH, efficient_deviations
-from choicebounds.entry.replication.printed import Found, Ours, beside_printed, simulated
+from choicebounds.entry.replication.printed import MONTE_CARLO_NOTES, Found, Ours, beside_printed, simulated
 from choicebounds.entry.report.figures import response_figure
+from choicebounds.planning.spans import stacked
+from choicebounds.report.csv_files import as_csv
+from choicebounds.report.figure_files import figure_files
 from choicebounds.report.parts import Part
+from choicebounds.report.publishing import publish_collection
 from choicebounds.report.style import STYLE, panel_figure
 
 # Arrays with a row for each sample, by experiment.
@@ -25,11 +30,6 @@ PANELS = {
     "(c) opposite signs": ([1.5, -1.5], [-3.0, 3.0]),
 }
 ABOUT_TABLE = "The table is of the fits that converged. The bound is Cramér and Rao's, on the standard deviation."
-MONTE_CARLO_NOTES = [
-    "'simulation error': the gap is within two standard errors of the two simulations.",
-    "'skew': the medians agree, and our mean is drawn away by a long tail.",
-    "'below the bound': the printed deviation is less than any unbiased estimator has in the stated design.",
-]
 
 
 def fit_rows(fits: Fits) -> pd.DataFrame:
@@ -47,7 +47,7 @@ def _account(own: Mapping[str, Any]) -> str:
     failed = own["status"] != "converged"
     jumps = f", {(failed & (own['several'] > 0)).sum()} of them among several equilibria, where the likelihood jumps"
     return (
-        f"Of {len(failed)} fits, {failed.sum()} did not converge{jumps * bool(failed.any())}. Of the others, "
+        f"Of {len(failed)} fits, {failed.sum()} did not converge{jumps if failed.any() else ''}. Of the others, "
         f"{own['at_kink'].sum()} end on a kink."
     )
 
@@ -100,16 +100,18 @@ def _sieve_figure(own: Mapping[str, Any]) -> Figure:
     return figure
 
 
-def monte_carlo_parts(fits: Fits, printed: pd.DataFrame) -> list[Part]:
+def publish_trials(chunks: Mapping[str, Sequence[Mapping[str, Any]]], printed: pd.DataFrame) -> Files:
+    """From each experiment's chunks of samples."""
+    fits = {name: stacked(own) for name, own in chunks.items()}
     moments, sound = _moments(fits["parametric"]), int((fits["parametric"]["status"] == "converged").sum())
     compared = beside_printed("ENTRY_MONTE_CARLO", printed, _numbers(moments, sound, printed))
     game = Game(EXPERIMENTS["parametric"].response, *np.array(list(PANELS.values())).swapaxes(0, 1))
     responses = response_figure("Best responses, with a prior variance of 4", game, list(PANELS), ["firm 1", "firm 2"])
     table = moments.map("{:.4f}".format).reset_index(names="parameter")
     notes = [f"The {name} experiment. {_account(own)}" for name, own in fits.items()]
-    return [
+    parts = [
         Part("table2", "Table 2, from simulated markets", table, [ABOUT_TABLE, *notes]),
         Part("replication", "Beside the printed Table 2", compared, MONTE_CARLO_NOTES),
-        Part("figure2", "Figure 2", figure=responses),
-        Part("figure3", "Figure 3", figure=_sieve_figure(fits["sieve"])),
     ]
+    figures = figure_files("figure2", responses) | figure_files("figure3", _sieve_figure(fits["sieve"]))
+    return publish_collection("entry_monte_carlo", parts, [figures, {"fits.csv": as_csv(fit_rows(fits))}], "simulated")

@@ -9,7 +9,8 @@ import pandas as pd
 from choicebounds.entry.estimation.estimator import COSTLY, PRIVATE
 from choicebounds.entry.report.results import STATISTICS
 from choicebounds.entry.report.tables import Results
-from choicebounds.replication.simulations import COLUMNS
+from choicebounds.report.parts import Part
+from choicebounds.report.tables import REPLICATION_COLUMNS
 
 AIRLINE_NOTES = [
     "'first stage': the printed number lies among those of our six bases. The paper does not state its own.",
@@ -18,6 +19,11 @@ AIRLINE_NOTES = [
     "In Jeong's Table 6, ours_paper uses the entropy of the first stage's probability for that of entry. That gives "
     "negative values, as the paper reports, and maxima above 0.0937, the most that a firm of this model acquires.",
     "In Jeong's Table 7, ours_paper is the probit's own error, which takes the first stage as known.",
+]
+MONTE_CARLO_NOTES = [
+    "'simulation error': the gap is within two standard errors of the two simulations.",
+    "'skew': the medians agree, and our mean is drawn away by a long tail.",
+    "'below the bound': the printed deviation is less than any unbiased estimator has in the stated design.",
 ]
 PRINTED_REPLICATES = 1000
 
@@ -55,7 +61,7 @@ def beside_printed(design: str, printed: pd.DataFrame, found: Found) -> pd.DataF
         for row in printed.to_dict("records")
         if (key := (int(row["table"]), row["quantity"], row["parameter"])) in ours
     ]
-    return pd.DataFrame(rows, columns=[*COLUMNS, "remark"])
+    return pd.DataFrame(rows, columns=[*REPLICATION_COLUMNS, "remark"])
 
 
 def simulated(value: float, error: float) -> Ours:
@@ -94,3 +100,8 @@ def airline_numbers(results: Results) -> Found:
         gaps, learnt = (_over_bases(bases, kind, name) for kind in ("entropy_gap", "information"))
         statistic, firm = name.split("_")
         yield (6, statistic, firm), Ours(learnt.default, gaps.default, "formula, and first stage", *gaps[3:])
+
+
+def airline_part(results: Results, printed: pd.DataFrame) -> Part:
+    table = beside_printed("AIRLINES", printed, airline_numbers(results))
+    return Part("replication", "Beside the printed tables", table, AIRLINE_NOTES, printed=False)

@@ -11,7 +11,8 @@ from choicebounds.basics.arrays import Floats
 from choicebounds.entry.estimation.estimator import COSTLY, Estimator
 from choicebounds.entry.model.equilibria import Game
 from choicebounds.entry.report.tables import Results, by_market
-from choicebounds.report.style import BOX_LINE, STYLE, panel_figure, series_style, titled
+from choicebounds.report.figure_files import titled
+from choicebounds.report.style import BOX_LINE, STYLE, panel_figure, series_style
 
 
 def response_figure(title: str, game: Game, names: list[str], firms: Sequence[str]) -> Figure:

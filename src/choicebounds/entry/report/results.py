@@ -9,11 +9,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from choicebounds.basics.arrays import Floats
+from choicebounds.basics.arrays import Floats, Ints
 from choicebounds.basics.errors import InputError
 from choicebounds.basics.limits import MOST_TERMS
 from choicebounds.entry.counterfactuals import BASELINE, World, with_change
-from choicebounds.entry.data import MarketSample
 from choicebounds.entry.estimation.binary import Estimate
 from choicebounds.entry.estimation.estimator import COSTLY, PRIVATE, Estimator
 from choicebounds.entry.estimation.first_stage import Basis, FirstStage, first_stage, state_variables
@@ -86,14 +85,13 @@ def _basis_rows(estimator: Estimator, markets: Markets) -> pd.DataFrame:
     return pd.concat(parts).drop(columns="method")
 
 
-def _market_rows(estimator: Estimator, sample: MarketSample, first: FirstStage, theta: Floats) -> pd.DataFrame:
-    """One for each market, equilibrium and firm."""
-    markets = sample.markets
+def _market_rows(estimator: Estimator, markets: Markets, rows: Ints, first: FirstStage, theta: Floats) -> pd.DataFrame:
+    """One for each market, equilibrium and firm. `rows` are the markets' places in the file."""
     game = estimator.payoffs.design(markets.covariates).game(estimator.response, theta)
     found, (learnt, gaps) = game.equilibria(), estimator.information(markets, first, theta)
     places, unique = found.markets, np.minimum.reduceat(found.determinants, found.starts) > 0
     columns = {
-        "row": sample.table.frame.index.to_numpy()[places, None],
+        "row": rows[places, None],
         "equilibrium": (1 + np.arange(len(places)) - found.starts[places])[:, None],
         "firm": np.array(estimator.payoffs.firms),
         "entered": markets.entry[places].astype(int),
@@ -108,9 +106,10 @@ def _market_rows(estimator: Estimator, sample: MarketSample, first: FirstStage, 
     return pd.DataFrame({name: np.broadcast_to(values, found.entry.shape).ravel() for name, values in columns.items()})
 
 
-def fitted_tables(estimator: Estimator, sample: MarketSample, units: Sequence[float]) -> dict[str, pd.DataFrame]:
+def fitted_tables(
+    estimator: Estimator, markets: Markets, rows: Ints, units: Sequence[float]
+) -> dict[str, pd.DataFrame]:
     """By file."""
-    markets = sample.markets
     fits = estimator.fits(markets, first := first_stage(markets, estimator.basis))
     if fits[COSTLY].status != "converged":
         raise InputError(f"The game has no estimate: {FAILURES[fits[COSTLY].status]}.")
@@ -120,7 +119,7 @@ def fitted_tables(estimator: Estimator, sample: MarketSample, units: Sequence[fl
         "descriptives": descriptive_rows(markets, estimator, units),
         "probits": pd.concat(rows.assign(column=place) for place, rows in enumerate(columns, 1)),
         "bases": _basis_rows(estimator, markets),
-        "markets": _market_rows(estimator, sample, first, fits[COSTLY].theta),
+        "markets": _market_rows(estimator, markets, rows, first, fits[COSTLY].theta),
     }
 
 
@@ -149,7 +148,7 @@ def counterfactual_rows(
         errors, several = _deviation(found[1:]), world.several(theta)
         rows += [
             (name, firm, measure, *found[0, kind, :, place], *errors[kind, :, place], several)
-            for kind, measure in enumerate(["entry", "change"][: 1 + (name != BASELINE)])
+            for kind, measure in enumerate(["entry"] if name == BASELINE else ["entry", "change"])
             for place, firm in enumerate(firms)
         ]
     columns = ["scenario", "firm", "measure", "lower", "upper", "lower_std_error", "upper_std_error", "several"]

@@ -2,12 +2,10 @@
 
 import math
 from collections.abc import Hashable, Mapping
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from choicebounds.choices.report.results import read_csv
 from choicebounds.entry.estimation.estimator import COSTLY, PRIVATE
 from choicebounds.entry.model.payoffs import Payoffs
 from choicebounds.entry.report.results import MOST_DRAWS
@@ -17,18 +15,13 @@ Results = Mapping[str, pd.DataFrame]
 Row = Mapping[Hashable, Any]
 
 
-def read_results(folder: Path) -> dict[str, pd.DataFrame]:
-    names = ("estimates", "counterfactuals", "descriptives", "probits", "bases", "markets")
-    return {name: read_csv(folder / f"{name}.csv") for name in names}
-
-
 def _number(value: float) -> str:
     """Four decimals, as the paper has, unless that would hide it."""
     return "none" if math.isnan(value) else f"{value:.4f}" if abs(value) >= 1e-3 or not value else f"{value:.2e}"
 
 
 def _estimate(value: float, error: float) -> str:
-    return _number(value) + f" ({_number(error)})" * (not math.isnan(error))
+    return _number(value) if math.isnan(error) else f"{_number(value)} ({_number(error)})"
 
 
 def _fit_column(rows: pd.DataFrame) -> dict[str, str]:

@@ -3,7 +3,6 @@
 import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -44,13 +43,6 @@ class MenuChoices:
         menus, alternatives = np.array([(menu, place) for menu in observed for place in members(menu)]).T
         flat = np.concatenate([counts[menu] for menu in observed]).astype(float)
         return cls(size, menus, alternatives, flat, np.zeros((0, len(flat))))
-
-    @classmethod
-    def from_arrays(cls, arrays: Mapping[str, Any]) -> "MenuChoices":
-        return cls(int(arrays["size"]), *(arrays[key] for key in ("menus", "alternatives", "counts", "by_cluster")))
-
-    def arrays(self) -> dict[str, Any]:
-        return {key: getattr(self, key) for key in ("size", "menus", "alternatives", "counts", "by_cluster")}
 
     def with_counts(self, counts: Floats) -> "MenuChoices":
         return replace(self, counts=counts)

@@ -30,7 +30,9 @@ def _bar_handles(results: Results) -> list[Line2D]:
     level, represented = results["bounds"]["level"].iloc[0], results["representation"]["represented"].iloc[0]
     where = "as observed" if represented else "of the nearest representation"
     handles = [Line2D([], [], color="0.3", lw=THICK, label=f"bounds at the shares {where}")]
-    return handles + [Line2D([], [], color="0.3", lw=THIN, label=f"confidence {level:g}")] * (not pd.isna(level))
+    return (
+        handles if pd.isna(level) else [*handles, Line2D([], [], color="0.3", lw=THIN, label=f"confidence {level:g}")]
+    )
 
 
 def _headline(results: Results) -> list[dict[Hashable, Any]]:

@@ -1,6 +1,6 @@
 """What joins many runs: the three cost frames, and the Monte Carlo study."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import matplotlib as mpl
 import numpy as np
@@ -8,10 +8,14 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from choicebounds.basics.arrays import Bools
+from choicebounds.basics.storage import Files
 from choicebounds.menus.monte_carlo import LEVEL, PATHS, SIZES, cases
 from choicebounds.menus.report.figures import frames_figure
 from choicebounds.menus.report.tables import Results, bound_records, span
+from choicebounds.report.csv_files import as_csv
+from choicebounds.report.figure_files import figure_files
 from choicebounds.report.parts import Part
+from choicebounds.report.publishing import publish_collection
 from choicebounds.report.style import BOX_LINE, STYLE, series_style
 
 
@@ -23,8 +27,7 @@ def frames_part(frames: Mapping[str, Results]) -> Part:
         cells |= {"regularity violations": str(len(results["regularity"])), "missing best": span(missed)}
         rows.append({"frame": name} | cells | {f"confidence {missed['level']:g}": span(missed, "confidence_")})
     notes = ["The last two columns bound the share who miss their best, without and with sampling error."]
-    figure = frames_figure("Lotteries in three cost frames", frames)
-    return Part("frames", "The three cost frames", pd.DataFrame(rows), notes, figure)
+    return Part("frames", "The three cost frames", pd.DataFrame(rows), notes)
 
 
 def rates(rejected: Mapping[str, Bools]) -> pd.DataFrame:
@@ -61,11 +64,23 @@ def power_part(found: pd.DataFrame) -> Part:
     rows: dict[str, dict[str, str]] = {}
     for row in found.to_dict("records"):
         design = row["design"] + (f" + {row['step']:g}" if row["step"] else "")
-        text = f"{100 * row['rate']:.1f}" + "*" * (not row["true"])
+        text = f"{100 * row['rate']:.1f}" + ("" if row["true"] else "*")
         rows.setdefault(design, {"design": design})[f"{row['name']} {row['choices_per_menu']}"] = text
     samples = found["samples"].iloc[0]
     notes = [
         f"Percent of {samples:,} simulated samples rejected at level {LEVEL:g}, by the choices from each menu.",
         f"* marks a false hypothesis. At 5% the simulation error is {100 * np.sqrt(0.05 * 0.95 / samples):.1f}.",
     ]
-    return Part("size_and_power", "Size and power", pd.DataFrame(rows.values()), notes, _power_figure(found))
+    return Part("size_and_power", "Size and power", pd.DataFrame(rows.values()), notes)
+
+
+def publish_frames(frames: Mapping[str, Results]) -> Files:
+    figure = figure_files("frames", frames_figure("Lotteries in three cost frames", frames))
+    return publish_collection("lotteries", [frames_part(frames)], [figure], None)
+
+
+def publish_trials(rejected: Mapping[str, Sequence[Bools]]) -> Files:
+    """From each design's chunks of samples."""
+    found = rates({design: np.concatenate(list(chunks)) for design, chunks in rejected.items()})
+    more = [figure_files("size_and_power", _power_figure(found)), {"rates.csv": as_csv(found)}]
+    return publish_collection("menu_monte_carlo", [power_part(found)], more, "simulated")

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from choicebounds.basics.arrays import Floats, Ints
-from choicebounds.choices.report.results import HYPOTHESIS_COLUMNS
 from choicebounds.menus.counterfactuals import Question
 from choicebounds.menus.inference.one_preference import rises
 from choicebounds.menus.inference.outcomes import TESTS, Outcome, holds
@@ -15,6 +14,7 @@ from choicebounds.menus.model.certificates import violated_inequality, witness
 from choicebounds.menus.model.hulls import Hull
 from choicebounds.menus.model.menus import MenuChoices, menu_name
 from choicebounds.menus.model.orders import order_name
+from choicebounds.report.csv_files import HYPOTHESIS_COLUMNS
 
 
 def _entries(data: MenuChoices, names: Sequence[str]) -> pd.DataFrame:
@@ -89,8 +89,8 @@ def bound_rows(asked: Sequence[Question], names: Sequence[str], ends: Floats, le
     """`ends` [question, 4] are the bounds and then their confidence interval. Each pair is given both ways round."""
     rows = []
     for (quantity, a, b, menu), own in zip(asked, ends, strict=True):
-        rows.append((quantity, [*names, ""][a], [*names, ""][b], menu_name(menu, names) if menu else "", *own))
+        rows.append((quantity, [*names, None][a], [*names, None][b], menu_name(menu, names) if menu else None, *own))
         if quantity == "prefers":
-            rows.append((quantity, names[b], names[a], "", *(1 - own[[1, 0, 3, 2]]).round(6)))
+            rows.append((quantity, names[b], names[a], None, *(1 - own[[1, 0, 3, 2]]).round(6)))
     columns = ["quantity", "alternative", "other", "menu", "lower", "upper", "confidence_lower", "confidence_upper"]
     return pd.DataFrame(rows, columns=columns).assign(level=level)

@@ -1,23 +1,16 @@
 """A study of menus in words and tables."""
 
 from collections.abc import Callable, Hashable, Mapping
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from choicebounds.choices.report.results import read_csv
 from choicebounds.report.parts import Part
 
 MODELS = {"raum": "random attention and utility", "rum": "random utility", "ram": "random attention, one preference"}
 MOST_ROWS = 20
 Row = Mapping[Hashable, Any]
 Results = Mapping[str, pd.DataFrame]
-
-
-def read_results(folder: Path) -> dict[str, pd.DataFrame]:
-    names = ("hypotheses", "representation", "probabilities", "witness", "inequalities", "regularity", "bounds")
-    return {name: read_csv(folder / f"{name}.csv") for name in names}
 
 
 def _exact(results: Results) -> bool:
@@ -77,14 +70,14 @@ def _inequalities(results: Results) -> pd.DataFrame:
         ordered = terms.sort_values("coefficient", ascending=False, kind="stable").to_dict("records")
         for place, term in enumerate(ordered):
             size = "" if abs(term["coefficient"]) == 1 else f"{abs(term['coefficient']):.6g} "
-            sign = "minus " if term["coefficient"] < 0 else "plus " * bool(place)
+            sign = "minus " if term["coefficient"] < 0 else "plus " if place else ""
             ends = (f"{term['limit']:.6g}", f"{term['observed']:.4g}") if place + 1 == len(ordered) else ("", "")
             rows.append((str(name) * (not place), f"{sign}{size}P({term['alternative']} | {term['menu']})", *ends))
     return pd.DataFrame(rows, columns=["model", "sum", "at most", "observed"])
 
 
 def _regularity(results: Results) -> pd.DataFrame:
-    rows = results["regularity"].head(MOST_ROWS).drop(columns=["std_error"] * _exact(results))
+    rows = results["regularity"].head(MOST_ROWS).drop(columns=["std_error"] if _exact(results) else [])
     return rows.map(lambda cell: f"{cell:.3f}" if isinstance(cell, float) else cell).rename(
         columns=lambda name: name.replace("_", " ")
     )
@@ -130,7 +123,10 @@ def table_parts(results: Results) -> list[Part]:
     if _top_level(results)[0]["rejected"]:
         caveats.append("The model is rejected, so these describe no population that could have made the data.")
     first = f"The first {MOST_ROWS} are shown, and"
-    rises = [f"{first} regularity.csv has all.", *["Errors ignore that many were compared."] * (not _exact(results))]
+    rises = [
+        f"{first} regularity.csv has all.",
+        *([] if _exact(results) else ["Errors ignore that many were compared."]),
+    ]
     return [
         Part("hypotheses", "Three models", hypotheses_table(results), notes),
         Part("preferences", "Preferences", _bounds(results, "prefers", "ranks_first"), caveats),

@@ -31,7 +31,6 @@ POPULATIONS = {
 }
 # Of the true β. Multiples keep σ as it is.
 MULTIPLES = (0.0, 0.5, 1.0, 1.25, 1.5, 2.0, 3.0)
-SAMPLES_IN_A_JOB = {"thick": 125, "survey": 50}
 TITLES = {"thick": "4 cells of 250", "survey": "1,200 cells of 1"}
 THICK_COVARIATES = [[0, -0.5, -1], [0, -1, -0.3], [-0.8, 0, -1.5], [-1.2, -0.6, 0]]
 THICK_PEOPLE, VOTERS, TYPES = 1000, 1200, 400

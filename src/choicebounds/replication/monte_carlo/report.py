@@ -1,6 +1,6 @@
 """Rates of rejection in the Monte Carlo study, as tables and power curves."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import matplotlib as mpl
@@ -9,9 +9,15 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from choicebounds.basics.arrays import Bools
+from choicebounds.basics.storage import Files
+from choicebounds.choices.report.marks import TEST_STYLES
 from choicebounds.replication.monte_carlo.designs import MULTIPLES, POPULATIONS, TITLES
 from choicebounds.replication.monte_carlo.trials import LEVEL, VARIANTS
-from choicebounds.report.style import BOX_LINE, STYLE, TEST_STYLES, series_style
+from choicebounds.report.csv_files import as_csv
+from choicebounds.report.figure_files import figure_files
+from choicebounds.report.parts import Part
+from choicebounds.report.publishing import publish_collection
+from choicebounds.report.style import BOX_LINE, STYLE, series_style
 
 SHORT = {"cramer_von_mises": "CvM", "kolmogorov_smirnov": "KS", "moment_selection": "selection"}
 NOTES = [
@@ -79,3 +85,12 @@ def power_figure(table: pd.DataFrame) -> Figure:
         samples = table["samples"].min()
         figure.suptitle(f"Power at level {LEVEL} in {samples:,} simulated samples. Bars span two simulation errors.")
     return figure
+
+
+def publish_rates(rejected: Mapping[tuple[str, str], Sequence[Bools]]) -> Files:
+    """From the chunks of samples of each design and population."""
+    found = rates({key: np.concatenate(list(chunks)) for key, chunks in rejected.items()})
+    more = [figure_files("power", power_figure(found)), {"rates.csv": as_csv(found)}]
+    return publish_collection(
+        "monte_carlo", [Part("size_and_power", "Size and power", rate_table(found), NOTES)], more, None
+    )

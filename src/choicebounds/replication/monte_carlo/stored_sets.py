@@ -9,16 +9,15 @@ import numpy as np
 from choicebounds.basics.arrays import Bools, Floats
 from choicebounds.basics.progress import tracked
 from choicebounds.choices.models.base import Resolution
-from choicebounds.choices.models.partly_informed import partly_informed
+from choicebounds.choices.models.partly_informed import Programs
 from choicebounds.choices.search.polygon import outline
 from choicebounds.replication.monte_carlo.designs import Design
-from choicebounds.solvers.routes import Solver
 from choicebounds.solvers.tolerances import MEMBERSHIP
 
 
 def solve_sets(design: Design, multiple: float, share: float) -> Floats:
     """Corners [cell, corner, y] of thick cells. For cells of one, the distance [cell, y] from each choice."""
-    sets, theta = partly_informed(design.model, Resolution(), Solver(), share), design.theta(multiple)
+    sets, theta = Programs(design.model, Resolution(), share=share).open()[0], design.theta(multiple)
     if design.name == "thick":
         outlines = [outline(sets(theta, covariates)) for covariates in design.covariates]
         most = max(map(len, outlines))

@@ -98,3 +98,9 @@ class Trials:
             generator = keyed_generator(seed, f"{design.name} {self.population}", sample)
             found.append(self.verdicts(model, design.draw(probabilities, generator), int(generator.integers(2**62))))
         return np.array(found)
+
+
+def run_trials(
+    design: Design, population: str, stored: Sequence[Floats], replicates: int, splits: int, seed: int, samples: range
+) -> Bools:
+    return Trials(design, population, list(stored), replicates, splits).run(seed, samples)

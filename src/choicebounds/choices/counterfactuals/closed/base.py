@@ -2,9 +2,8 @@
 
 import functools
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy.special import expit
@@ -15,6 +14,7 @@ from choicebounds.choices.cells import Cases, Cells
 from choicebounds.choices.counterfactuals.closed.columns import Columns
 from choicebounds.choices.counterfactuals.sampling import FOLDS, People
 from choicebounds.choices.counterfactuals.scenarios import Measure
+from choicebounds.choices.counterfactuals.settings import ScenarioSettings
 from choicebounds.choices.inference.forecast import forecast
 from choicebounds.choices.inference.limits import Limits, LimitsAt, remembered_limits
 from choicebounds.choices.models.linear.model import LinearModel
@@ -50,7 +50,7 @@ class ClosedForm(ABC):
     cells: Cells
     cases: Cases
     people: People
-    settings: Mapping[str, Any]  # the scenario's block
+    settings: ScenarioSettings
     share: float  # of each cell, who are taken to be fully informed
     limits_at: LimitsAt
 

@@ -31,7 +31,7 @@ HALF_OUTSIDE = 0.02
 class Change(ClosedForm):
     @property
     def measures(self) -> list[Measure]:
-        return change_measures(self.settings["report"])
+        return change_measures(self.settings.report)
 
     @functools.cached_property
     def _moves(self) -> Floats:

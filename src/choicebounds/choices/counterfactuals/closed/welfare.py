@@ -33,7 +33,7 @@ LEAST_WORTH = 1e-4
 class Welfare(ClosedForm):
     @property
     def measures(self) -> list[Measure]:
-        return welfare_measures(self.model, self.settings["unit"])
+        return welfare_measures(self.model, self.settings.unit)
 
     @functools.cached_property
     def _chose(self) -> Floats:
@@ -64,7 +64,7 @@ class Welfare(ClosedForm):
         return functools.lru_cache(2)(lambda side, *theta: self._loss(np.array(theta), side))
 
     def _worth(self, theta: Floats) -> float:
-        return abs(self.model.unit_worth(theta, self.settings["unit"]))
+        return abs(self.model.unit_worth(theta, self.model.parameters[self._unit]))
 
     def _smooth(self, theta: Floats, name: str, side: int) -> float:
         if name == "switchers":
@@ -79,14 +79,12 @@ class Welfare(ClosedForm):
 
     @property
     def _unit(self) -> int:
-        return self.model.parameters.index(self.settings["unit"])
+        return self.model.parameters.index(str(self.settings.unit))
 
     def pieces(self, box: Box) -> list[Box]:
         """A climb must be able to reach a unit that is worth exactly nothing."""
         boxes = self.model.pieces(box)
-        return (
-            [half for part in boxes for half in part.cut_at_zero(self._unit, 0.0)] if self.settings["unit"] else boxes
-        )
+        return [half for part in boxes for half in part.cut_at_zero(self._unit, 0.0)] if self.settings.unit else boxes
 
     def end(self, theta: Floats, measure: Measure, side: int) -> Sloped:
         value = self._smooth(theta, measure[0], side)

@@ -13,23 +13,15 @@ import math
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from choicebounds.basics.arrays import Bools, Floats
-from choicebounds.basics.errors import InputError
 from choicebounds.choices.box import Box
 from choicebounds.choices.cells import Cells
-from choicebounds.choices.models.base import (
-    Model,
-    PredictionSet,
-    PredictionSets,
-    Problems,
-    Resolution,
-    SetCaps,
-    SetLimits,
-)
+from choicebounds.choices.models.abilities import LIMIT_STEP
+from choicebounds.choices.models.base import Model, PredictionSet, PredictionSets, Resolution, SetCaps, SetLimits
 from choicebounds.choices.models.choice_sets.subsets import as_codes, subsets, sufficient_sets
 from choicebounds.choices.models.equilibrium_set import EquilibriumSet
 from choicebounds.solvers.polytopes import Polytopes
@@ -47,9 +39,7 @@ class Realisations(NamedTuple):
 class ChoiceSetModel(Model):
     """With a `larger_set` q, the share π is one more parameter, the last."""
 
-    finite_states = True
-    smooth_limits = True
-    has_states = False
+    limit_step: ClassVar[float] = LIMIT_STEP
     alternatives: Sequence[str]
     smallest_set: int
     larger_set: int | None
@@ -77,7 +67,7 @@ class ChoiceSetModel(Model):
 
     @property
     def parameters(self) -> list[str]:
-        return [*self.tastes, *[LARGER_SHARE] * bool(self.larger_set)]
+        return [*self.tastes, LARGER_SHARE] if self.larger_set else self.tastes
 
     @functools.cached_property
     def menus(self) -> Bools:
@@ -103,7 +93,7 @@ class ChoiceSetModel(Model):
         sizes = [(self.smallest_set, 1 - share)]
         if self.larger_set:
             sizes = [(self.smallest_set, (1 - share) * (1 - theta[-1])), (self.larger_set, (1 - share) * theta[-1])]
-        sizes += [(len(self.alternatives), share)] * bool(share)
+        sizes += [(len(self.alternatives), share)] if share else []
         parts = [self.best_sets(theta, covariates, size) for size, _ in sizes]
         if len(parts) == 1:
             return parts[0]
@@ -144,6 +134,9 @@ class ChoiceSetModel(Model):
             menus = self.menus[[-1 if signal == "complete" else self.signals.index(signal) - 3]]
         return self.menu_choices(theta, covariates, menus, np.full(len(menus), 1 / len(menus)))
 
+    def exact_sets(self, solver: Solver) -> PredictionSets:
+        return self.prediction_sets(Resolution(), solver)
+
     def resolve(self, resolution: Resolution) -> Resolution:
         return Resolution()
 
@@ -151,6 +144,3 @@ class ChoiceSetModel(Model):
         """A projection on the sum of faces takes about as long as a program with 64 states."""
         count = len(self.alternatives)
         return math.comb(count, self.smallest_set - 1), count, 64
-
-    def problems(self, resolution: Resolution) -> Problems:
-        raise InputError("People know their payoffs in this model, so it has no states and no ChoiceProblem.")

@@ -9,13 +9,13 @@ from scipy.special import betaincinv
 
 from choicebounds.basics.arrays import Bools, Floats
 from choicebounds.basics.errors import InputError
-from choicebounds.basics.likelihood import Fit
 from choicebounds.choices.box import Box
 from choicebounds.choices.cells import Cells
 from choicebounds.choices.models.base import best_shares, by_alternative
 from choicebounds.choices.models.choice_sets.base import ChoiceSetModel, Realisations
 from choicebounds.choices.models.choice_sets.processes import fit_processes
 from choicebounds.choices.models.choice_sets.rankings import Rankings
+from choicebounds.choices.models.estimates import Fit
 
 PERCENTILES = (25, 75)
 # The mean over its largest value, as on the supplement's grid, and the dispersion.
@@ -30,7 +30,6 @@ class DeductibleModel(ChoiceSetModel):
     Unlike γ, they range over a box.
     """
 
-    kind = "deductibles"
     largest_aversion: float
 
     @property

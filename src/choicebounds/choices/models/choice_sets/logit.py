@@ -8,12 +8,12 @@ import numpy as np
 from scipy.special import ndtri, softmax
 
 from choicebounds.basics.arrays import Bools, Floats, Ints
-from choicebounds.basics.likelihood import Fit
 from choicebounds.choices.box import Box, rounded_up
 from choicebounds.choices.cells import Cells
 from choicebounds.choices.models.choice_sets.base import ChoiceSetModel, Realisations
 from choicebounds.choices.models.choice_sets.processes import fit_processes
 from choicebounds.choices.models.choice_sets.subsets import as_codes, subsets
+from choicebounds.choices.models.estimates import Fit
 from choicebounds.choices.models.identification import check_rank, covariate_scales
 
 # The standard deviation of an extreme value shock.
@@ -66,7 +66,6 @@ class LogitModel(ChoiceSetModel):
     Each coefficient in `random` is normal across people, and θ holds its standard deviation after all the means.
     """
 
-    kind = "logit"
     coefficients: Sequence[str]
     random: Sequence[str]
     draws: int

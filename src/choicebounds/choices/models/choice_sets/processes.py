@@ -13,10 +13,11 @@ import numpy as np
 from scipy.special import comb, logit, softmax
 
 from choicebounds.basics.arrays import Bools, Floats
-from choicebounds.basics.likelihood import Fit, Status, climb, design_covariance, jacobian, polish, standard_errors
+from choicebounds.basics.likelihood import Status, climb, jacobian, polish, standard_errors
 from choicebounds.choices.box import Box
 from choicebounds.choices.cells import Cells
 from choicebounds.choices.models.choice_sets.base import ChoiceSetModel
+from choicebounds.choices.models.estimates import Fit, design_covariance
 
 # Probabilities stay this far from 0 and 1, and derivatives take this step in the unit cube.
 MARGIN, STEP = 1e-4, 1e-6
@@ -82,7 +83,9 @@ def _fit(model: ChoiceSetModel, cells: Cells, process: Process) -> Fit:
     if impossible > MOST_IMPOSSIBLE * cells.people:
         share = f"{impossible / cells.people:.0%}"
         return Fit(process.name, "undefined", f"{title}, {share} of choices are impossible, so there is no estimate.")
-    notes = [f"{title}, {impossible:,.0f} choices are impossible, and the estimate leaves them out."] * bool(impossible)
+    notes = (
+        [f"{title}, {impossible:,.0f} choices are impossible, and the estimate leaves them out."] if impossible else []
+    )
     counts = cells.counts.ravel()[made]
 
     def logs(unit: Floats) -> Floats:

@@ -9,20 +9,20 @@ from scipy.special import betainc, betaincinv, exprel, log_ndtr, ndtr, ndtri, so
 
 from choicebounds.basics.arrays import Floats
 from choicebounds.basics.errors import InputError
-from choicebounds.basics.likelihood import Fit
 from choicebounds.choices.box import Box
 from choicebounds.choices.cells import Cells
 from choicebounds.choices.models.base import (
-    Model,
     PredictionSet,
     PredictionSets,
     Problems,
     Resolution,
     SetCaps,
+    StateModel,
     best_shares,
     by_alternative,
 )
 from choicebounds.choices.models.equilibrium_set import EquilibriumSet
+from choicebounds.choices.models.estimates import Fit
 from choicebounds.choices.models.fitting import around_estimates, fit_both
 from choicebounds.choices.models.insurance.beliefs import Rivalries, polytope_vertices
 from choicebounds.solvers.polytopes import Polytopes
@@ -35,7 +35,7 @@ SURE = 1e-15
 
 
 @dataclass(frozen=True)
-class InsuranceModel(Model):
+class InsuranceModel(StateModel):
     """CARA utility over plans with premium P and deductible D, as in (4). The state is whether a loss occurs.
 
     A loss occurs if β·z + η + τ ≥ 0, with η and τ standard normal, so the prior is Φ(β·z/√2). The type is risk
@@ -43,9 +43,6 @@ class InsuranceModel(Model):
     (P, D, z) for each plan, and θ is (β, γ1, γ2).
     """
 
-    kind = "insurance"
-    comparable_payoffs = False
-    finite_states = True
     refined = ("types", (5, 10, 20, 50, 100, 200))
     alternatives: Sequence[str]
     coefficients: Sequence[str]
@@ -115,6 +112,9 @@ class InsuranceModel(Model):
 
     def default_box(self, cells: Cells, fits: Sequence[Fit]) -> Box:
         return around_estimates(self._box(cells, 3), fits, len(self.coefficients))
+
+    def exact_sets(self, solver: Solver) -> PredictionSets:
+        return self.prediction_sets(Resolution(), solver)
 
     def resolve(self, resolution: Resolution) -> Resolution:
         default = PRINTED_TYPES if resolution.method == "paper" else DEFAULT_TYPES

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from choicebounds.basics.arrays import Floats
-from choicebounds.basics.likelihood import Fit, Likelihood, climb, design_covariance, jacobian, polish
+from choicebounds.basics.likelihood import Likelihood, climb, jacobian, polish
 from choicebounds.choices.cells import Cells
+from choicebounds.choices.models.estimates import Fit, design_covariance
 from choicebounds.choices.models.identification import covariate_scales, separating_names
 from choicebounds.choices.models.linear.probit import log_likelihood, log_probabilities
 

@@ -12,8 +12,9 @@ import scipy
 from scipy.special import log_ndtr
 
 from choicebounds.basics.arrays import Floats
-from choicebounds.basics.likelihood import Fit, Likelihood, as_loss, climb, design_covariance, polish
+from choicebounds.basics.likelihood import Likelihood, as_loss, climb, polish
 from choicebounds.choices.cells import Cells
+from choicebounds.choices.models.estimates import Fit, design_covariance
 from choicebounds.choices.models.identification import (
     advantages,
     covariate_scales,

@@ -3,16 +3,19 @@
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from choicebounds.basics.arrays import Floats
-from choicebounds.basics.likelihood import Fit
+from choicebounds.basics.differences import differences
 from choicebounds.choices.box import Box, rounded_up
 from choicebounds.choices.cells import Cells
-from choicebounds.choices.models.base import Model, Problems, Resolution, SetCaps, best_shares
+from choicebounds.choices.models.abilities import LIMIT_STEP
+from choicebounds.choices.models.base import Problems, Resolution, SetCaps, StateModel, best_shares
 from choicebounds.choices.models.equilibrium_set import additive_payoffs
+from choicebounds.choices.models.estimates import Fit
 from choicebounds.choices.models.identification import check_rank, covariate_scales
 from choicebounds.choices.models.linear.caps import gaussian_caps
 from choicebounds.choices.models.linear.complete import fit_complete
@@ -33,18 +36,15 @@ DEFAULT_TYPES = {1: 61, 2: 15, 3: 7}
 
 
 @dataclass(frozen=True)
-class LinearModel(Model):
+class LinearModel(StateModel):
     """u_y = β·x_y + ε + σV_y, where ε and each V_y are independent standard normals and the chooser knows ε.
 
     A cell's covariates are x, indexed [alternative, coefficient]. The outside option has payoff 0, and θ is
     (β, log σ²). Without one, ε cancels, σ is fixed at 1 and θ is β.
     """
 
-    kind = "linear"
-    sharp_caps = True
-    smooth_limits = True
-    has_gradients = True
-    payoff_unit = "units of σ"
+    limit_step: ClassVar[float] = LIMIT_STEP
+    payoff_unit: ClassVar[str] = "units of σ"
     caveat = (
         "No data can reject β = 0 in this model unless 'informed_share' is positive: indifferent people may choose "
         "anything, given the right information. At share 0 an interval bounds the size of an effect, and never shows "
@@ -184,10 +184,22 @@ class LinearModel(Model):
         return problem
 
     def unit_worth(self, theta: Floats, parameter: str) -> float:
-        return super().unit_worth(theta, parameter) / self._sigma(theta)
+        return float(theta[self.parameters.index(parameter)]) / self._sigma(theta)
 
     def probability_caps(self, theta: Floats, covariates: Floats) -> Floats:
         return gaussian_caps(self.payoffs(theta, covariates))
+
+    sharp_caps = probability_caps
+
+    def information(self, cells: Cells, theta: Floats, steps: Floats) -> Floats:
+        """Σ n_x·∂p·∂pᵀ/p, for the choice probabilities p under complete information."""
+
+        def roots(thetas: Floats) -> Floats:
+            shares = [self.choice_probabilities(row, cells.covariates, "complete", Resolution()) for row in thetas]
+            return np.asarray(2 * np.sqrt(np.array(shares) * cells.sizes[:, None]).reshape(len(thetas), -1))
+
+        slopes = differences(roots, theta, steps)
+        return np.asarray(np.einsum("ij,ik->jk", slopes, slopes))
 
     def set_caps(self, theta: Floats, covariates: Floats) -> SetCaps:
         return self.predictions(theta, covariates).caps()

@@ -3,16 +3,17 @@
 import functools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 from scipy.special import expit, log_expit, logsumexp, softmax
 
 from choicebounds.basics.arrays import Floats, Ints
-from choicebounds.basics.likelihood import Fit
 from choicebounds.choices.box import Box
 from choicebounds.choices.cells import Cells
-from choicebounds.choices.models.base import Model, Problems, Resolution, SetCaps, best_shares, worst_first
+from choicebounds.choices.models.base import Problems, Resolution, SetCaps, StateModel, best_shares, worst_first
 from choicebounds.choices.models.equilibrium_set import additive_payoffs
+from choicebounds.choices.models.estimates import Fit
 from choicebounds.choices.models.fitting import around_estimates, fit_both
 from choicebounds.choices.models.identification import check_rank, covariate_scales
 from choicebounds.choices.models.nested_logit.shocks import (
@@ -47,13 +48,13 @@ def _logistic_cap(deficit: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class NestedLogitModel(Model):
+class NestedLogitModel(StateModel):
     """u_y = β·x_y + ξ + λη_y, and u = η_0 for the outside option, as in (3). The chooser knows ξ, and may not know η.
 
     A cell's covariates are x, indexed [alternative, coefficient], and θ is (β, λ).
     """
 
-    kind = "nested_logit"
+    payoff_unit: ClassVar[str] = "the model's own units"
     alternatives: Sequence[str]
     coefficients: Sequence[str]
     outside: int
@@ -89,6 +90,9 @@ class NestedLogitModel(Model):
 
     def default_box(self, cells: Cells, fits: Sequence[Fit]) -> Box:
         return around_estimates(self._box(cells, 4), fits[:1], len(self.coefficients))
+
+    def unit_worth(self, theta: Floats, parameter: str) -> float:
+        return float(theta[self.parameters.index(parameter)])
 
     def resolve(self, resolution: Resolution) -> Resolution:
         if resolution.method == "paper":

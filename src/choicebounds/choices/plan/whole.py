@@ -1,0 +1,247 @@
+"""A study from its data to its report: the order of its steps."""
+
+import functools
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
+from typing import cast
+
+import numpy as np
+
+from choicebounds.basics.errors import InputError
+from choicebounds.basics.storage import Files
+from choicebounds.choices.config.choice_sets import DeductibleStudy
+from choicebounds.choices.config.models import InsuranceStudy, LinearStudy
+from choicebounds.choices.config.settings import SEARCHED
+from choicebounds.choices.config.study import Study
+from choicebounds.choices.data.sample import Sample
+from choicebounds.choices.featured import region_name
+from choicebounds.choices.models.base import StateModel
+from choicebounds.choices.models.custom import CustomModel
+from choicebounds.choices.plan.budgets import audited_programs, program_seconds
+from choicebounds.choices.plan.checking import overview_of
+from choicebounds.choices.plan.companions import plan_companions
+from choicebounds.choices.plan.identified_set import plan_identified_set, plan_refinement
+from choicebounds.choices.plan.inquiry import Inquiry, Tested
+from choicebounds.choices.plan.paper import plan_paper
+from choicebounds.choices.plan.prepared import PreparedStudy, as_stata, plan_inquiry, prepare_study, region_look
+from choicebounds.choices.plan.scenarios import plan_scenario, pose
+from choicebounds.choices.plan.searches import plan_breakdowns, plan_searched
+from choicebounds.choices.report.counterfactuals import counterfactuals_table, describe_scenario, scenario_section
+from choicebounds.choices.report.descriptives import claims_part, sample_parts
+from choicebounds.choices.report.drawing import RegionLook, draw_breakdowns, draw_region, draw_scenario, draw_simplex
+from choicebounds.choices.report.informed_share import breakdown_rows, breakdown_section
+from choicebounds.choices.report.results import estimates_table, hypotheses_table, projections_table
+from choicebounds.choices.report.sections import (
+    Main,
+    Section,
+    assemble_report,
+    refinement_section,
+    region_section,
+    simplex_section,
+)
+from choicebounds.choices.steps.identified_set import outline_simplex
+from choicebounds.choices.steps.searches import Breakdowns
+from choicebounds.planning.family import Planned, Request
+from choicebounds.planning.tasks import FIGURE, Cost, Plan
+from choicebounds.report.figure_files import titled
+
+
+def _plan_test(work: Plan, inquiry: Inquiry, test: str) -> Tested:
+    if test == "paper":
+        return plan_paper(work, inquiry)
+    if test == "identified_set":
+        return plan_identified_set(work, inquiry)
+    return plan_searched(
+        work, inquiry, test, inquiry.study.grid_step if isinstance(inquiry.study, DeductibleStudy) else None
+    )
+
+
+@dataclass
+class _Draft:
+    """What is gathered for the report while the tasks are laid out."""
+
+    work: Plan
+    inquiry: Inquiry
+    about: RegionLook
+    tested: dict[str, Tested]
+    main: Main
+    config: dict[str, object]  # the keys that the plan has filled in
+    sections: list[Section] = field(default_factory=list)
+    figures: list[Files] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+
+    def title(self, subject: str) -> str:
+        return titled(self.about.study, self.about.label, subject)
+
+
+def _add_breakdowns(out: _Draft, searches: dict[str, Breakdowns]) -> None:
+    work, projections, study = out.work, out.main.projections, out.inquiry.study
+    findings = {test: out.tested[test].findings for test in study.region_tests}
+    rows = work.add(
+        "report/breakdown_rows",
+        Cost(),
+        breakdown_rows,
+        out.inquiry.reach,
+        study.levels[-1],
+        findings,
+        searches,
+        projections,
+    )
+    out.sections.append(work.add("report/breakdown", Cost(), breakdown_section, rows))
+    cost = FIGURE._replace(seconds=FIGURE.seconds * len(out.about.parameters) / 2)
+    out.figures.append(
+        work.add(
+            "figures/informed_share",
+            cost,
+            draw_breakdowns,
+            out.title("intervals by the informed share"),
+            projections,
+            rows,
+        )
+    )
+
+
+def _add_regions(out: _Draft, tested: Tested, test: str) -> None:
+    work, about, shares = out.work, out.about, out.inquiry.study.informed_share
+    drawn = {region_name(test, share, shares[0]): (place, False) for place, share in enumerate(shares)}
+    if has_all_pairs := len(about.featured) < len(about.parameters):
+        drawn[f"region_{test}_all_pairs"] = 0, True
+    points = tested.grid.size if tested.grid else 2000
+    for name, (place, all_pairs) in drawn.items():
+        pairs = math.comb(len(about.parameters if all_pairs else about.featured), 2)
+        cost = Cost(FIGURE.seconds + pairs * (0.1 + 5e-6 * points), FIGURE.size + 600 * points)
+        given = name, about, tested.findings[place], out.main.estimates, tested.boundaries.get(shares[place]), all_pairs
+        out.figures.append(work.add(f"figures/{name}", cost, draw_region, *given))
+    cost = Cost(size=600 * points * len(shares))
+    out.sections.append(
+        work.add(f"report/regions/{test}", cost, region_section, about.parameters, tested.findings, has_all_pairs)
+    )
+
+
+def _add_population_figures(out: _Draft) -> None:
+    work, inquiry, truth = out.work, out.inquiry, out.about.truth
+    # One triangle can then show the whole population's prediction set.
+    if truth and inquiry.study.exact and isinstance(inquiry.model, StateModel) and inquiry.cells.counts.shape == (1, 3):
+        cost = inquiry.solving(300 * program_seconds(inquiry.whole.shape, inquiry.study.solver))
+        simplex = work.add(
+            "simplex", cost, outline_simplex, inquiry.programs(0.0), inquiry.cells, np.array([*truth.values()])
+        )
+        out.sections.append(work.add("report/simplex", Cost(), simplex_section, simplex))
+        title = out.title("choice probabilities at the true θ")
+        out.figures.append(work.add("figures/simplex", FIGURE, draw_simplex, title, simplex.outline))
+    if inquiry.study.refinement:
+        rows, figure = plan_refinement(work, inquiry, out.about)
+        out.sections.append(work.add("report/refinement", Cost(), refinement_section, rows))
+        out.figures.append(figure)
+
+
+def _add_scenario(out: _Draft, name: str, sample: Sample) -> dict[str, object]:
+    """Return its keys, with nothing left open."""
+    work, study, estimates = out.work, out.inquiry.study, out.main.estimates
+    scenario = study.counterfactuals[name]
+    posed, sources = (
+        pose(study, scenario, cast(StateModel, out.inquiry.model), sample),
+        list(dict.fromkeys(scenario.over or study.region_tests)),
+    )
+    answered = plan_scenario(work, out.inquiry, name, posed, {source: out.tested.get(source) for source in sources})
+    rows = work.add(f"report/rows/{name}", Cost(), counterfactuals_table, name, scenario.kind, answered.rows)
+    title, lacks_constants = (
+        out.title(describe_scenario(scenario.kind, scenario)),
+        isinstance(study, LinearStudy | InsuranceStudy) and not study.constants,
+    )
+    given = name, title, posed, lacks_constants, rows, estimates, answered.audits, answered.besides
+    out.sections.append(work.add(f"report/scenarios/{name}", Cost(), scenario_section, *given))
+    cost = FIGURE._replace(seconds=FIGURE.seconds * (1 + len(study.informed_share) / 2))
+    out.figures.append(
+        work.add(f"figures/counterfactual_{name}", cost, draw_scenario, name, title, scenario.kind, rows, estimates)
+    )
+    out.remarks += answered.remarks
+    settings = posed.settings
+    own = {"over": sources, "level": settings.level, "match_from": settings.match_from, "report": list(settings.report)}
+    return scenario.model_dump() | own | {"discretisation": asdict(settings.resolution)}
+
+
+def _sample_section(request: Request[Study], prepared: PreparedStudy) -> Section:
+    study, sample, design = prepared.study, prepared.sample, []
+    parts = sample_parts(sample, study.layout(), study.described()) if study.steps else []
+    parts += [claims_part(prepared.claims)] if prepared.claims else []
+    design += [f"weight people by '{study.weight}'"] if study.weight else []
+    design += [f"allow for {sample.cells.units.size:,} clusters in '{study.cluster}'"] if study.cluster else []
+    notes = (
+        [f"Estimates and tests {' and '.join(design)}. 'likelihood_ratio' is not valid with that."] if design else []
+    )
+    claims = request.sources.record(study.data_files[1])._asdict() if prepared.claims else None
+    return Section(
+        parts=parts, notes=notes, record={"claims": claims, "solver": study.solver, "sample": sample.record()}
+    )
+
+
+def _filled_in(
+    request: Request[Study], prepared: PreparedStudy, inquiry: Inquiry, tested: Mapping[str, Tested]
+) -> dict[str, object]:
+    study, model = prepared.study, prepared.model
+    config: dict[str, object] = {"discretisation": asdict(prepared.resolution)}
+    if grids := [own.grid for own in tested.values() if own.grid]:
+        config["audit_programs"] = audited_programs(inquiry.whole)
+    # Two tests may choose different grids, which no one block could state.
+    if len(grids) == 1:
+        config["grid"] = {"method": grids[0].method} | {
+            key: value for key, value in asdict(grids[0]).items() if key != "seed"
+        }
+    if isinstance(study, DeductibleStudy) and study.claims and not study.synthetic:
+        config["claims"] = study.claims.model_dump() | {"data": request.sources.record(study.claims.data).source}
+    return config | ({"model": model.path} if isinstance(model, CustomModel) else {})
+
+
+def plan_study(work: Plan, request: Request[Study]) -> Planned:
+    prepared = prepare_study(request)
+    study, model, sample, inquiry = prepared.study, prepared.model, prepared.sample, plan_inquiry(work, prepared)
+    tested: dict[str, Tested] = {test: _plan_test(work, inquiry, test) for test in study.tests}
+    searches = {
+        test: plan_breakdowns(work, inquiry, own.searched)
+        for test, own in tested.items()
+        if any(study.informed_share) and test in SEARCHED and own.searched
+    }
+    tables, findings = (
+        [table for own in tested.values() for table in own.projections],
+        [found for own in tested.values() for found in own.findings],
+    )
+    main = Main(
+        work.add(
+            "report/estimates", Cost(), estimates_table, inquiry.asked.quantities, inquiry.estimates.fits, study.exact
+        ),
+        work.add("report/projections", Cost(), projections_table, model, inquiry.box, tables, searches),
+        work.add("report/hypotheses", Cost(), hypotheses_table, list(inquiry.asked.hypotheses), findings),
+    )
+    about = region_look(request.name, prepared, inquiry)
+    out = _Draft(work, inquiry, about, tested, main, _filled_in(request, prepared, inquiry, tested))
+    if any(study.informed_share):
+        _add_breakdowns(out, searches)
+    for test, own in tested.items():
+        if own.findings:
+            _add_regions(out, own, test)
+        out.sections += own.sections
+        out.remarks += own.remarks
+    _add_population_figures(out)
+    scenarios = out.config["counterfactuals"] = dict[str, object]()
+    for name in study.counterfactuals:
+        try:
+            scenarios[name] = _add_scenario(out, name, sample)
+        except InputError as error:
+            raise InputError(f"The scenario '{name}': {error}") from error
+    sections, figures = plan_companions(work, request, prepared, inquiry, about, tested, main)
+    if prepared.subgroups:
+        out.remarks.append(
+            f"Subgroups: {', '.join(f'{name} {own.people:,}' for name, own in prepared.subgroups.items())}."
+        )
+    if prepared.generated:
+        figures.append(work.add("synthetic_files", Cost(), as_stata, prepared.generated))
+    heading = replace(request, study=study).heading(prepared.label, prepared.warnings)
+    heading, words = heading._replace(config=heading.config | out.config), sample.words(prepared.label)
+    sections = [*out.sections, *sections, _sample_section(request, prepared)]
+    report = work.add(
+        "report/whole", Cost(), assemble_report, heading, words, model, about.truth, inquiry.estimates, main, sections
+    )
+    overview = functools.partial(overview_of, prepared)
+    return Planned(report, out.figures + figures, words, sample.table.reading, heading.warnings, overview, out.remarks)

@@ -1,0 +1,73 @@
+"""Each interval against the informed share, with the breakdown points."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from choicebounds.choices.report.marks import TEST_STYLES
+from choicebounds.choices.report.results import title_of
+from choicebounds.choices.search.signs import SHARE_COLUMN
+from choicebounds.report.style import BOX_LINE, STYLE
+
+
+def _draw_test(axes: Axes, rows: pd.DataFrame, shift: float, style: Mapping[str, Any]) -> None:
+    finite = rows[np.isfinite(rows["lower"])]
+    for row in finite.to_dict("records"):
+        place, line = row[SHARE_COLUMN] + shift, "-" if row["converged"] else (0, (1, 1))
+        axes.plot([place] * 2, [row["lower"], row["upper"]], color=style["color"], linewidth=1.6, linestyle=line)
+        for side in ("lower", "upper"):
+            face = "white" if row[f"{side}_limited_by_box"] else style["color"]
+            axes.plot(place, row[side], markerfacecolor=face, markersize=4, **style)
+    for row in rows[~np.isfinite(rows["lower"])].to_dict("records"):
+        where: dict[str, Any] = {
+            "transform": axes.get_xaxis_transform(),
+            "ha": "center",
+            "va": "center",
+            "rotation": 90,
+        }
+        text = "empty" if row["empty"] else "unbounded"
+        axes.text(row[SHARE_COLUMN] + 1.6 * shift, 0.5, text, color=style["color"], fontsize=7, **where)
+
+
+def breakdown_figure(title: str, projections: pd.DataFrame, breakdowns: pd.DataFrame) -> Figure:
+    """Each quantity's interval at the highest level, against the share."""
+    rows = projections[projections["level"].isna() | (projections["level"] == projections["level"].max())]
+    names, tests = (list(dict.fromkeys(rows[key])) for key in ("parameter", "test"))
+    across = min(len(names), 2 if len(names) == 4 else 3)
+    down, top = math.ceil(len(names) / across), rows[SHARE_COLUMN].max()
+    with mpl.rc_context(STYLE):
+        figure = Figure(figsize=(max(6.5, 3.2 * across), 2.5 * down + 1.2), layout="constrained")
+        panels = figure.subplots(down, across, squeeze=False).ravel()
+        for axes, name in zip(panels, names, strict=False):
+            for place, test in enumerate(tests):
+                own = rows[(rows["parameter"] == name) & (rows["test"] == test)]
+                _draw_test(axes, own, 0.025 * top * (place - (len(tests) - 1) / 2), TEST_STYLES[test])
+            for row in breakdowns[breakdowns["parameter"] == name].dropna(subset="breakdown").to_dict("records"):
+                axes.axvline(row["breakdown"], color=TEST_STYLES[row["test"]]["color"], linestyle="--", linewidth=0.8)
+            axes.axhline(0, zorder=0, **BOX_LINE)
+            axes.update_datalim([(0, 0), (top, 0)])
+            axes.margins(0.08)
+            axes.set(title=name, xlabel="least share who are fully informed")
+        for axes in panels[len(names) :]:
+            axes.set_axis_off()
+        levels = rows.groupby("test")["level"].first()
+        handles = [
+            Line2D([], [], label=title_of(test, levels[test]), markersize=4, **TEST_STYLES[test]) for test in tests
+        ]
+        handles.append(Line2D([], [], color="0.3", linestyle="--", linewidth=0.8, label="breakdown point"))
+        if rows["lower_limited_by_box"].any() or rows["upper_limited_by_box"].any():
+            handles.append(
+                Line2D([], [], color="0.3", marker="o", markerfacecolor="white", linestyle="", label="set by the box")
+            )
+        if not rows["converged"].all():
+            handles.append(Line2D([], [], color="0.3", linestyle=(0, (1, 1)), label="may be wider"))
+        figure.legend(handles=handles, loc="outside lower center", ncols=3, frameon=False)
+        figure.suptitle(title)
+    return figure

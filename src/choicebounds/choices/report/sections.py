@@ -1,0 +1,133 @@
+"""A study's report, from the sections that its tests and scenarios add to the main table."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import pandas as pd
+
+from choicebounds.basics.words import bullets
+from choicebounds.choices.featured import region_name
+from choicebounds.choices.inference.audit import Audit
+from choicebounds.choices.inference.verdicts import Verdicts
+from choicebounds.choices.models.base import Model
+from choicebounds.choices.models.choice_sets.base import ChoiceSetModel
+from choicebounds.choices.models.functions import Quantities
+from choicebounds.choices.report.beside_programs import paper_beside, paper_words
+from choicebounds.choices.report.results import audit_table, by_share, regions_table, share_words, stack
+from choicebounds.choices.report.summary import (
+    hypotheses_in_words,
+    opening_sentences,
+    projection_notes,
+    solver_note,
+    solver_record,
+)
+from choicebounds.choices.report.tables import footnotes, parameter_table
+from choicebounds.choices.steps.estimates import Estimates
+from choicebounds.choices.steps.findings import Findings
+from choicebounds.choices.steps.identified_set import Simplex
+from choicebounds.report.parts import Heading, Part, Report
+from choicebounds.report.tables import as_text
+
+
+@dataclass(frozen=True)
+class Section:
+    results: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # Tables of one name are stacked.
+    parts: Sequence[Part] = ()
+    text: str = ""  # for the summary, in place of that of its parts
+    findings: Sequence[str] = ()  # for the top of the page
+    notes: Sequence[str] = ()  # on the whole study
+    record: Mapping[str, object] = field(default_factory=dict)  # entries of run.json
+
+
+class Main(NamedTuple):
+    """The three tables that every study has."""
+
+    estimates: pd.DataFrame
+    projections: pd.DataFrame
+    hypotheses: pd.DataFrame
+
+
+def region_section(parameters: Sequence[str], findings: Sequence[Findings], has_all_pairs: bool) -> Section:
+    """For one test."""
+    test, lowest = findings[0].test, findings[0].share
+    parts = [
+        Part(region_name(test, found.share, lowest), f"Region: {test}{share_words(found.share)}") for found in findings
+    ]
+    if has_all_pairs:
+        parts[0] = replace(
+            parts[0], notes=[f"These are the featured parameters. figures/{parts[0].name}_all_pairs.png has all."]
+        )
+    return Section({f"regions/{test}": regions_table(parameters, findings)}, parts)
+
+
+def set_section(audits: Sequence[Audit], boundaries: Mapping[float, pd.DataFrame]) -> Section:
+    results = {"identified_set_audit": audit_table(audits), "identified_set_boundary": by_share(boundaries)}
+    return Section(results, notes=[solver_note(audits)], record={"identified_set": solver_record(audits)})
+
+
+def simplex_section(simplex: Simplex) -> Section:
+    results = {"prediction_set": simplex.outline, "probability_bounds": simplex.bounds}
+    return Section(results, [Part("simplex", "The prediction set")])
+
+
+def refinement_section(rows: pd.DataFrame) -> Section:
+    return Section({"refinement": rows}, [Part("refinement", "Refining the discretisation")])
+
+
+def paper_section(
+    quantities: Quantities, audits: Sequence[Audit], at_ends: Sequence[tuple[Findings, Verdicts]] = ()
+) -> Section:
+    """Under `limits`, `at_ends` has each share's findings, and the programs' verdicts on some of their θ."""
+    omitted = quantities.model.alternatives[-1]
+    results, note = {"audit": audit_table(audits)}, f"{solver_note(audits)} Its distances leave out '{omitted}'."
+    record = solver_record(audits) | {"omitted_alternative": omitted}
+    if at_ends:
+        tried = sum(len(found.region.thetas) for found, _ in at_ends)
+        table = by_share(
+            {found.share: paper_beside(quantities, found.region, solved, found.levels) for found, solved in at_ends}
+        )
+        results["programs_at_ends"], beside = table, paper_words(table, tried)
+        note, record = f"{beside} {note}", record | {"thetas": tried, "beside": beside}
+    return Section(results, notes=[note], record={"paper": record})
+
+
+def assemble_report(
+    heading: Heading,
+    sample: str,
+    model: Model,
+    truth: Mapping[str, float] | None,
+    estimates: Estimates,
+    main: Main,
+    sections: Sequence[Section],
+) -> Report:
+    sections, box, results = list(sections), estimates.box, dict[str, pd.DataFrame](main._asdict())
+    for name, table in (pair for section in sections for pair in section.results.items()):
+        results[name] = stack([results[name], table]) if name in results else table
+    table = parameter_table(main.estimates, main.projections, truth, heading.label)
+    verdicts = Part("hypotheses", "Hypotheses", hypotheses_in_words(main.hypotheses), saved=False)
+    parts = [Part("parameters", "Estimates and intervals", table, footnotes(table)), verdicts]
+    notes = [*model.notes(), *(fit.note for fit in estimates.fits if fit.note), *projection_notes(main.projections)]
+    notes += [note for section in sections for note in section.notes]
+    summary = [
+        "\n".join([as_text(table), *parts[0].notes]),
+        "" if verdicts.shown is None else as_text(verdicts.shown),
+        bullets([*(f"Warning: {warning}" for warning in heading.warnings), *notes]),
+        *(
+            text
+            for section in sections
+            for text in ([section.text] if section.text else [part.text for part in section.parts])
+        ),
+    ]
+    findings = [*opening_sentences(main.projections, isinstance(model, ChoiceSetModel))]
+    limits = {name: [float(box.lower[k]), float(box.upper[k])] for k, name in enumerate(model.parameters)}
+    return Report(
+        heading._replace(config=heading.config | {"box": limits}),
+        sample,
+        results,
+        parts + [part for section in sections for part in section.parts],
+        findings + [sentence for section in sections for sentence in section.findings],
+        summary,
+        {"truth": truth} | {key: value for section in sections for key, value in section.record.items()},
+        notes,
+    )

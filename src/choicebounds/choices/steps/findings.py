@@ -1,0 +1,63 @@
+"""What one test found at one informed share."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from choicebounds.basics.arrays import Bools, Floats
+from choicebounds.choices.box import Box
+from choicebounds.choices.inference.verdicts import Verdicts
+from choicebounds.choices.models.functions import Quantities
+from choicebounds.choices.search.projections import project
+from choicebounds.choices.search.signs import SHARE_COLUMN, mark_signs
+
+
+class Asked(NamedTuple):
+    """What a study wants to know of every test."""
+
+    quantities: Quantities
+    levels: Sequence[float]
+    hypotheses: Mapping[str, Sequence[float]]
+
+    @property
+    def named_thetas(self) -> Floats:
+        return np.array(list(self.hypotheses.values())).reshape(-1, len(self.quantities.parameters))
+
+
+@dataclass(frozen=True)
+class Findings:
+    test: str
+    share: float
+    levels: Sequence[float]  # An identified set has one, which is NaN.
+    region: Verdicts
+    named: Verdicts
+    projections: pd.DataFrame
+
+    @classmethod
+    def of(
+        cls,
+        test: str,
+        method: str,
+        share: float,
+        asked: Asked,
+        box: Box,
+        region: Verdicts,
+        named: Verdicts,
+        converged: Bools | None = None,
+    ) -> "Findings":
+        """An optimiser gives `converged`, indexed [level, quantity, side]."""
+        rows = project(test, method, asked.quantities, box, region, asked.levels, converged)
+        marked = mark_signs(rows.assign(**{SHARE_COLUMN: share}), asked.quantities.model, box)
+        return cls(test, share, asked.levels, region, named, marked)
+
+    def accepted(self, level: float) -> Floats:
+        column = 0 if math.isnan(self.levels[0]) else list(self.levels).index(level)
+        return np.asarray(self.region.thetas[self.region.accepted[:, column]])
+
+    def converged(self, level: float) -> bool:
+        rows = self.projections
+        return bool(rows.loc[rows["level"].isna() | (rows["level"] == level), "converged"].all())

@@ -1,0 +1,156 @@
+"""A finished study, from its folder or from memory."""
+
+from __future__ import annotations
+
+import functools
+import html
+import io
+import json
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from choicebounds.basics.console import printable
+from choicebounds.basics.errors import InputError, suggest
+from choicebounds.basics.storage import FORMAT_VERSION, Files, Location, read_json, write_files
+
+# Every job imports the package, so pandas and matplotlib wait until they are used.
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Results:
+    """A finished study, as it was when it was loaded. docs/results.md describes the tables' columns."""
+
+    folder: Path | None  # None for a fit, which has written nothing
+    table: pd.DataFrame  # the summary's first table, as text
+    estimates: pd.DataFrame
+    projections: pd.DataFrame
+    hypotheses: pd.DataFrame
+    counterfactuals: pd.DataFrame | None
+    breakdown: pd.DataFrame | None
+    regions: dict[str, pd.DataFrame]  # by test
+    files: dict[str, pd.DataFrame]  # every CSV file at the top of the folder, by name without its ending
+    warnings: list[str]
+    summary: str
+    _record: dict[str, Any]
+    _contents: Callable[[str], Files]  # all its files, for a folder of this name
+
+    def __repr__(self) -> str:
+        return printable(self.summary)
+
+    def _repr_html_(self) -> str:
+        from choicebounds.choices.report.tables import footnotes
+
+        if "titles" in self._record:
+            return f'<pre class="tex2jax_ignore mathjax_ignore">{html.escape(self.summary)}</pre>'
+        origin = [f"From {self._record['data_kind']} data."] if self._record["data_kind"] else []
+        remarks = [
+            *origin,
+            *(f"Warning: {text}" for text in self.warnings),
+            *footnotes(self.table),
+            *self._record["notes"],
+        ]
+        items = "".join(f"<li>{html.escape(remark)}</li>" for remark in remarks)
+        return f'<div class="tex2jax_ignore mathjax_ignore">{self.table.to_html(index=False)}<ul>{items}</ul></div>'
+
+    def plot(self, test: str | None = None, informed_share: float | None = None, all_pairs: bool = False) -> Figure:
+        """A test's region, by default the advised test's at the lowest informed share, for the featured parameters."""
+        from choicebounds.choices.report.any_region import stored_region
+        from choicebounds.choices.report.results import ADVISED
+
+        if not self.regions:
+            raise InputError(
+                f"The study has no region for θ. Its figures are in {self.folder or 'a saved folder'}/figures."
+            )
+        shares = self._record["config"]["informed_share"]
+        test = test or next((name for name in ADVISED if name in self.regions), ADVISED[0])
+        if test not in self.regions:
+            raise InputError(f"The study has no region of the test '{test}'. {suggest(test, self.regions)}")
+        if informed_share is not None and informed_share not in shares:
+            raise InputError(f"The study has no informed share {informed_share}. Give one of {shares}.")
+        share = shares[0] if informed_share is None else informed_share
+        region, boundary = self.regions[test], self.files.get("identified_set_boundary")
+        return stored_region(self._record, test, share, region, self.estimates, self.projections, boundary, all_pairs)
+
+    def save(self, folder: Location) -> None:
+        """Write the tables, figures and page, as `load_results` opens them. Earlier saved results there are replaced."""
+        from choicebounds.study.folders import LISTING, set_aside_outdated
+
+        folder = Path(folder)
+        if (folder / LISTING).exists():
+            raise InputError(f"{folder} belongs to a run of the workflow. Choose another folder.")
+        files, record = self._contents(folder.as_posix()), folder / "run.json"
+        earlier = read_json(record)["files"] if record.exists() and _is_record(record.read_bytes()) else []
+        if taken := [name for name in files if name not in earlier and (folder / name).exists()]:
+            raise InputError(f"{folder} has a {taken[0]} that is no earlier result. Choose an empty folder.")
+        write_files(folder, files)
+        set_aside_outdated(
+            folder, [name for name in earlier if (folder / name).resolve().is_relative_to(folder.resolve())], files
+        )
+
+
+def _is_record(content: bytes) -> bool:
+    try:
+        return bool({"format_version", "files"} <= json.loads(content).keys())
+    except (ValueError, AttributeError):
+        return False
+
+
+def results_of(read: Callable[[str], bytes], folder: Path | None, contents: Callable[[str], Files]) -> Results:
+    """`read` gives a file's content, whether it has been written or not, so both give the same tables."""
+    import pandas as pd
+
+    from choicebounds.report.csv_files import read_csv, read_text_table
+
+    record = json.loads(read("run.json"))
+    if record["format_version"] > FORMAT_VERSION:
+        raise InputError(f"{folder} was written by choicebounds {record['version']}. Upgrade to open it.")
+    files = {
+        Path(name).stem: read_csv(io.BytesIO(read(name))) for name in record["files"] if re.fullmatch(r"\w+\.csv", name)
+    }
+    regions = {
+        Path(name).stem: read_csv(io.BytesIO(read(name)), names=())
+        for name in record["files"]
+        if name.startswith("regions/")
+    }
+    return Results(
+        folder,
+        read_text_table(io.BytesIO(read(f"tables/{next(iter(record.get('titles', ['parameters'])))}.csv"))),
+        files.get("estimates", pd.DataFrame()),
+        files.get("projections", pd.DataFrame()),
+        files.get("hypotheses", pd.DataFrame()),
+        files.get("counterfactuals"),
+        files.get("breakdown"),
+        regions,
+        files,
+        record["warnings"],
+        read("summary.txt").decode(),
+        record,
+        contents,
+    )
+
+
+def _copies(folder: Path, _: str) -> Files:
+    return {
+        name: (folder / name).read_bytes()
+        for name in read_json(folder / "run.json")["files"]
+        if ".." not in Path(name).parts and not Path(name).is_absolute() and (folder / name).is_file()
+    }
+
+
+def load_results(folder: Location) -> Results:
+    """Open a study's folder, such as results/anes96."""
+    folder = Path(folder)
+    if not (folder / "run.json").is_file():
+        raise InputError(f"{folder} holds no finished study. Name a folder such as results/anes96, or run it again.")
+    try:
+        return results_of(
+            lambda name: (folder / name).read_bytes(), folder, functools.partial(_copies, folder.resolve())
+        )
+    except FileNotFoundError as error:
+        raise InputError(f"{error.filename} is missing. Run the study again.") from error
