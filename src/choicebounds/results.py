@@ -78,7 +78,7 @@ class Results:
         return stored_region(self._record, test, share, region, self.estimates, self.projections, boundary, all_pairs)
 
     def save(self, folder: Location) -> None:
-        """Write the tables, figures and page, as `load_results` opens them. Earlier saved results there are replaced."""
+        """Write the tables, figures and page, for `load_results`. Results saved there before are replaced."""
         from choicebounds.study.folders import LISTING, set_aside_outdated
 
         folder = Path(folder)

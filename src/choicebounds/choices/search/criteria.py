@@ -150,7 +150,7 @@ def _outermost(values: Floats) -> Ints:
 
 
 def worth_testing(found: Exploration, quantities: Quantities, count: int) -> Floats:
-    """All of a search's candidates, and `count` of its other θ: the outermost that passed, some that failed, and more."""
+    """All of a search's candidates, and `count` other θ: the outermost that passed, some that failed, and more."""
     named = found.statistics == CANDIDATE
     inside, outside = (np.flatnonzero(kept & ~named) for kept in (found.statistics <= 0, found.statistics > 0))
     values = np.nan_to_num(np.array(list(quantities(found.thetas[inside]).values())).T, posinf=0, neginf=0)
