@@ -11,6 +11,7 @@ import scipy
 from choicebounds import InputError
 from choicebounds.menus.counterfactuals import Question, questions, share_bounds
 from choicebounds.menus.inference.draws import deviations, effective_totals, simultaneous_intervals
+from choicebounds.menus.inference.frames import across_frames
 from choicebounds.menus.inference.one_preference import order_statistics, rises
 from choicebounds.menus.inference.outcomes import TESTS, holds, menu_draws, menu_outcomes, rejects
 from choicebounds.menus.inference.tightening import tightened_draws, tightening, verdicts
@@ -283,3 +284,42 @@ def test_orders_are_restricted_and_large_problems_refused():
     ]:
         with pytest.raises(InputError, match=message):
             allowed_orders(*arguments)
+
+
+def in_frames(shares, generator, sizes=(60, 100, 140)):
+    """Of three alternatives, from each frame's shares of the six orders."""
+    orders = list(itertools.permutations(range(3)))
+    menus = [menu for menu in every_menu(3) if menu.bit_count() > 1]
+    types = np.array([[min(members(m), key=order.index) == a for m in menus for a in members(m)] for order in orders])
+    frames = []
+    for own, size in zip(shares, sizes, strict=True):
+        parts = np.split(own @ types, np.cumsum([menu.bit_count() for menu in menus])[:-1])
+        frames.append(
+            MenuChoices.of(3, {m: generator.multinomial(size, p / p.sum()) for m, p in zip(menus, parts, strict=True)})
+        )
+    return frames, types
+
+
+def test_the_statistic_across_frames_is_that_of_the_stacked_program():
+    generator = np.random.default_rng(0)
+    frames, types = in_frames(generator.dirichlet([0.1] * 6, 3), generator)
+    # No one takes the first from the first pair, though many do from all three.
+    frames = [own.with_counts(np.array([0, 50, *own.counts[2:-3], 40, 5, 5.0])) for own in frames]
+    mixture = cp.Variable(6, nonneg=True)
+    squares = [own.totals @ cp.square(own.shares - mixture @ types) for own in frames]
+    expected = cp.Problem(cp.Minimize(sum(squares)), [cp.sum(mixture) == 1]).solve(solver=cp.CLARABEL)
+    found, between = across_frames(frames, allowed_orders(3, None, []), 0, 19, [0.95])
+    assert (found.statistic, found.p_value) == pytest.approx((expected, 0.05), rel=1e-6)
+    assert between < found.statistic
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("moved", "least", "most"), [(0.0, 0.01, 0.09), (0.3, 0.9, 1.0)])
+def test_size_and_power_across_frames(moved, least, most):
+    """Three orders have no weight, so some inequalities bind. The simulation error of the size is 0.013."""
+    generator, shares, rejected = np.random.default_rng(1), np.tile([0.5, 0, 0, 0.3, 0.2, 0], (3, 1)), []
+    shares[1, [0, 3]] += -moved, moved
+    for seed in range(300 if not moved else 30):
+        found = across_frames(in_frames(shares, generator)[0], allowed_orders(3, None, []), seed, 39, [0.95]).outcome
+        rejected.append(found.statistic > found.critical_values[0])
+    assert least <= np.mean(rejected) <= most

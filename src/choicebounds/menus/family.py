@@ -1,5 +1,6 @@
 """What the rest of the library knows of this family."""
 
+from choicebounds.basics.errors import InputError
 from choicebounds.basics.storage import Files
 from choicebounds.menus.config import MenuStudy
 from choicebounds.menus.keys import MenuSimulation
@@ -31,8 +32,19 @@ def _plan(work: Plan, request: Request[MenuStudy]) -> Planned:
 def _plan_lotteries(work: Plan, given: Gathering) -> Files:
     from choicebounds.menus.report.gathered import publish_frames
 
+    studies = [given.library.studies[f"lottery_{name}"] for name in FRAMES]
+    plain = [own for own in studies if isinstance(own, MenuStudy) and not (own.cluster or own.exact)]
+    if len(plain) < len(studies) or any(
+        (own.alternatives, own.orders, own.known) != (plain[0].alternatives, plain[0].orders, plain[0].known)
+        for own in plain
+    ):
+        raise InputError(
+            "'lotteries' tests its three studies jointly, so they need the same 'alternatives', 'orders' and 'known', "
+            "and independent choices. Give them those, or run each by its name."
+        )
+    frames = {f"{name} cost": given.finished[f"lottery_{name}"] for name in FRAMES}
     return work.add(
-        "report", FIGURE, publish_frames, {f"{name} cost": given.finished[f"lottery_{name}"] for name in FRAMES}
+        "report", Cost(FIGURE.seconds + 0.03 * plain[0].replicates, FIGURE.size), publish_frames, frames, plain[0]
     )
 
 
@@ -68,7 +80,7 @@ FAMILY = Family(
     collections={
         "lotteries": Gathered.simply(
             "lotteries",
-            result_paths([], ["frames"], ["frames"]),
+            result_paths(["hypotheses"], ["frames", "across_frames"], ["frames"]),
             _plan_lotteries,
             [f"lottery_{name}" for name in FRAMES],
         ),

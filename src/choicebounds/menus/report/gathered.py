@@ -9,8 +9,12 @@ from matplotlib.figure import Figure
 
 from choicebounds.basics.arrays import Bools
 from choicebounds.basics.storage import Files
+from choicebounds.menus.config import MenuStudy
+from choicebounds.menus.inference.frames import across_frames
+from choicebounds.menus.model.menus import MenuChoices, menu_of
 from choicebounds.menus.monte_carlo import LEVEL, PATHS, SIZES, cases
 from choicebounds.menus.report.figures import frames_figure
+from choicebounds.menus.report.results import hypothesis_rows
 from choicebounds.menus.report.tables import Results, bound_records, span
 from choicebounds.report.csv_files import as_csv
 from choicebounds.report.figure_files import figure_files
@@ -74,9 +78,38 @@ def power_part(found: pd.DataFrame) -> Part:
     return Part("size_and_power", "Size and power", pd.DataFrame(rows.values()), notes)
 
 
-def publish_frames(frames: Mapping[str, Results]) -> Files:
-    figure = figure_files("frames", frames_figure("Lotteries in three cost frames", frames))
-    return publish_collection("lotteries", [frames_part(frames)], [figure], None)
+def _choices(probabilities: pd.DataFrame, names: Sequence[str]) -> MenuChoices:
+    """From a study's probabilities.csv."""
+    menus = (rows for _, rows in probabilities.groupby("menu", sort=False))
+    counts = {menu_of([names.index(str(y)) for y in rows["alternative"]]): rows["count"].to_numpy() for rows in menus}
+    return MenuChoices.of(len(names), counts)
+
+
+def _joint(frames: Mapping[str, Results], study: MenuStudy) -> tuple[Part, Files]:
+    data = [_choices(results["probabilities"], list(study.alternatives)) for results in frames.values()]
+    found, between = across_frames(data, study.allowed_orders(), study.seed, study.replicates, study.levels)
+    rows = hypothesis_rows({"rum": found}, study.levels).assign(name="rum_across_frames")
+    cells = {"statistic": f"{found.statistic:.2f}", "from differences between frames": f"{between:.2f}"}
+    cells |= {
+        f"critical value {study.levels[-1]:g}": f"{found.critical_values[-1]:.2f}",
+        "p-value": f"{found.p_value:.3f}",
+    }
+    notes = [
+        "The hypothesis is that everyone notices everything, and that all frames have one distribution of preferences.",
+        f"With {study.replicates:,} replicates no p-value is below {1 / (1 + study.replicates):.3f}. The frames are "
+        "taken as independent samples.",
+    ]
+    part = Part("across_frames", "Random utility across the frames", pd.DataFrame([cells]), notes)
+    return part, {"hypotheses.csv": as_csv(rows)}
+
+
+def publish_frames(frames: Mapping[str, Results], study: MenuStudy) -> Files:
+    """`study` is any one of the frames'."""
+    figure, (joint, rows) = (
+        figure_files("frames", frames_figure("Lotteries in three cost frames", frames)),
+        _joint(frames, study),
+    )
+    return publish_collection("lotteries", [frames_part(frames), joint], [figure, rows], None)
 
 
 def publish_trials(rejected: Mapping[str, Sequence[Bools]]) -> Files:
