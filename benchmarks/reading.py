@@ -12,7 +12,7 @@ from tabulate import tabulate
 from timing import timed, verdict
 
 from choicebounds.choices.data.layout import Layout, Long, Source
-from choicebounds.choices.data.long import rows_of_people
+from choicebounds.choices.data.people import rows_of_people
 from choicebounds.choices.data.sample import build_sample
 from choicebounds.data.readers import read_table
 

@@ -10,7 +10,7 @@ import tempfile
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 from timing import timed, verdict
@@ -75,22 +75,26 @@ def speed_up(name: str, before: Cost, now: Cost, target: float) -> tuple[str, bo
     )
 
 
-def germany(release: Path, folder: Path) -> Iterator[tuple[str, bool]]:
+def german_keys() -> dict[str, Any]:
+    """For `fit` with `likelihood_ratio`. The data are fetched if no folder has them."""
     targets = Targets(load_config(), [ROOT])
     if not targets.at_hand("germany"):
-        download(
-            **targets.config.downloads["election.rda"].model_dump(), destination=ROOT / DEFAULT_FOLDER / "election.rda"
-        )
+        published = targets.config.downloads["election.rda"].model_dump()
+        download(**published, destination=ROOT / DEFAULT_FOLDER / "election.rda")
         targets = Targets(load_config([], {"data_dirs": [str(ROOT / DEFAULT_FOLDER)]}))
-    data = targets.sources("germany").supplied("election.rda").path.resolve()
-    (config := folder / "germany.yaml").write_text(json.dumps({"data_dirs": [str(data.parent)]}))
+    own = {"data": str(targets.sources("germany").supplied("election.rda").path.resolve()), "tests": "likelihood_ratio"}
+    return targets.studies["germany"].model_dump(exclude_unset=True) | own
+
+
+def germany(release: Path, folder: Path) -> Iterator[tuple[str, bool]]:
+    keys = german_keys()
+    (config := folder / "germany.yaml").write_text(json.dumps({"data_dirs": [str(Path(keys["data"]).parent)]}))
     command, old, new = [*run("germany"), "--config", str(config)], folder / "old kernels", folder / "kernels"
     before = []
     for state in ("nothing compiled", "compiled"):
         before.append(cost_of(command, release, folder / f"old, {state}", old))
         print(f"`germany` at {RELEASE}, {state}: {before[-1]}.", flush=True)
         yield speed_up(f"Now, {state}", before[-1], cost_of(command, ROOT, folder / state, new), 8)
-    keys = targets.studies["germany"].model_dump(exclude_unset=True) | {"data": str(data), "tests": "likelihood_ratio"}
     code = f"import choicebounds; choicebounds.fit(cores={CORES}, **{keys!r})"
     yield speed_up(
         "`fit` with `likelihood_ratio`, imports included",

@@ -24,12 +24,14 @@ studies:
     # constants: true            # for each alternative but the outside option, or else the first
     # covariates: [age]          # columns on the person, with a coefficient for the same alternatives
 
-    hypotheses:                  # optional: named values of θ to test, each with every parameter
+    hypotheses:                  # optional: values to test. Parameters that are left out are free
       wrong_sign: {left_right: 0.85}
 
     # informed_share: [0, 0.5]   # least shares who are fully informed. At 0 no sign can be shown
     # functions: {doubled: 2 * left_right}   # intervals for a function of θ, such as price / time
-    # weight: survey_weight      # columns of survey weights and of clusters
+    # available: av_{alternative}  # columns that are 1 where she had the alternative
+    # categories: {region: north}  # text or codes, and the reference level
+    # weight: survey_weight      # columns of survey weights, and of clusters or a panel's people
     # cluster: district
     # missing_codes: [-1, -999]  # values that mean "no answer"
     # counterfactuals:

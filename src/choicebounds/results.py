@@ -6,6 +6,7 @@ import functools
 import html
 import io
 import json
+import numbers
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -76,6 +77,22 @@ class Results:
         share = shares[0] if informed_share is None else informed_share
         region, boundary = self.regions[test], self.files.get("identified_set_boundary")
         return stored_region(self._record, test, share, region, self.estimates, self.projections, boundary, all_pairs)
+
+    def predict(self, frame: pd.DataFrame, informed_share: float = 0.0) -> pd.DataFrame:
+        """For new rows like the study's: a row for each person and alternative, at the probit's estimate.
+
+        `probability` and its `std_error` are the probit's. It lies between `lower` and `upper` whatever she knows, if
+        at least `informed_share` of people like her are fully informed. A person who misses a value gets NaN.
+        """
+        import pandas as pd
+
+        from choicebounds.choices.predict import predict
+
+        if not isinstance(frame, pd.DataFrame) or frame.empty:
+            raise InputError("'predict' needs a pandas DataFrame with some rows, and the columns of the study's data.")
+        if not (isinstance(informed_share, numbers.Real) and 0 <= informed_share <= 1):
+            raise InputError(f"informed_share is {informed_share!r}. Give one number from 0 to 1.")
+        return predict(self._record, self.estimates, frame, float(informed_share))
 
     def save(self, folder: Location) -> None:
         """Write the tables, figures and page, for `load_results`. Results saved there before are replaced."""

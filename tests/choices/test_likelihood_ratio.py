@@ -8,6 +8,7 @@ from surveys import simulate_cells
 
 from choicebounds.basics.likelihood import jacobian
 from choicebounds.choices.inference.forecast import forecast
+from choicebounds.choices.inference.halves import draw_halves
 from choicebounds.choices.inference.likelihood_ratio import LikelihoodRatio, critical_value
 from choicebounds.choices.inference.nearest_in_set import log_ratios
 from choicebounds.choices.models.base import Resolution
@@ -21,9 +22,10 @@ def test_the_statistic_equals_a_direct_computation(outside, theta, share):
     model, cells = simulate_cells([1.0], 4, 60, 0, outside=outside, cells=12)
     test, (caps, order, nested) = LikelihoodRatio(model, cells, 0, 2), model.set_caps(np.array(theta), cells.covariates)
     informed = model.choice_probabilities(np.array(theta), cells.covariates, "complete", Resolution())
-    assert np.array_equal(test.held_out[0] + test.held_out[1], cells.counts)
+    halves = [cells.counts - training for training in draw_halves(cells, 0, 2).training]
+    assert np.array_equal(halves[0] + halves[1], cells.counts)
     log_products = []
-    for held_out in test.held_out:
+    for held_out in halves:
         guess, rest = forecast(cells.covariates, cells.counts - held_out), cp.Variable(caps.shape, nonneg=True)
         constraints = [rest <= caps, cp.sum(rest, axis=1) == 1]
         constraints += [cp.cumsum(rest[cell, order[cell]])[1:-1] <= nested[cell, 1:-1] for cell in range(len(cells))]

@@ -1,5 +1,6 @@
 """Weights, clusters and functions of θ."""
 
+import cvxpy as cp
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,11 +9,18 @@ from studies import prepared
 from surveys import simulate, write_survey
 
 from choicebounds import InputError
+from choicebounds.basics.likelihood import jacobian
 from choicebounds.choices.cells import Cells, group
 from choicebounds.choices.inference.andrews_shi import AndrewsShi
 from choicebounds.choices.inference.bootstrap import count_changes
+from choicebounds.choices.inference.forecast import forecast
+from choicebounds.choices.inference.halves import draw_halves
+from choicebounds.choices.inference.likelihood_ratio import LikelihoodRatio, critical_value
+from choicebounds.choices.models.base import Resolution
 from choicebounds.choices.models.functions import Function, Quantities
+from choicebounds.choices.models.insurance.model import InsuranceModel
 from choicebounds.choices.models.linear.model import LinearModel
+from choicebounds.replication.monte_carlo.surveys import run_surveys
 
 
 def designed(covariates, choices, weights, clusters):
@@ -71,13 +79,73 @@ def run_with(folder, weights, **settings):
     return prepared("trial", None, folder)
 
 
-def test_the_likelihood_ratio_refuses_weights_and_is_left_out_by_default(tmp_path):
+def test_weights_keep_every_test_and_must_not_be_negative(tmp_path):
     run = run_with(tmp_path, np.arange(300) % 3)
-    assert (run.study.tests, run.sample.cells.people) == (["paper", "andrews_shi"], 200)
-    with pytest.raises(InputError, match="needs independent people"):
-        run_with(tmp_path, 1.0, tests=["likelihood_ratio"])
+    assert (run.study.tests, run.sample.cells.people) == (["paper", "andrews_shi", "likelihood_ratio"], 200)
     with pytest.raises(InputError, match="negative"):
         run_with(tmp_path, np.arange(300) - 1)
+
+
+def panel(outside, people=90):
+    model, covariates, choices = simulate([1.0, -0.5], 4, people, 0, outside=outside)
+    generator = np.random.default_rng(0)
+    return model, designed(
+        covariates,
+        choices,
+        generator.uniform(1, 3, people),
+        np.unique(generator.integers(25, size=people), return_inverse=True)[1],
+    )
+
+
+@pytest.mark.parametrize("share", [0.0, 0.4])
+@pytest.mark.parametrize(("outside", "theta"), [(None, [-0.6, 0.1]), (1, [1.2, 0.8, 0.5])])
+def test_the_ratio_for_clusters_and_weights_equals_a_direct_computation(outside, theta, share):
+    (model, cells), theta = panel(outside), np.array(theta)
+    (caps, order, nested), (training, held, _) = model.set_caps(theta, cells.covariates), draw_halves(cells, 0, 1)
+    informed, totals = model.choice_probabilities(theta, cells.covariates, "complete", Resolution()), np.zeros(2)
+    people = pd.DataFrame(cells.design, columns=["cluster", "entry", "weight"])
+    people["half"] = pd.Series(held.halves, 4 * held.cells + held.choices)[people["entry"].astype(int)].to_numpy()
+    for half, own in people.groupby("half"):
+        guess, rest = forecast(cells.covariates, training[half]), cp.Variable(caps.shape, nonneg=True)
+        constraints = [rest <= caps, cp.sum(rest, axis=1) == 1]
+        constraints += [cp.cumsum(rest[cell, order[cell]])[1:-1] <= nested[cell, 1:-1] for cell in range(len(cells))]
+        nearest = share * informed + (1 - share) * rest
+        problem = cp.Problem(cp.Maximize(cp.sum(cp.multiply(guess, cp.log(nearest)))), constraints)
+        problem.solve(solver="CLARABEL", tol_gap_abs=1e-11, tol_gap_rel=1e-11, max_step_fraction=0.8)
+        ratios, others, most = guess / nearest.value, people["weight"].drop(own.index), people["weight"].max()
+        assert training[half].ravel()[own["entry"].astype(int)].sum() == 0
+        for _, cluster in own.groupby("cluster"):
+            cell, y = np.divmod(cluster["entry"].astype(int), 4)
+            risk, boldest = most * (1 - ratios[cell].min(axis=1)).sum(), others.sum() / (others**2).sum()
+            stake = max(1 / (len(cluster) * most), min(boldest, 0.9 / max(risk, 1e-9)))
+            totals[half] += np.log1p(stake * cluster["weight"] @ (ratios[cell, y] - 1))
+    assert (people.groupby("cluster")["half"].nunique() == 1).all()
+    test = LikelihoodRatio(model, cells, 0, 1)
+    assert test.statistic(theta, share) == pytest.approx(np.logaddexp(*totals) - np.log(2), abs=0.02)
+    slopes = jacobian(lambda at: np.array([test.statistic(at, share)]), theta)[0]
+    assert test.gradient(theta, share) == pytest.approx(slopes, rel=0.02, abs=0.02)
+
+
+def test_equal_weights_leave_each_ratio_as_it_is():
+    stakes = draw_halves(designed(*simulate([1.0], 3, 50, 0)[1:], np.full(50, 7.0), None), 0, 1).stakes
+    ratios = np.random.default_rng(0).lognormal(size=50)
+    assert stakes.log_products(ratios, ratios / 100, 2).sum() == pytest.approx(np.log(ratios).sum())
+
+
+def test_a_model_of_programs_takes_clusters():
+    model = InsuranceModel(["low", "high"], [], 0.02)
+    covariates, choices = np.tile([[300.0, 100], [250, 1000]], (80, 1, 1)), np.zeros(80, int)
+    covariates[40:, 0, 0] = 1100
+    test = LikelihoodRatio(model, designed(covariates, choices, np.ones(80), np.arange(80) % 40), 0, 2)
+    assert test.by_programs
+    assert test.statistic(model.any_theta()) > critical_value(0.95)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("scheme", ["copies", "by_choice"])
+def test_the_ratio_keeps_its_size_on_the_boundary_and_would_not_without_the_design(scheme):
+    ours, _, as_if_simple = run_surveys(scheme, "boundary", 19, 3, 0, range(200)).mean(axis=0)[:, 0]
+    assert ours <= 0.05 < as_if_simple
 
 
 def test_a_function_is_unbounded_only_where_it_may_divide_by_zero():

@@ -11,7 +11,7 @@ import rdata
 
 from choicebounds import InputError
 from choicebounds.choices.data.layout import Layout, Long, Source
-from choicebounds.choices.data.long import rows_of_people
+from choicebounds.choices.data.people import rows_of_people
 from choicebounds.choices.data.sample import build_sample
 from choicebounds.data.keys import FileForm
 from choicebounds.data.readers import read_table

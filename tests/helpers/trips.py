@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from choicebounds.choices.data.layout import Layout, Long, Source
-from choicebounds.choices.data.long import rows_of_people
+from choicebounds.choices.data.people import rows_of_people
 from choicebounds.choices.data.sample import build_sample
 from choicebounds.data.keys import FileForm
 from choicebounds.data.readers import read_table

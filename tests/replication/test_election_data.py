@@ -6,8 +6,8 @@ import pytest
 from elections import built_in, synthetic_table, write_mock
 
 from choicebounds import InputError
-from choicebounds.choices.data.changes import cases_of
 from choicebounds.choices.plan.prepared import as_stata
+from choicebounds.choices.plan.scenarios import pose
 from choicebounds.choices.report.descriptives import sample_parts
 from choicebounds.data.readers import read_table
 from choicebounds.data.step_keys import Step
@@ -133,7 +133,7 @@ def test_a_renamed_synthetic_file_stays_synthetic(tmp_path):
 
 def test_labour_moves_on_social_care_alone():
     run = built_in("uk2017_synthetic")
-    cases = cases_of(run.sample, run.study.layout(), run.study.counterfactuals["labour_social_care"])
+    cases = pose(run.study, run.study.counterfactuals["labour_social_care"], run.model, run.sample).cases
     moves = cases.fictional - run.sample.cells.covariates[cases.cells]
     own = run.sample.table.column("g01_1").numbers()
     assert cases.weights @ moves[:, 2, 1] == pytest.approx((abs(own - 5) - abs(own - 7)).mean())

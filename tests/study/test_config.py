@@ -85,7 +85,7 @@ def test_parameters_of_a_rich_model(tmp_path):
         ({"attributes": {}}, "nothing to estimate"),
         ({"attributes": {"constant_b": "x_{alternative}"}, "constants": True}, "'constant_b' is taken"),
         ({"hypotheses": {"h": {"xx": 1}}}, "'xx', which is no parameter. Did you mean 'x'"),
-        ({"hypotheses": {"h": {}}}, "gives nothing for x"),
+        ({"hypotheses": {"h": {}}}, "names no parameter"),
         ({"hypotheses": {"h": {"x": float("nan")}}}, "finite"),
         ({"box": {"x": [1, -1]}}, "lower limit first"),
         ({"data": None}, "needs 'data' and 'choice'"),

@@ -162,7 +162,7 @@ def test_data_that_cannot_work_is_explained(tmp_path, capsys, change, status, me
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"alternatives": list(range(51))}, "limit is 50"),
+        ({"alternatives": list(range(301))}, "limit is 300"),
         ({"grid": {"points": 9000}}, "Lower the numbers in 'grid'"),
         ({"discretisation": {"points": 9000}}, "Lower 'discretisation.points'"),
         ({"replicates": 10**9}, "less than or equal to 100000"),

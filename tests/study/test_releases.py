@@ -117,3 +117,11 @@ def test_the_released_names_and_arguments_remain():
             assert set(names) <= {field.name for field in dataclasses.fields(found)}
         elif names:
             assert [name for name in inspect.signature(found).parameters if name in names] == names
+
+
+def test_released_results_predict(released):
+    results = load_results(released / "results" / "linear")
+    frame = pd.read_csv(released / Path(results._record["config"]["data"]).name)
+    shares = results.predict(frame).groupby("alternative")["probability"].mean()
+    observed = frame[results._record["config"]["choice"]].value_counts(normalize=True)
+    assert shares.to_dict() == pytest.approx(observed.to_dict(), abs=0.1)

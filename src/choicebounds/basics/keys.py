@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from types import NoneType, UnionType
 from typing import Annotated, Any, Union, get_args, get_origin
@@ -15,6 +15,8 @@ from choicebounds.basics.limits import MOST_REPLICATES
 
 # Names that become part of a path.
 FILE_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_-]*")
+# What a draft has in place of a value that it could not tell.
+GAP = "FILL-IN"
 
 
 def _not_boolean(value: Any) -> Any:
@@ -109,6 +111,15 @@ Alternatives = Annotated[
         lambda value: _by_name(as_separated(value)), json_schema_input_type=dict[str, str | float] | list[str | float]
     ),
 ]
+
+
+def gaps_in(value: Any, path: str) -> Iterator[str]:
+    """The paths of the keys that hold a GAP."""
+    if isinstance(value, dict):
+        for key, own in value.items():
+            yield from gaps_in(own, f"{path}.{key}")
+    elif value == GAP:
+        yield path
 
 
 def without_nulls(block: Any) -> Any:

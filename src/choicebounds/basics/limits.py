@@ -2,7 +2,11 @@
 
 from choicebounds.basics.errors import InputError
 
-MOST_ALTERNATIVES, MOST_REPLICATES, MOST_POINTS = 50, 100_000, 10_000
+MOST_REPLICATES, MOST_POINTS = 100_000, 10_000
+# Where programs are solved, and where the limits have a closed form.
+MOST_ALTERNATIVES, MOST_CLOSED_ALTERNATIVES = 50, 300
+# That grouped rows may stand for.
+MOST_PEOPLE = 999_999_999
 MOST_ROWS, MOST_VALUES, MOST_BYTES = 5_000_000, 100_000_000, 1_000_000_000
 # Types × states × alternatives², and the values of θ on a grid.
 LARGEST_PROGRAM, LARGEST_GRID = 50_000_000, 5_000_000

@@ -72,9 +72,11 @@ class Cells:
         return cls.from_members(*group(covariates, np.ones(len(choices)), hidden), choices, alternatives)
 
     @classmethod
-    def from_members(cls, distinct: Floats, members: Ints, choices: Ints, alternatives: int) -> "Cells":
+    def from_members(
+        cls, distinct: Floats, members: Ints, choices: Ints, alternatives: int, people: Ints | int = 1
+    ) -> "Cells":
         counts = np.zeros((len(distinct), alternatives), np.int64)
-        np.add.at(counts, (members, choices), 1)
+        np.add.at(counts, (members, choices), people)
         return cls(distinct, counts)
 
     def with_design(self, entries: Ints, weights: Floats, clusters: Ints | None) -> "Cells":

@@ -11,7 +11,7 @@ import yaml
 
 from choicebounds.basics.errors import InputError
 from choicebounds.basics.limits import MOST_ALTERNATIVES
-from choicebounds.choices.data.long import CHOSEN, PASSED_OVER
+from choicebounds.choices.data.availability import NO, YES
 from choicebounds.data.column import Column
 from choicebounds.data.identifiers import groups as numbered_values
 from choicebounds.data.readers import read_table
@@ -74,9 +74,9 @@ def _long(table: Table, columns: dict[str, Column], options: dict[str, dict[str,
     """Some column marks one row of each person, and another has each of its values once for her."""
     groups = {name: numbered_values(column) for name, column in columns.items()}
     for mark, column in columns.items():
-        if mark not in options or ((marks := column.positions([*CHOSEN, *PASSED_OVER])) < 0).any():
+        if mark not in options or ((marks := column.positions([*YES, *NO])) < 0).any():
             continue
-        marked = marks < len(CHOSEN)
+        marked = marks < len(YES)
         for person, people in groups.items():
             if (np.bincount(people, marked)[people] != 1).any():
                 continue

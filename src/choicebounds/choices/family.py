@@ -2,7 +2,8 @@
 
 from choicebounds.choices.config.choice_sets import ChoiceSetStudy, DeductibleStudy, LogitStudy
 from choicebounds.choices.config.counterfactuals import Scenario
-from choicebounds.choices.config.models import Attribute, CustomStudy, InsuranceStudy, LinearStudy
+from choicebounds.choices.config.linear import Attribute, LinearStudy
+from choicebounds.choices.config.models import CustomStudy, InsuranceStudy
 from choicebounds.choices.config.settings import RunSettings
 from choicebounds.choices.config.study import Study
 from choicebounds.choices.data.claims import Claims
@@ -80,6 +81,8 @@ def _files(study: Study) -> list[str]:
         results, figures = [*results, "refinement"], [*figures, "refinement"]
     if scenarios:
         results += ["counterfactuals", "counterfactual_audit"]
+    if study.has_marginal_effects:
+        results, tables = [*results, "marginal_effects"], [*tables, "marginal_effects"]
     if study.steps:
         tables += (
             ["steps", "people", "positions"] if study.fitted_to(())[0].described().positions else ["steps", "people"]

@@ -4,7 +4,7 @@ import functools
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -94,6 +94,10 @@ class Column:
             else:
                 absent |= [not isinstance(key, str) and low <= key <= high for key in self._amounts[0]]
         return np.asarray(absent[self.places])
+
+    def only(self, rows: Bools) -> "Column":
+        """Blank in the other rows."""
+        return self if rows.all() else replace(self, places=np.where(rows, self.places, -1))
 
     def first(self, rows: Bools) -> str:
         """The first of these rows' values, and where it is."""

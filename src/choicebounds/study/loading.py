@@ -9,7 +9,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field, ValidationError, model_validator
 
 from choicebounds.basics.errors import InputError, suggest
-from choicebounds.basics.keys import FILE_NAME, Count, Sampling, Strict, as_list, is_empty_block
+from choicebounds.basics.keys import FILE_NAME, GAP, Count, Sampling, Strict, as_list, gaps_in, is_empty_block
 from choicebounds.basics.storage import workflow_root
 from choicebounds.choices.config.settings import RunSettings, SharedGridSettings
 from choicebounds.data.keys import Download, StudyKeys
@@ -116,8 +116,6 @@ def _with_shared_settings(
     shared, forced = ({key: block[key] for key in keys if key in block} for block in (config, overrides))
     if "tests" not in keys:
         return _combine(_combine(shared, study), forced)
-    if (study.get("weight") or study.get("cluster")) and study.get("model") != "deductibles":
-        shared.setdefault("tests", ["andrews_shi"] if study.get("model") == "logit" else ["paper", "andrews_shi"])
     if isinstance(study.get("simulation"), dict) and not study["simulation"].get("sample_size"):
         shared["tests"] = ["identified_set"]
         forced.pop("tests", None)
@@ -159,6 +157,10 @@ def load_config(
     ]
     for layer in (*map(_shipped, below if built_in else ()), *map(read_yaml, files), overrides):
         combined = _lay_over(combined, layer)
+    if gaps := list(gaps_in(combined["studies"], "studies")):
+        raise InputError(
+            f"The draft still has {GAP} for: {', '.join(gaps)}. Replace each, as the comment above it says."
+        )
     studies = {name: _with_shared_settings(combined, study, overrides) for name, study in combined["studies"].items()}
     try:
         return Config.model_validate(combined | {"studies": studies})

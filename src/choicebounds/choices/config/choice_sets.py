@@ -9,7 +9,8 @@ from pydantic import BeforeValidator, Field, model_validator
 from choicebounds.basics.errors import suggest
 from choicebounds.basics.keys import Columns, Count, Number, Points, Strict, as_list, match_names
 from choicebounds.basics.limits import MOST_REPLICATES, MOST_SET_ALTERNATIVES
-from choicebounds.choices.config.models import BuiltInStudy, LinearStudy, as_term, columns_by_alternative
+from choicebounds.choices.config.linear import LinearStudy
+from choicebounds.choices.config.models import BuiltInStudy, as_term, columns_by_alternative
 from choicebounds.choices.config.settings import SEARCHED, AndrewsShiSettings, Tests
 from choicebounds.choices.config.study import Finder, NamedTerm, Study
 from choicebounds.choices.data.claims import COLUMN, Claims

@@ -113,7 +113,7 @@ class RunSettings(Sampling):
     tests: Tests = Field(
         ["paper", "andrews_shi", "likelihood_ratio"],
         min_length=1,
-        description="Weights or clusters leave out the last. An exact simulation has `identified_set`.",
+        description="An exact simulation has `identified_set`.",
     )
     informed_share: Annotated[list[Annotated[Number, Field(ge=0, le=1)]], BeforeValidator(as_separated)] = Field(
         [0.0],

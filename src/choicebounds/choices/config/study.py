@@ -8,8 +8,17 @@ from typing import Annotated
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from choicebounds.basics.errors import InputError
-from choicebounds.basics.keys import FILE_NAME, Alternatives, Number, Points, as_separated, match_names, without_nulls
-from choicebounds.basics.limits import MOST_ALTERNATIVES
+from choicebounds.basics.keys import (
+    FILE_NAME,
+    Alternatives,
+    Columns,
+    Number,
+    Points,
+    as_separated,
+    match_names,
+    without_nulls,
+)
+from choicebounds.basics.limits import MOST_ALTERNATIVES, MOST_CLOSED_ALTERNATIVES
 from choicebounds.choices.config.counterfactuals import Scenario
 from choicebounds.choices.config.settings import SEARCHED, RunSettings
 from choicebounds.choices.data.layout import Described, Layout, Long, Source
@@ -21,6 +30,7 @@ from choicebounds.choices.problems.priors import Discretisation
 from choicebounds.data.keys import StudyKeys
 from choicebounds.data.locate import SYNTHETIC
 from choicebounds.data.step_keys import Condition
+from choicebounds.data.table import Table
 
 # Columns of regions/<test>.csv.
 RESERVED_PREFIXES = ("accepted",)
@@ -39,7 +49,11 @@ class Study(RunSettings, StudyKeys):
     long: Long | None = Field(None, description="For a file with a row for each person and alternative.")
     choice: str | None = Field(None, description="The data's column of choices.")
     weight: str | None = Field(None, description="Its column of survey weights. A row with a weight of 0 is dropped.")
-    cluster: str | None = Field(None, description="Its column of clusters, which were sampled as wholes.")
+    cluster: str | None = Field(None, description="Its column of clusters, or in a panel of people.")
+    count: str | None = Field(None, description="Its column of how many people each row stands for.")
+    leave_out: Columns = Field(
+        [], description="Values of alternatives to do without. Those who chose them are dropped."
+    )
     simulation: Simulation | None = Field(None, description="A simulated population, in place of `data` and `choice`.")
     synthetic: Population | None = Field(
         None, description="With `data: synthetic:…`: the `truth` and `information` from which choices are drawn."
@@ -47,7 +61,9 @@ class Study(RunSettings, StudyKeys):
     alternatives: Alternatives = Field(
         min_length=2, description="A list, or a mapping from names to values in the file."
     )
-    hypotheses: dict[str, dict[str, Number]] = Field({}, description="Named values of θ to test.")
+    hypotheses: dict[str, dict[str, Number]] = Field(
+        {}, description="Named values of θ to test. Parameters that are left out are free."
+    )
     functions: dict[str, str] = Field({}, description="Named functions of θ that get intervals, as `price / time`.")
     box: dict[str, tuple[Number, Number]] = Field({}, description="Limits of the search. Built around the estimates.")
     featured: Annotated[Annotated[list[str], Field(min_length=2)] | None, BeforeValidator(as_separated)] = Field(
@@ -84,22 +100,23 @@ class Study(RunSettings, StudyKeys):
             raise ValueError("A study needs 'data' and 'choice', or else a 'simulation'.")
         if self.simulation is not None and self.data is not None:
             raise ValueError("A study has 'data' or a 'simulation', and not both.")
-        if len(self.alternatives) > MOST_ALTERNATIVES:
+        if len(self.alternatives) > (most := MOST_CLOSED_ALTERNATIVES if self.model == "linear" else MOST_ALTERNATIVES):
             raise ValueError(
-                f"There are {len(self.alternatives):,} alternatives, and the limit is {MOST_ALTERNATIVES}. "
+                f"There are {len(self.alternatives):,} alternatives, and the limit is {most}. "
                 "Merge the rare ones with a recode in 'steps'."
             )
         if self.simulation is not None and (self.steps or self.missing_codes or self.long):
             raise ValueError(
                 "'steps', 'long' and 'missing_codes' apply to a file, and a 'simulation' has none. Remove them."
             )
-        if self.simulation is not None and (self.weight or self.cluster):
-            raise ValueError("'weight' and 'cluster' name columns of a file, and a 'simulation' has none. Remove them.")
-        if "likelihood_ratio" in self.tests and (self.weight or self.cluster):
+        if self.simulation is not None and (self.weight or self.cluster or self.count or self.leave_out):
             raise ValueError(
-                "'likelihood_ratio' is not valid with 'weight' or 'cluster': it multiplies people's probabilities, "
-                "so it needs independent people who count equally. Put 'andrews_shi' in its place in 'tests'."
+                "'weight', 'cluster', 'count' and 'leave_out' are for a file, and a 'simulation' has none. Remove them."
             )
+        if both := set(self.leave_out) & {*self.alternatives, *self.alternatives.values()}:
+            raise ValueError(f"'{min(both)}' is in both 'alternatives' and 'leave_out'. Remove it from one.")
+        if self.count and any(step.medians for step in self.steps):
+            raise ValueError("The 'medians' of a step are over rows, and take no 'count'. Put them in the file.")
         if (self.synthetic is None) == (self.data in SYNTHETIC):
             raise ValueError("'synthetic' and generated 'data', such as synthetic:bes2017, go together. Give both.")
         if self.exact and self.tests != ["identified_set"]:
@@ -124,6 +141,10 @@ class Study(RunSettings, StudyKeys):
     def further_sets(self) -> list[int]:
         """The other smallest choice sets under which the study is run again."""
         return []
+
+    @property
+    def has_marginal_effects(self) -> bool:
+        return False
 
     @property
     def variation_tests(self) -> list[str]:
@@ -158,6 +179,10 @@ class Study(RunSettings, StudyKeys):
     def named_thetas(self) -> dict[str, dict[str, float]]:
         return ({"truth": self.population.truth} if self.population else {}) | self.hypotheses
 
+    def whole_thetas(self, model: Model) -> list[str]:
+        """The names of those that leave no parameter free."""
+        return [name for name, theta in self.named_thetas.items() if len(theta) == len(model.parameters)]
+
     @property
     def limits(self) -> dict[str, tuple[float, float]]:
         """The parts of the search box that the config sets."""
@@ -186,7 +211,9 @@ class Study(RunSettings, StudyKeys):
             match_names(self.population.information, model.signals, "signal", f"'{block}.information'", False)
             match_names(self.population.truth, parameters, "parameter", f"'{block}.truth'", True)
         for name, theta in self.hypotheses.items():
-            match_names(theta, parameters, "parameter", f"Hypothesis '{name}'", True)
+            match_names(theta, parameters, "parameter", f"Hypothesis '{name}'", False)
+            if not theta:
+                raise ValueError(f"Hypothesis '{name}' names no parameter. Give the value of at least one.")
         for name, text in self.functions.items():
             if name in model.quantities(model.any_theta()[None]) or "/" in name or not name.strip():
                 raise ValueError(f"The function name '{name}' is a parameter's, or holds a slash. Choose another.")
@@ -199,7 +226,10 @@ class Study(RunSettings, StudyKeys):
         for name, scenario in self.counterfactuals.items():
             self._check_scenario(name, scenario, model)
         for name, (lowest, highest) in model.domain.items():
-            for value in (*self.limits.get(name, ()), *(theta[name] for theta in self.named_thetas.values())):
+            for value in (
+                *self.limits.get(name, ()),
+                *(theta[name] for theta in self.named_thetas.values() if name in theta),
+            ):
                 if not lowest <= value <= highest:
                     raise ValueError(f"'{name}' cannot be {value:g}. Keep it between {lowest:g} and {highest:g}.")
 
@@ -234,6 +264,11 @@ class Study(RunSettings, StudyKeys):
         if not FILE_NAME.fullmatch(name):
             raise ValueError(f"{where} needs a name that starts with a letter, then has letters, digits, _ and -.")
         match_names(scenario.report, list(self.alternatives), "alternative", where, False)
+        match_names(scenario.remove, list(self.alternatives), "alternative", where, False)
+        if scenario.remove and self.layout().available is None:
+            raise ValueError(f"{where} removes an alternative, which only the model 'linear' can. Raise its price.")
+        if "hypotheses" in scenario.over and self.named_thetas and not self.whole_thetas(model):
+            raise ValueError(f"{where} is over 'hypotheses', and each leaves some parameter free. Name them all.")
         sources = [*self.region_tests, "hypotheses"] if self.named_thetas else self.region_tests
         match_names(scenario.over, sources, "test of this study, nor a block that it has", where, False)
         if scenario.level is not None and scenario.level not in self.levels:
@@ -257,10 +292,15 @@ class Study(RunSettings, StudyKeys):
         """The study without the optional parts whose columns are absent, and a note on each."""
         return self, []
 
+    def with_levels(self, table: Table) -> "Study":
+        """The study with every level of its categories listed."""
+        return self
+
     def layout(self) -> Layout:
         names, values = list(self.alternatives), [value.strip() for value in self.alternatives.values()]
         terms = [[term.get(y, 0.0) for y in names] for term in self.terms()]
-        return Layout(self.choice or "", names, values, terms, self.weight, self.cluster, self.long)
+        columns = self.choice or "", names, values, terms, self.weight, self.cluster, self.long
+        return Layout(*columns, count=self.count, left_out=self.leave_out)
 
     def build_model(self, find: Finder = Path) -> Model:
         raise NotImplementedError

@@ -1,7 +1,7 @@
 """From the bounds in each case to the rows of counterfactuals.csv, and the audit of those bounds."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from choicebounds.choices.counterfactuals.scenarios import Scenario
 from choicebounds.choices.counterfactuals.selection import Chosen
 from choicebounds.choices.data.population import Population
 from choicebounds.choices.inference.audit import Audit, Check, require_agreement, sample_places
+from choicebounds.choices.models.estimates import Fit, delta_errors
 from choicebounds.choices.search.projections import NEAR_EDGE
 from choicebounds.solvers.routes import Tally
 
@@ -137,16 +138,23 @@ def region_rows(
     ]
 
 
-def point_rows(scenario: Scenario, fits: Mapping[str, Floats], population: Population | None) -> list[Row]:
+def point_rows(scenario: Scenario, fits: Mapping[str, Fit], population: Population | None) -> list[Row]:
     """The effect at each point estimate under its own assumption, and the true effect where that is known.
 
     Without a degenerate estimate, uninformed people take the complete-information one, and `test` says so.
     """
-    effects = {}
+    effects, errors = {}, {}
     if scenario.settings.kind == "change":
         for signal in ("complete", "degenerate"):
             if (source := signal if signal in fits else "complete") in fits:
-                effects[source, signal] = scenario.if_informed_by(fits[source], signal)
+                effects[source, signal] = scenario.if_informed_by(cast(Floats, fits[source].theta), signal)
+        if (fit := fits.get("complete")) and fit.theta is not None and not scenario.cells.exact:
+            found = delta_errors(
+                lambda theta: np.array([*scenario.if_informed_by(theta, "complete").values()]),
+                fit.theta,
+                fit.covariance,
+            )
+            errors = {("complete", y): error for y, error in zip(scenario.settings.report, found, strict=True)}
     if population:
         truth, mix = (np.array([population.truth[name] for name in scenario.model.parameters]), population.information)
         parts = {signal: scenario.if_informed_by(truth, signal) for signal in mix}
@@ -155,6 +163,7 @@ def point_rows(scenario: Scenario, fits: Mapping[str, Floats], population: Popul
         }
     return [
         {"test": test, "measure": measure, "alternative": y, "lower": effect, "upper": effect, "thetas": 1}
+        | {"std_error": errors.get((measure, y), np.nan)}
         for (test, measure), by_alternative in effects.items()
         for y, effect in by_alternative.items()
     ]

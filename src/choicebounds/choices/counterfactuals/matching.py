@@ -18,7 +18,7 @@ from choicebounds.choices.models.equilibrium_set import EquilibriumSet
 from choicebounds.solvers.routes import Primitives, Solver
 from choicebounds.solvers.tolerances import MEMBERSHIP
 
-# If every solver fails at the first, the second is tried.
+# If every solver fails at one, the next is tried.
 PULLS = (1e-6, 1e-4)
 
 
@@ -31,10 +31,15 @@ def match(primitives: Primitives, observed: Floats, solver: Solver) -> Match:
     if EquilibriumSet(primitives, solver).unanimous_when_uninformed(observed[None])[0]:
         return Match(0.0, [observed])
     payoffs, prior, weights = primitives
-    nearest = solver.joint(primitives, observed, np.ones(len(observed), bool)).sum(axis=(0, 2))
-    informed = np.einsum("e,eyv,ev->y", weights, best_shares(payoffs, axis=1), prior)
+    joint, best = solver.joint(primitives, observed, np.ones(len(observed), bool)), best_shares(payoffs, axis=1)
+    nearest, masses = joint.sum(axis=(0, 2)), weights[:, None] * prior
+    informed = np.einsum("e,eyv,ev->y", weights, best, prior)
     # An interior-point method leaves a trace on alternatives that no one can choose.
     pulled = [(1 - pull) * np.where(nearest > MEMBERSHIP, nearest, 0) + pull * informed for pull in PULLS]
+    # Where the types alone fix some share, Q is flat, and the solver's error leaves it. So restore each state's mass.
+    kept = joint.clip(0) * (joint.sum(axis=2, keepdims=True) > MEMBERSHIP) + 1e-12 * masses[:, None] * best
+    restored = np.einsum("eyv,ev->y", kept, masses / np.maximum(kept.sum(axis=1), 1e-300))
+    pulled.append((1 - PULLS[-1]) * restored + PULLS[-1] * informed)
     candidates = [shares / shares.sum() for shares in pulled]
     distance = float(np.linalg.norm(nearest - observed))
     return Match(distance, candidates) if distance > MEMBERSHIP else Match(0.0, [observed, *candidates])

@@ -291,7 +291,8 @@ KINDS: dict[str, type[Scenario]] = {"change": Change, "full_information": FullIn
 
 def forecast_cells(model: Model, cells: Cells) -> Cells:
     """A population with smoothed choice probabilities. Unlike one person's choice, (21) can match those."""
-    return Cells(cells.covariates, forecast(model.features(cells.covariates), cells.counts) * cells.sizes[:, None])
+    shares = forecast(model.features(cells.covariates), cells.counts, model.absent(cells.covariates))
+    return Cells(cells.covariates, shares * cells.sizes[:, None])
 
 
 @dataclass(frozen=True)

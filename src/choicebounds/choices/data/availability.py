@@ -1,128 +1,73 @@
-"""Signs that some people lack an alternative, though every model gives everyone all of them."""
+"""Which alternatives each person lacks."""
 
-import re
-from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
-from choicebounds.basics.arrays import Bools, Floats, Ints
-from choicebounds.choices.data.layout import Layout, Source
+from choicebounds.basics.arrays import Bools, Ints
+from choicebounds.basics.errors import InputError
+from choicebounds.choices.data.layout import Layout
 from choicebounds.data.table import Table
-from choicebounds.data.text import folded
 
-AVAILABLE = re.compile(r"av|avl|avail|available|availability|offered|feasible")
-# These are as often plain facts about a person.
-OWNED = re.compile(r"has|have|owns?|access|can")
-REMEDY = "To study those who have every alternative, keep just them in 'steps'."
+# How a column marks a row as chosen or an alternative as available, and how it does not.
+YES, NO = ["1", "yes", "y", "t", "x"], ["0", "no", "n", "f"]
 
 
-def _own_columns(layout: Layout, alternative: int) -> list[str]:
-    """Those that describe this alternative and no other. A position is no amount, so distances do not count."""
-    sources = [
-        (place, source.column)
-        for term in layout.terms
-        if len(term) == len(layout.values)
-        for place, source in enumerate(term)
-        if isinstance(source, Source) and not source.distance_from
-    ]
-    users = Counter(name for _, name in set(sources))
-    return list(dict.fromkeys(name for place, name in sources if place == alternative and users[name] == 1))
+class Availability(NamedTuple):
+    absent: Bools  # [row, y]
+    rowless: Bools  # [row, y] those that are absent because a long file has no row for them
+    unknown: Mapping[str, Bools]  # the rows that are blank, in each column of availability
 
 
-def _without_row(table: Table, layout: Layout, alternative: int) -> Bools:
-    """Who has no row for it in a long file. An outside option needs none."""
-    if layout.long and alternative != layout.outside:
-        name = table.find(f"{layout.long.alternative}_{layout.names[alternative]}")
-        if name is not None:
-            return table.frame[name].isna().to_numpy()
+def without_row(table: Table, layout: Layout, alternative: int) -> Bools:
+    """Who has no row for it in a long file."""
+    if layout.long and (name := table.find(f"{layout.long.alternative}_{layout.names[alternative]}")):
+        return table.frame[name].isna().to_numpy()
     return np.zeros(len(table), bool)
 
 
-def _chance(rows: Bools, chose: Bools) -> float:
-    """That none of these people would choose it, if they chose as the others do. It is 1 if some of them did."""
-    if not rows.any() or rows.all() or chose[rows].any():
-        return 1.0
-    return float((1 - chose[~rows].mean()) ** rows.sum())
+def read_availability(table: Table, layout: Layout) -> Availability:
+    """An outside option needs no row in a long file."""
+    absent, rowless = np.zeros((2, len(table), len(layout.values)), bool)
+    unknown: dict[str, Bools] = {}
+    for y, name in enumerate(layout.available or ()):
+        no_row = without_row(table, layout, y)
+        absent[:, y] = rowless[:, y] = no_row & (y != layout.outside)
+        if name is None:
+            continue
+        marks = (column := table.column(name)).positions([*YES, *NO])
+        if (wrong := (marks < 0) & ~column.missing).any():
+            raise InputError(
+                f"Column '{name}' holds {column.first(wrong)}. Under 'available' it must be 1, yes or true where "
+                f"'{layout.names[y]}' was available, and otherwise 0, no or false. Recode it in 'steps'."
+            )
+        absent[:, y] |= marks >= len(YES)
+        unknown[name] = unknown.get(name, False) | ((marks < 0) & ~no_row)
+    return Availability(absent, rowless, unknown)
 
 
-def lacking_among_dropped(table: Table, layout: Layout, columns: Mapping[str, Floats], choices: Ints) -> str:
-    """Sentences on those who were dropped, if their blanks look like alternatives that they lack."""
-    own = [_own_columns(layout, place) for place in range(len(layout.values))]
-    blank = {place: np.isnan([columns[name] for name in names]).any(axis=0) for place, names in enumerate(own) if names}
-    # Who has no attributes at all skipped the questions.
-    skipped = np.all(list(blank.values()), axis=0) & (len(blank) > 1)
-    found = []
-    for place, rows in blank.items():
-        name, rowless, chose = layout.names[place], _without_row(table, layout, place), choices == place
-        rows = rows & ~skipped & (choices >= 0)
-        whole = len(own[place]) > 1 and np.isnan([columns[column][rows] for column in own[place]]).all()
-        if rowless.any():
-            found.append(f"{rowless.sum():,} have no row for '{name}'")
-        elif _chance(rows, chose) < 0.05 or (whole and rows.sum() > 1 and chose[rows].mean() < 0.02):
-            found.append(f"{rows.sum():,} have blank attributes for '{name}'")
-    if not found:
+def check_choices(table: Table, layout: Layout, availability: Availability, choices: Ints) -> None:
+    """No one can choose what she lacks."""
+    if (wrong := (choices >= 0) & availability.absent[np.arange(len(choices)), choices]).any():
+        row, index = int(wrong.argmax()), table.frame.index
+        y, others = choices[row], f" So it is in {wrong.sum() - 1:,} more." * int(wrong.sum() > 1)
+        assert layout.available
+        reason = "she has no row for it" if availability.rowless[row, y] else f"'{layout.available[y]}' says so"
+        raise InputError(
+            f"The person in {index.name or 'row'} {index[row]} chose '{layout.names[y]}', which is unavailable to "
+            f"her: {reason}.{others} Correct the choice or the availability, or drop those rows in 'steps'."
+        )
+
+
+def availability_words(layout: Layout, availability: Availability, people: Ints) -> str:
+    """`people` is the number that each row stands for."""
+    lacking = [(name, count) for name, count in zip(layout.names, people @ availability.absent, strict=True) if count]
+    if not lacking:
         return ""
-    return (
-        f" It looks as if some alternatives were not available to them: {', and '.join(found)}. The model gives "
-        "everyone every alternative, so the results describe only those who have them all."
-    )
-
-
-def _words(name: str) -> list[str]:
-    """CAR_AV, avCar and av3 each have two."""
-    return re.findall(r"[^\W\d_]+|\d+", folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)))
-
-
-def _flagged(table: Table, layout: Layout, columns: Mapping[str, Floats], choices: Ints) -> Iterator[tuple[int, str]]:
-    """Alternatives that an unused column seems to mark as unavailable, with the evidence."""
-    used = set(map(table.find, columns))
-    spellings = [{"".join(_words(text)) for text in pair} for pair in zip(layout.names, layout.values, strict=True)]
-    for name in table.frame.columns.drop_duplicates(keep=False):
-        words = _words(name)
-        if len(words) == 1:
-            words = [word for word in re.split(r"(^avail(?:able)?|^av|avail(?:able)?$|av$)", words[0]) if word]
-            if len(words) > 1 and not any(set(words) & own for own in spellings):
-                continue
-        plain, rest = any(map(AVAILABLE.fullmatch, words)), [word for word in words if not _is_marker(word)]
-        if name in used or len(rest) == len(words):
-            continue
-        column = table.column(name)
-        marks = column.positions(["0", "no", "n", "1", "yes", "y"])
-        if ((marks < 0) & ~column.missing).any():
-            continue
-        rows = (marks >= 0) & (marks < 3)
-        named = [place for place, own in enumerate(spellings) if own & {"".join(rest), *rest}]
-        # The less its name says, the more the choices must.
-        limit = (1.0 if plain else 0.01) if named else (0.001 if plain else 0.0)
-        for place in named or range(len(spellings)):
-            if _chance(rows, choices == place) < limit:
-                yield place, f"{rows.sum():,} people have {column.text(column.places[rows][0])} in the column '{name}'"
-
-
-def _is_marker(word: str) -> bool:
-    return bool(AVAILABLE.fullmatch(word) or OWNED.fullmatch(word))
-
-
-def lacking_among_kept(table: Table, layout: Layout, columns: Mapping[str, Floats], choices: Ints) -> list[str]:
-    """Warnings on people who are treated as having an alternative that they seem to lack."""
-    evidence = dict(reversed(list(_flagged(table, layout, columns, choices))))
-    for place in range(len(layout.values)):
-        if (rowless := _without_row(table, layout, place)).any():
-            evidence.setdefault(place, f"{rowless.sum():,} people have no row for it")
-        if not (own := [columns[name] for name in _own_columns(layout, place)]):
-            continue
-        zeros = np.all([values == 0 for values in own], axis=0)
-        if zeros.sum() < 2 or (chance := _chance(zeros, choices == place)) == 1:
-            continue
-        # Zero is an ordinary value of a dummy, and one amount may well be zero.
-        amounts = sum(len(np.unique(values)) > 2 for values in own)
-        # So may a few people's distances, unless zero is otherwise rare.
-        rare = amounts > 1 and zeros.sum() > 10 * len(zeros) * np.prod([np.mean(values == 0) for values in own])
-        if (amounts > 1 and chance < 0.05) or rare or (amounts and chance < 0.001):
-            evidence.setdefault(place, f"{zeros.sum():,} people have 0 for all its attributes")
-    return [
-        f"'{layout.names[place]}' seems not to be available to everyone: {words}, and none of them chose it. The "
-        f"model treats them as having it, which biases the estimates. {REMEDY}"
-        for place, words in sorted(evidence.items())
-    ]
+    listed = ", ".join(f"{name} to {count:,}" for name, count in lacking[:8])
+    more = f", and {len(lacking) - 8} more alternatives to some" if len(lacking) > 8 else ""
+    rows = " A row that the long file lacks counts as unavailable." if availability.rowless.any() else ""
+    alone = people @ ((~availability.absent).sum(axis=1) == 1)
+    forced = f" {alone:,} had only one alternative, and so say nothing about θ." if alone else ""
+    return f"Unavailable: {listed}{more}.{rows}{forced}"

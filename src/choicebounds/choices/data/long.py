@@ -9,17 +9,13 @@ import pandas as pd
 
 from choicebounds.basics.arrays import Bools, Ints
 from choicebounds.basics.errors import InputError
-from choicebounds.choices.data.layout import Layout, Long
+from choicebounds.choices.data.availability import NO, YES
+from choicebounds.choices.data.layout import LEAVE_OUT, Layout, Long
 from choicebounds.data.categories import alternatives_in
 from choicebounds.data.column import Column
 from choicebounds.data.identifiers import groups, identifier_warnings, loose_groups
-from choicebounds.data.keys import MissingCodes
 from choicebounds.data.numbers import key_of
-from choicebounds.data.step_keys import Step
-from choicebounds.data.steps import Prepared, amount_columns, prepare
 from choicebounds.data.table import Table
-
-CHOSEN, PASSED_OVER = ["1", "yes", "y", "t", "x"], ["0", "no", "n", "f"]
 
 
 def _people(columns: Sequence[Column], numbering: Callable[[Column], Ints]) -> Ints:
@@ -38,13 +34,13 @@ def _repeated(places: Ints, among: Bools) -> Bools:
 def _choices(table: Table, layout: Layout, people: Ints, alternatives: Ints, who: Column) -> Ints:
     """From a column that marks the chosen row. It is -1 for a person with no row marked."""
     column = table.column(layout.choice)
-    marks = column.positions([*CHOSEN, *PASSED_OVER])
+    marks = column.positions([*YES, *NO])
     if (wrong := (marks < 0) & ~column.missing).any():
         raise InputError(
             f"Column '{column.name}' holds {column.first(wrong)}. In a long file, mark the chosen row with 1, yes or "
             "true and the others with 0, no or false, or else name the choice in all of a person's rows."
         )
-    marked = (marks >= 0) & (marks < len(CHOSEN))
+    marked = (marks >= 0) & (marks < len(YES))
     if (twice := _repeated(people, marked)).any():
         raise InputError(
             f"The person {who.first(twice)} has two rows marked in '{column.name}'. Mark one. If people choose "
@@ -73,7 +69,7 @@ def widen(table: Table, layout: Layout, long: Long) -> Table:
         raise InputError("The file has a header and no rows. Save it again, with the data.")
     identifiers, offered = [table.column(name) for name in long.person], table.column(long.alternative)
     people = _people(identifiers, loose_groups)
-    alternatives = alternatives_in(table, offered.name, values, "from the file")
+    alternatives = alternatives_in(table, offered.name, values, LEAVE_OUT)
     if (alternatives < 0).any():
         raise InputError(
             f"Column '{offered.name}' holds {offered.first(alternatives < 0)}. Give each row its alternative."
@@ -114,18 +110,11 @@ def widen(table: Table, layout: Layout, long: Long) -> Table:
         unusable=unusable | {f"{name}_{y}": held for name, held in unusable.items() for y in names},
         verdicts={name: table.verdicts[source] for name, source in sources.items() if source in table.verdicts},
     )
+    if not layout.choice:
+        return wide
     # A column with one value a person names her choice, unless that value is always a mark.
     choice = table.column(layout.choice)
-    if table.own_name(layout.choice) not in varying and (choice.positions(CHOSEN) < 0)[~choice.missing].any():
+    if table.own_name(layout.choice) not in varying and (choice.positions(YES) < 0)[~choice.missing].any():
         return wide
     choices = _choices(table, layout, people, alternatives, identifiers[0])
     return wide.with_columns({layout.choice: np.array([*map(key_of, values), ""], object)[choices]})
-
-
-def rows_of_people(table: Table, missing_codes: MissingCodes, steps: Sequence[Step], layout: Layout) -> Prepared:
-    """A file of either shape, after its steps."""
-    amounts = [*layout.columns, *filter(None, [layout.weight])]
-    if layout.long is None:
-        return prepare(table, missing_codes, steps, amounts)
-    amounts += [name.removesuffix(f"_{y}") for name in (*amount_columns(steps), *amounts) for y in layout.names]
-    return prepare(table, missing_codes, steps, amounts, functools.partial(widen, layout=layout, long=layout.long))

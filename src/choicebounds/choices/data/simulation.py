@@ -13,9 +13,10 @@ from choicebounds.basics.arrays import Floats
 from choicebounds.basics.errors import InputError
 from choicebounds.basics.randomness import keyed_generator
 from choicebounds.choices.cells import Cells, group
+from choicebounds.choices.data.covariates import read_covariates
 from choicebounds.choices.data.layout import Layout
 from choicebounds.choices.data.population import Block, Population, Simulation
-from choicebounds.choices.data.sample import Sample, read_covariates
+from choicebounds.choices.data.sample import Sample
 from choicebounds.choices.models.base import Model, Resolution
 from choicebounds.data.steps import Account
 from choicebounds.data.table import Table
@@ -68,7 +69,7 @@ class Choosers:
 
 def simulate(simulation: Simulation, layout: Layout, model: Model, resolution: Resolution, seed: int) -> Sample:
     table, weights = _population(simulation.blocks)
-    covariates, members = group(read_covariates(table, layout)[0], weights, layout.hidden)
+    covariates, members = group(read_covariates(table, layout), weights, layout.hidden)
     shares = np.bincount(members, weights)
     joint = shares[:, None] * Choosers(model, resolution, simulation).probabilities(covariates)
     size = simulation.sample_size

@@ -14,8 +14,8 @@ from choicebounds.basics.errors import InputError
 from choicebounds.basics.randomness import keyed_generator
 from choicebounds.choices.cells import group
 from choicebounds.choices.data.claims import Claims, with_claim_probabilities
+from choicebounds.choices.data.covariates import read_covariates
 from choicebounds.choices.data.layout import Layout
-from choicebounds.choices.data.sample import read_covariates
 from choicebounds.choices.data.simulation import Choosers
 from choicebounds.data.steps import Prepared
 from choicebounds.data.table import Table
@@ -40,7 +40,7 @@ def _choices(
     if set(layout.values) != set(FACTORS):
         raise InputError(f"The synthetic households need the alternatives {', '.join(FACTORS)}.")
     table = with_claim_probabilities(Prepared(Table(households), len(households)), claims, keys)[0].table
-    covariates, cells = group(read_covariates(table, layout)[0], np.ones(len(table)))
+    covariates, cells = group(read_covariates(table, layout), np.ones(len(table)))
     shares = choosers.probabilities(covariates)[cells]
     return np.array(layout.values, np.int32)[(draws[:, None] > shares.cumsum(axis=1)[:, :-1]).sum(axis=1)]
 

@@ -12,8 +12,8 @@ import pandas as pd
 from choicebounds.basics.arrays import Floats, Ints
 from choicebounds.basics.errors import InputError
 from choicebounds.basics.randomness import keyed_generator
+from choicebounds.choices.data.covariates import read_covariates
 from choicebounds.choices.data.layout import Layout
-from choicebounds.choices.data.sample import read_covariates
 from choicebounds.choices.data.simulation import Choosers
 from choicebounds.data.keys import StudyKeys
 from choicebounds.data.steps import prepare
@@ -81,7 +81,7 @@ def _votes(
     if set(values) != set(VOTE_CODES):
         raise InputError(f"The synthetic election has the alternatives {', '.join(VOTE_CODES)}. List just those.")
     table = prepare(Table(frame), keys.missing_codes, keys.steps).table
-    shares = choosers.probabilities(read_covariates(table, layout)[0])
+    shares = choosers.probabilities(read_covariates(table, layout))
     choices = (generator.random((len(table), 1)) > shares.cumsum(axis=1)[:, :-1]).sum(axis=1)
     codes = pd.Series(np.array([VOTE_CODES[value] for value in values])[choices], table.frame.index)
     return codes.reindex(frame.index, fill_value=-2).to_numpy(float)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import log_softmax, softmax
 
-from choicebounds.basics.arrays import Floats
+from choicebounds.basics.arrays import Bools, Floats
 from choicebounds.basics.likelihood import climb
 
 # The logit counts as this many people in each cell.
@@ -19,23 +19,26 @@ LOGIT_WEIGHT = 20
 LEAST_PROBABILITY = 1e-4
 
 
-def forecast(features: Floats, counts: NDArray[Any]) -> Floats:
-    """q [cell, y], from features [cell, y, feature] and the training half's counts [cell, y]."""
+def forecast(features: Floats, counts: NDArray[Any], absent: Bools | None = None) -> Floats:
+    """q [cell, y], from features [cell, y, feature] and the training half's counts [cell, y]. The `absent` get 0."""
     centred = features - features.mean(axis=1, keepdims=True)
     centred /= np.maximum(np.sqrt((centred**2).mean(axis=(0, 1))), np.finfo(float).tiny)
     size, sizes = features.shape[2], counts.sum(axis=1, keepdims=True)
 
-    def scores(weights: Floats) -> Floats:
-        return np.asarray(np.einsum("cyk,k->cy", centred, weights[:size]) + weights[size:])
+    behind = np.zeros(counts.shape) if absent is None else 1e6 * absent
+    # Other cells add nothing to the likelihood.
+    seen = np.flatnonzero(sizes)
+    own, own_behind, chosen = centred[seen].reshape(len(seen) * counts.shape[1], size), behind[seen], counts[seen]
 
     def penalised_likelihood(weights: Floats) -> tuple[float, Floats]:
-        log_shares = log_softmax(scores(weights), axis=1)
-        residuals = counts - sizes * np.exp(log_shares)
-        gradient = np.concatenate([np.einsum("cy,cyk->k", residuals, centred), residuals.sum(axis=0)])
+        scores = np.einsum("rk,k->r", own, weights[:size]).reshape(chosen.shape) + weights[size:] - own_behind
+        log_shares = log_softmax(scores, axis=1)
+        residuals = chosen - sizes[seen] * np.exp(log_shares)
+        gradient = np.concatenate([np.einsum("r,rk->k", residuals.ravel(), own), residuals.sum(axis=0)])
         # A standard normal prior keeps the weights finite in small samples.
-        return float((counts * log_shares).sum() - weights @ weights / 2), gradient - weights
+        return float((chosen * log_shares).sum() - weights @ weights / 2), gradient - weights
 
     weights, _ = climb(penalised_likelihood, np.zeros(size + counts.shape[1]))
-    blended = (counts + LOGIT_WEIGHT * softmax(scores(weights), axis=1)) / (sizes + LOGIT_WEIGHT)
-    blended = np.maximum(blended, LEAST_PROBABILITY)
+    shares = softmax(np.einsum("cyk,k->cy", centred, weights[:size]) + weights[size:] - behind, axis=1)
+    blended = np.maximum((counts + LOGIT_WEIGHT * shares) / (sizes + LOGIT_WEIGHT), LEAST_PROBABILITY) * (behind == 0)
     return np.asarray(blended / blended.sum(axis=1, keepdims=True))

@@ -97,6 +97,9 @@ def contrasts_of(limits: Limits) -> Contrasts:
         np.empty(shape),
     )
     _fill_contrasts(*limits.caps, limits.floors, informed, out)
+    if (absent := limits.predictions.absent()) is not None:
+        # Those who lack an alternative say nothing of its cap, and must not count among the people who might.
+        out.limits[np.take_along_axis(absent, out.leads, 1)] = 1.0
     return out
 
 

@@ -4,20 +4,32 @@ Fit q(y | x) on one half of the sample. In each cell let p* minimise KL(q ‖ p)
 convex set that holds it. Optimality gives Σ_y p(y)·q(y)/p*(y) ≤ 1 for every p in that set. So, under θ, the product of
 q/p* over the other half has mean at most 1, and so has its average over halves and splits. By Markov's inequality that
 exceeds 1/α with probability at most α, at any sample size. The statistic is the log of the average.
+halves.py has the product for clusters and weights.
 """
 
 import functools
+import itertools
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
+from scipy.special import softmax
 
-from choicebounds.basics.arrays import Floats
-from choicebounds.basics.randomness import keyed_generator
+from choicebounds.basics.arrays import Floats, Ints
 from choicebounds.choices.cells import Cells
 from choicebounds.choices.inference.forecast import forecast
+from choicebounds.choices.inference.halves import draw_halves
 from choicebounds.choices.inference.limits import Limits, remembered_limits
-from choicebounds.choices.inference.nearest import Entries, find_blocks, log_products, product_slopes
+from choicebounds.choices.inference.nearest import (
+    Entries,
+    add_least_slopes,
+    entry_ratios,
+    find_blocks,
+    least_ratios,
+    ratio_slopes,
+    top_blocks,
+)
 from choicebounds.choices.inference.nearest_in_set import log_ratios
 from choicebounds.choices.inference.verdicts import Verdicts
 from choicebounds.choices.models.abilities import CapsByPrograms, ExactSets
@@ -27,6 +39,8 @@ from choicebounds.solvers.routes import Solver
 
 # With more cells than this, a search is better spent on caps, if they have a closed form.
 FEW_CELLS = 30
+# A half with less weight than this is left out of the slopes, which only guide a search.
+SLIGHT = 1e-4
 
 
 def critical_value(level: float) -> float:
@@ -38,52 +52,73 @@ def solves_programs(model: Model, cells: Cells) -> bool:
     return isinstance(model, ExactSets) and (isinstance(model, CapsByPrograms) or len(cells) <= FEW_CELLS)
 
 
+class _Ratios(NamedTuple):
+    """Of each entry, at one θ. Only clusters and weights need the last three."""
+
+    limits: Limits
+    blocks: Floats
+    ratios: Floats
+    tops: Floats
+    least: Floats
+    raised: Ints
+
+
 class LikelihoodRatio:
     """The test for one sample. Splits and forecasts are made once, and serve every θ and informed share."""
 
     def __init__(self, model: Model, cells: Cells, seed: int, splits: int) -> None:
         self.model, self.covariates, self.by_programs = model, cells.covariates, solves_programs(model, cells)
-        self.limits_at = remembered_limits(model, cells.covariates)
-        features = model.features(cells.covariates)
-        people = np.repeat(np.arange(cells.counts.size), cells.counts.ravel())
-        halves = []
-        for split in range(splits):
-            chosen = keyed_generator(seed, "split", split).permutation(people)[: len(people) // 2]
-            first = np.bincount(chosen, minlength=cells.counts.size).reshape(cells.counts.shape)
-            halves += [first, cells.counts - first]
-        self.held_out = np.array(halves)  # [half, cell, y]
-        self.guesses = np.array([forecast(features, cells.counts - half) for half in halves])
-        cell, half, y = (np.ascontiguousarray(index) for index in np.nonzero(self.held_out.swapaxes(0, 1)))
-        self.entries = Entries(half, cell, y, self.held_out[half, cell, y], self.guesses[half, cell])
+        self.limits_at, self._halves = remembered_limits(model, cells.covariates), 2 * splits
+        training, held, self.stakes = draw_halves(cells, seed, splits)
+        features, absent = model.features(cells.covariates), model.absent(cells.covariates)
+        self.entries = Entries(*held, np.empty((len(held.cells), cells.counts.shape[1])))
+        for half, counts in enumerate(training):
+            own = held.halves == half
+            self.entries.guesses[own] = forecast(features, counts, absent)[held.cells[own]]
         # An optimiser asks for the gradient where it has just asked for the statistic.
         self._evaluate = functools.lru_cache(1)(self._within_limits)
 
-    def _within_limits(self, share: float, *theta: float) -> tuple[Limits, Floats, Floats]:
-        limits = self.limits_at(np.array(theta), share)
-        blocks = find_blocks(self.entries, limits.floors, *limits.caps)
-        return limits, log_products(self.entries, blocks, limits.floors, limits.caps.single, len(self.held_out)), blocks
+    def _log_products(self, ratios: Floats, least: Floats) -> Floats:
+        if self.stakes:
+            return self.stakes.log_products(ratios, least, self._halves)
+        return np.asarray(np.bincount(self.entries.halves, self.entries.people * np.log(ratios), self._halves), float)
+
+    def _within_limits(self, share: float, *theta: float) -> tuple[Floats, _Ratios]:
+        limits, entries = self.limits_at(np.array(theta), share), self.entries
+        blocks = find_blocks(entries, limits.floors, *limits.caps)
+        ratios = entry_ratios(entries, blocks, limits.floors, limits.caps.single)
+        found = _Ratios(limits, blocks, ratios, blocks, ratios, entries.choices)
+        if self.stakes:
+            tops = top_blocks(entries, blocks, limits.floors, *limits.caps)
+            found = _Ratios(limits, blocks, ratios, tops, *least_ratios(entries, tops, limits.floors))
+        return self._log_products(ratios, found.least), found
 
     def _within_sets(self, theta: Floats, share: float) -> Floats:
         assert isinstance(self.model, ExactSets)
-        sets = with_informed(self.model, Resolution(), self.model.exact_sets(Solver()), share)
-        totals = np.zeros(len(self.held_out))
-        for cell, covariates in enumerate(self.covariates):
-            present = self.held_out[:, cell].any(axis=1)
-            logs = log_ratios(sets(theta, covariates), self.guesses[present, cell])
-            totals[present] += (self.held_out[present, cell] * logs).sum(axis=1)
-        return totals
+        sets, entries = with_informed(self.model, Resolution(), self.model.exact_sets(Solver()), share), self.entries
+        ratios, edges = np.empty(entries.guesses.shape), np.searchsorted(entries.cells, range(len(self.covariates) + 1))
+        for covariates, (first, stop) in zip(self.covariates, itertools.pairwise(edges), strict=True):
+            _, distinct, places = np.unique(entries.halves[first:stop], return_index=True, return_inverse=True)
+            ratios[first:stop] = np.exp(log_ratios(sets(theta, covariates), entries.guesses[first + distinct]))[places]
+        return self._log_products(ratios[np.arange(len(ratios)), entries.choices], ratios.min(axis=1))
 
     def statistic(self, theta: Floats, share: float = 0.0) -> float:
-        totals = self._within_sets(theta, share) if self.by_programs else self._evaluate(share, *theta)[1]
+        totals = self._within_sets(theta, share) if self.by_programs else self._evaluate(share, *theta)[0]
         return float(totals.max() + np.log(np.exp(totals - totals.max()).mean()))
 
     def gradient(self, theta: Floats, share: float = 0.0, in_share: bool = False) -> Floats | None:
         """Of the statistic, if the model has one for its caps."""
         if self.by_programs:
             return None
-        limits, totals, blocks = self._evaluate(share, *theta)
-        (single, order, _), weights = limits.caps, np.exp(totals - totals.max())
-        slopes = product_slopes(self.entries, blocks, limits.floors, single, order, weights / weights.sum())
+        totals, (limits, blocks, ratios, tops, least, raised) = self._evaluate(share, *theta)
+        weights, bounds = softmax(totals), (limits.floors, limits.caps.single, limits.caps.order)
+        weights[weights < SLIGHT] = 0
+        if self.stakes:
+            by_ratio, by_least = self.stakes.slopes(ratios, least, weights)
+            slopes = ratio_slopes(self.entries, blocks, *bounds, by_ratio)
+            add_least_slopes(self.entries, tops, raised, *bounds, by_least, slopes)
+        else:
+            slopes = ratio_slopes(self.entries, blocks, *bounds, weights[self.entries.halves] * self.entries.people)
         return limits.gradient(slopes[0], slopes[1], slopes[2], in_share)
 
 

@@ -62,6 +62,19 @@ class Limits:
         single, nested = _mixed(self.floors, *self.agnostic, 1 - self.share)
         return SetCaps(single, self.agnostic.order, nested)
 
+    def covers(self, y: int) -> Floats:
+        """Bounds [cell, cut] on the mass of all but y in Q: the nested cap below the cut, and the caps above it."""
+        single, order, nested = self.agnostic
+        covers = np.zeros((len(order), order.shape[1] + 1))
+        covers[:, -2::-1] = (np.take_along_axis(single, order, 1) * (order != y))[:, ::-1].cumsum(axis=1)
+        covers[:, 1:] += nested
+        return covers
+
+    def least_shares(self) -> Floats:
+        """[cell, y] what the caps of the others leave to each alternative."""
+        left = np.column_stack([1 - self.covers(y).min(axis=1) for y in range(self.floors.shape[1])])
+        return np.asarray(self.floors + (1 - self.share) * left)
+
     def squared_distances(self, targets: Floats, owners: Ints, omit: int = -1) -> Floats:
         """From each row of `targets` to the polytope of the cell that owns it, leaving out any alternative `omit`."""
         every = np.ones(len(owners))

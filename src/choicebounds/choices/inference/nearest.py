@@ -5,7 +5,6 @@ breaks by most binds at the optimum, and splits the alternatives into two *block
 its own. Only the block that holds a person's choice is followed.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +14,6 @@ from choicebounds.solvers.compiled import entry_kernel, kernel
 from choicebounds.solvers.lanes import BLOCK, filled, larger, largest, load, smaller, store, where_positive
 
 ROUNDING = 1e-13
-# A half with less weight than this is left out of the slopes, which only guide a search.
-SLIGHT = 1e-4
 # The workspace holds these for each rank, and a lane for each entry.
 GUESS, FLOOR, CAP, NESTED = range(4)
 # What is known of each entry's block: its c, its ranks, the mass below it and up to its end, and the chosen rank.
@@ -121,44 +118,104 @@ def find_blocks(entries: Entries, floors: Floats, caps: Floats, order: Ints, nes
 
 
 @entry_kernel
-def log_products(entries: Entries, blocks: Floats, floors: Floats, caps: Floats, halves: int) -> Floats:
-    """The log of each half's product of ratios."""
-    totals = np.zeros(halves)
+def entry_ratios(entries: Entries, blocks: Floats, floors: Floats, caps: Floats) -> Floats:
+    """q/p* at each entry's choice."""
+    ratios = np.ones(len(entries.cells))
     for entry in range(len(entries.cells)):
         cell, y, scale = entries.cells[entry], entries.choices[entry], blocks[SCALE, entry]
         guess = entries.guesses[entry, y]
         nearest = max(min(max(scale * guess, floors[cell, y]), caps[cell, y]), 1e-200)
         if abs(scale - 1) > ROUNDING or nearest != scale * guess:
-            totals[entries.halves[entry]] += entries.people[entry] * math.log(guess / nearest)
-    return totals
+            ratios[entry] = guess / nearest
+    return ratios
+
+
+@kernel
+def _add_scale_slopes(
+    entries: Entries,
+    entry: int,
+    blocks: Floats,
+    floors: Floats,
+    caps: Floats,
+    order: Ints,
+    weight: float,
+    slopes: Floats,
+) -> None:
+    """Of log(1/c). c·(the free guesses) is what the pinned alternatives leave of the block's total."""
+    cell, scale, count = entries.cells[entry], blocks[SCALE, entry], caps.shape[1]
+    first, stop, left = int(blocks[FIRST, entry]), int(blocks[STOP, entry]), 0.0
+    for rank in range(first, stop):
+        y = order[cell, rank]
+        wanted = scale * entries.guesses[entry, y]
+        left += wanted * ((floors[cell, y] <= wanted) & (wanted <= caps[cell, y]))
+    if left <= 0:
+        return
+    for rank in range(first, stop):
+        y = order[cell, rank]
+        wanted = scale * entries.guesses[entry, y]
+        slopes[0, cell, y] += weight / left * (wanted < floors[cell, y])
+        slopes[1, cell, y] += weight / left * (wanted > caps[cell, y])
+    slopes[2, cell, stop - 1] -= weight / left * (stop < count)
+    slopes[2, cell, max(first - 1, 0)] += weight / left * (first > 0)
 
 
 @entry_kernel
-def product_slopes(
+def ratio_slopes(
     entries: Entries, blocks: Floats, floors: Floats, caps: Floats, order: Ints, weights: Floats
 ) -> Floats:
-    """The derivatives [3, cell, y or rank] of Σ weights·`log_products` in the floors, the caps and the nested caps."""
-    slopes, count = np.zeros((3, *caps.shape)), caps.shape[1]
+    """The derivatives [3, cell, y or rank] of Σ weights·log(`entry_ratios`) in the floors, caps and nested caps."""
+    slopes = np.zeros((3, *caps.shape))
     for entry in range(len(entries.cells)):
-        if weights[entries.halves[entry]] < SLIGHT:
+        if weights[entry] == 0:
             continue
-        cell, y, scale = entries.cells[entry], entries.choices[entry], blocks[SCALE, entry]
-        people, wanted = weights[entries.halves[entry]] * entries.people[entry], scale * entries.guesses[entry, y]
+        cell, y = entries.cells[entry], entries.choices[entry]
+        wanted = blocks[SCALE, entry] * entries.guesses[entry, y]
         nearest = max(min(max(wanted, floors[cell, y]), caps[cell, y]), 1e-200)
         if nearest != wanted:
-            slopes[int(nearest < wanted), cell, y] -= people / nearest
-            continue
-        # The ratio is 1/c, and c·(the free guesses) is what the pinned alternatives leave of the block's total.
-        first, stop, left = int(blocks[FIRST, entry]), int(blocks[STOP, entry]), 0.0
-        for rank in range(first, stop):
-            y = order[cell, rank]
-            wanted = scale * entries.guesses[entry, y]
-            left += wanted * ((floors[cell, y] <= wanted) & (wanted <= caps[cell, y]))
-        for rank in range(first, stop):
-            y = order[cell, rank]
-            wanted = scale * entries.guesses[entry, y]
-            slopes[0, cell, y] += people / left * (wanted < floors[cell, y])
-            slopes[1, cell, y] += people / left * (wanted > caps[cell, y])
-        slopes[2, cell, stop - 1] -= people / left * (stop < count)
-        slopes[2, cell, max(first - 1, 0)] += people / left * (first > 0)
+            slopes[int(nearest < wanted), cell, y] -= weights[entry] / nearest
+        else:
+            _add_scale_slopes(entries, entry, blocks, floors, caps, order, weights[entry], slopes)
     return slopes
+
+
+def top_blocks(entries: Entries, blocks: Floats, floors: Floats, caps: Floats, order: Ints, nested: Floats) -> Floats:
+    """The block of the highest rank, whose c is the greatest. Most choices lie in it already."""
+    rows, tops = np.flatnonzero(blocks[STOP, : len(entries.cells)] < caps.shape[1]), blocks.copy()
+    if len(rows):
+        cells = entries.cells[rows]
+        others = Entries(entries.halves[rows], cells, order[cells, -1], entries.people[rows], entries.guesses[rows])
+        tops[:, rows] = find_blocks(others, floors, caps, order, nested)[:, : len(rows)]
+    return tops
+
+
+@entry_kernel
+def least_ratios(entries: Entries, tops: Floats, floors: Floats) -> tuple[Floats, Ints]:
+    """A lower bound on q/p* at any choice: 1/c of the top block, or else that of a floor. Also whose floor, or -1."""
+    least, raised = np.empty(len(entries.cells)), np.full(len(entries.cells), -1)
+    for entry in range(len(entries.cells)):
+        cell, most = entries.cells[entry], max(tops[SCALE, entry], 1.0)
+        for y in range(floors.shape[1]):
+            if floors[cell, y] > most * entries.guesses[entry, y] > 0:
+                most, raised[entry] = floors[cell, y] / entries.guesses[entry, y], y
+        least[entry] = 1 / most
+    return least, raised
+
+
+@entry_kernel
+def add_least_slopes(
+    entries: Entries,
+    tops: Floats,
+    raised: Ints,
+    floors: Floats,
+    caps: Floats,
+    order: Ints,
+    weights: Floats,
+    slopes: Floats,
+) -> None:
+    """Those of Σ weights·log(`least_ratios`)."""
+    for entry in range(len(entries.cells)):
+        cell, y = entries.cells[entry], raised[entry]
+        if weights[entry] != 0 and y >= 0:
+            slopes[0, cell, y] -= weights[entry] / floors[cell, y]
+        elif weights[entry] != 0 and tops[SCALE, entry] > 1 + ROUNDING:
+            _add_scale_slopes(entries, entry, tops, floors, caps, order, weights[entry], slopes)

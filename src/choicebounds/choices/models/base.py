@@ -76,6 +76,8 @@ class Predictions(Protocol):
 
     def set_limits(self, share: float) -> "SetLimits | None": ...
 
+    def absent(self) -> Bools | None: ...
+
     def gradient(self, single: Floats, nested: Floats, informed: Floats) -> Floats | None:
         """In θ, of a sum of the caps and of the informed probabilities with these weights, if it is known."""
 
@@ -201,6 +203,10 @@ class Model(ABC):
     def predictions(self, theta: Floats, covariates: Floats) -> Predictions:
         return _PlainPredictions(self, theta, covariates)
 
+    def absent(self, covariates: Floats) -> Bools | None:
+        """The alternatives [..., y] that people lack, if any do."""
+        return None
+
     def features(self, covariates: Floats) -> Floats:
         """Numbers [cell, y, feature] that help to predict choices."""
         return covariates
@@ -239,6 +245,9 @@ class _PlainPredictions:
 
     def set_limits(self, share: float) -> SetLimits | None:
         return self.model.set_limits(self.theta, self.covariates, share)
+
+    def absent(self) -> Bools | None:
+        return self.model.absent(self.covariates)
 
     def gradient(self, single: Floats, nested: Floats, informed: Floats) -> None:
         return None

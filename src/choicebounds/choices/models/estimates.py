@@ -1,13 +1,13 @@
 """A point estimate of θ, and its covariance under a survey's design."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 
 from choicebounds.basics.arrays import Floats
-from choicebounds.basics.likelihood import Status, jacobian
+from choicebounds.basics.likelihood import Status, jacobian, standard_errors
 from choicebounds.choices.cells import Cells
 
 
@@ -33,3 +33,17 @@ def design_covariance(covariance: Floats, cells: Cells, logs: Callable[[Floats],
     scores = jacobian(lambda at: logs(at).ravel()[units.entries], point, 1e-6) * units.weights[:, None]
     totals = np.add.reduceat(scores, units.starts[:-1])
     return np.asarray(covariance @ (totals.T @ totals) @ covariance * units.size / (units.size - 1))
+
+
+def complete_fit(fits: Sequence[Fit]) -> Fit | None:
+    """That under complete information, if it has a θ."""
+    return next((fit for fit in fits if fit.assumption == "complete" and fit.theta is not None), None)
+
+
+def delta_errors(function: Callable[[Floats], Floats], theta: Floats, covariance: Floats | None) -> Floats:
+    """Standard errors of a function of θ. Steps are in standard errors, since a coefficient may be of any size."""
+    if covariance is None:
+        return np.full(len(function(theta)), np.nan)
+    scales = np.sqrt(np.diag(covariance)) + 1e-100
+    correlation = covariance / np.outer(scales, scales)
+    return standard_errors(lambda step: function(theta + scales * step), 0 * theta, correlation)

@@ -11,9 +11,8 @@ import numpy as np
 from choicebounds.basics.arrays import Floats
 from choicebounds.basics.errors import InputError, suggest
 from choicebounds.basics.lazy import lazy
-from choicebounds.basics.likelihood import standard_errors
 from choicebounds.choices.models.base import Model
-from choicebounds.choices.models.estimates import Fit
+from choicebounds.choices.models.estimates import Fit, delta_errors
 
 OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: np.add,
@@ -85,6 +84,9 @@ class Function:
     def places(self) -> list[int]:
         return [int(node.id[1:]) for node in ast.walk(self.tree) if isinstance(node, ast.Name) and node.id[0] == "_"]
 
+    def error(self, theta: Floats, covariance: Floats | None) -> float:
+        return float(delta_errors(lambda row: self(row[None]), theta, covariance)[0])
+
     def __call__(self, thetas: Floats) -> Floats:
         with np.errstate(all="ignore"):
             return np.asarray(_value(self.tree, thetas))
@@ -134,14 +136,5 @@ class Quantities:
             # Where only β/σ has an estimate, so has a function that is free of the scale.
             scale_free = all(f"{key}/sigma" in fit.estimates for key in used) and function(2 * theta[None])[0] == value
             if np.isfinite(value) and (scale_free or all(key in fit.estimates for key in used)):
-                found[name] = value, _error(function, theta, fit.covariance)
+                found[name] = value, function.error(theta, fit.covariance)
         return found
-
-
-def _error(function: Function, theta: Floats, covariance: Floats | None) -> float:
-    if covariance is None:
-        return np.nan
-    # Steps are in standard errors, since a coefficient may be of any size.
-    scales = np.sqrt(np.diag(covariance)) + 1e-100
-    correlation = covariance / np.outer(scales, scales)
-    return float(standard_errors(lambda step: function((theta + scales * step)[None]), 0 * theta, correlation)[0])

@@ -10,15 +10,16 @@ from choicebounds.basics.errors import InputError
 from choicebounds.choices.cells import Cells
 
 
-def _differences(cells: Cells) -> Floats:
-    """Each alternative's covariates less each earlier one's, stacked."""
-    later, earlier = np.tril_indices(cells.counts.shape[1], -1)
-    return np.asarray(cells.covariates[:, later] - cells.covariates[:, earlier])
+def _deviations(cells: Cells) -> Floats:
+    """From the mean over the alternatives. Their products sum to those of all pairs' differences, over their number."""
+    relative = cells.covariates - cells.covariates[:, :1]
+    return np.asarray(relative - relative.mean(axis=1, keepdims=True))
 
 
 def covariate_scales(cells: Cells) -> Floats:
     """The root mean square difference between two alternatives, for each coefficient."""
-    return np.asarray(np.sqrt(np.average((_differences(cells) ** 2).mean(axis=1), axis=0, weights=cells.sizes)))
+    squares = 2 * (_deviations(cells) ** 2).sum(axis=1) / (cells.counts.shape[1] - 1)
+    return np.asarray(np.sqrt(np.average(squares, axis=0, weights=cells.sizes)))
 
 
 def check_rank(cells: Cells, names: Sequence[str]) -> None:
@@ -31,7 +32,7 @@ def check_rank(cells: Cells, names: Sequence[str]) -> None:
                 f"'{name}' never differs between alternatives, so choices say nothing about it. Remove it or, "
                 "if it describes the person, list its column under 'covariates'."
             )
-    rows = _differences(cells).reshape(-1, len(names)) / scales
+    rows = _deviations(cells).reshape(-1, len(names)) / scales
     values, vectors = np.linalg.eigh(rows.T @ rows)
     if values[0] < 1e-12 * values[-1]:
         involved = ", ".join(

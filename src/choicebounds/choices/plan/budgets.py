@@ -41,6 +41,7 @@ END_SECONDS = 60
 MOST_DEFAULT_POINTS = {1: 201, 2: 41, 3: 17}
 MOST_DEFAULT_THETAS = 7000
 FEWEST_PRODUCT_POINTS = 4
+MOST_ALTERNATIVES_BESIDE = 12
 # Replicates × people that a job's bootstrap holds, to keep it under 2 GB.
 LARGEST_BOOTSTRAP = 10_000_000
 # The types, alternatives and states of one program.
@@ -82,7 +83,8 @@ def limits_seconds(cells: Cells, replicates: int = REPLICATE_BLOCK) -> float:
     """Of the `paper` test at one θ, against the limits."""
     mixed = cells.heads[np.count_nonzero(cells.counts, axis=1) > 1]
     projections = len(cells) + float(np.minimum(replicates, 3.0 * mixed**2).sum())
-    by_cell = int(cells.counts.shape[1]) * (1.2e-7 * len(cells) + 3e-8 * projections)
+    count = int(cells.counts.shape[1])
+    by_cell = count * (1.2e-7 * max(1, count / 25) * len(cells) + 3e-8 * projections)
     return 3e-4 + by_cell + 5e-10 * replicates * len(cells)
 
 
@@ -104,6 +106,15 @@ def paper_programs(load: Workload) -> tuple[float, float]:
 def affordable_thetas(load: Workload) -> float:
     """At which `paper` can have programs by default. The solver has no say, so that solvers can be compared."""
     return GRID_SECONDS / (program_seconds(load.shape) * sum(paper_programs(load)))
+
+
+def has_programs_beside(load: Workload) -> bool:
+    """Whether programs are set beside a closed form by default. Their cost grows too fast with the alternatives."""
+    return load.shape[1] <= MOST_ALTERNATIVES_BESIDE
+
+
+def thetas_at_ends(load: Workload) -> int:
+    return max(2, int(affordable_thetas(load))) if has_programs_beside(load) else 0
 
 
 def _within_limit(thetas: int) -> None:
@@ -158,6 +169,8 @@ def audited_programs(load: Workload) -> int:
     """At each informed share. Beside the limits, programs decide nothing, so the shares split one audit."""
     if load.study.audit_programs is not None:
         return load.study.audit_programs
+    if load.study.method == "limits" and not (has_programs_beside(load) or load.study.paper.programs_at):
+        return 0
     return max(2, audit_size(load.shape) // (len(load.study.informed_share) if load.study.method == "limits" else 1))
 
 

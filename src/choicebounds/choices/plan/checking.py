@@ -8,8 +8,9 @@ from tabulate import tabulate
 from choicebounds.basics.words import wrapped
 from choicebounds.choices.cells import Cells
 from choicebounds.choices.config.study import Study
+from choicebounds.choices.data.covariates import read_covariates
 from choicebounds.choices.data.layout import Source
-from choicebounds.choices.data.sample import Sample, read_covariates
+from choicebounds.choices.data.sample import Sample
 from choicebounds.choices.models.identification import separating_names
 from choicebounds.choices.models.linear.model import LinearModel
 from choicebounds.choices.plan.prepared import PreparedStudy
@@ -25,7 +26,7 @@ def _table(rows: list[list[str]], *headers: str) -> str:
 
 def _covariates(study: Study, sample: Sample) -> str:
     layout, rows = study.layout(), []
-    covariates = np.moveaxis(read_covariates(sample.table, layout)[0], 2, 0)
+    covariates = np.moveaxis(read_covariates(sample.table, layout), 2, 0)[: len(layout.terms)]
     for name, term, values in zip(study.term_names(), layout.terms, covariates, strict=True):
         sources = ", ".join(str(source) if isinstance(source, Source) else f"{source:g}" for source in term)
         rows.append([name, textwrap.fill(sources, 75), f"{values.min():g} to {values.max():g}"])
@@ -42,8 +43,12 @@ def _cells(cells: Cells) -> str:
 
 def overview_of(prepared: PreparedStudy) -> Overview:
     study, model, sample, warnings = prepared.study, prepared.model, prepared.sample, []
-    sought = isinstance(model, LinearModel) and not study.exact and len(sample.cells) <= MOST_CELLS_TO_SEPARATE
-    if sought and (involved := separating_names(sample.cells, model.parameters)):
+    sought = not study.exact and len(sample.cells) <= MOST_CELLS_TO_SEPARATE
+    if (
+        sought
+        and isinstance(model, LinearModel)
+        and (involved := separating_names(model.free_part(sample.cells), model.parameters))
+    ):
         warnings.append(
             f"Some choices are predicted perfectly by {', '.join(involved)}, so the probit has no estimate, and "
             "intervals will reach the edge of the box. Remove that term, or merge a rare alternative with another."

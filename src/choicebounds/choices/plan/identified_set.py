@@ -64,11 +64,10 @@ def plan_identified_set(work: Plan, inquiry: Inquiry) -> Tested:
     each = set_programs(inquiry.whole) * program_seconds(inquiry.whole.shape, study.solver)
     for share in study.informed_share:
         programs, chunks, name = inquiry.programs(share), _failures(work, inquiry, grid, share, each), f"share_{share}"
+        asked = inquiry.asked_of(work, "identified_set", None, share)
         cost = inquiry.solving(3 * each * len(inquiry.asked.hypotheses) + 2e-6 * thetas, 600 * thetas)
         findings.append(
-            work.add(
-                f"identified_set/{name}/findings", cost, set_findings, programs, inquiry.asked, cells, box, grid, chunks
-            )
+            work.add(f"identified_set/{name}/findings", cost, set_findings, programs, asked, cells, box, grid, chunks)
         )
         cost = inquiry.auditing(audited, 0, 100 * thetas)._replace(solver=cost.solver)
         audits.append(

@@ -14,14 +14,15 @@ from choicebounds.choices.config.study import Study
 from choicebounds.choices.models.abilities import CapsByPrograms
 from choicebounds.choices.models.base import Model, Resolution, StateModel
 from choicebounds.choices.models.partly_informed import Programs
-from choicebounds.choices.plan.budgets import Workload, program_seconds
+from choicebounds.choices.plan.budgets import Workload, limits_seconds, program_seconds
 from choicebounds.choices.report.sections import Section
 from choicebounds.choices.search.breakdown import Reach
 from choicebounds.choices.search.criteria import SearchedTest
 from choicebounds.choices.search.grids import Grid
 from choicebounds.choices.steps.estimates import Estimates
 from choicebounds.choices.steps.findings import Asked, Findings
-from choicebounds.planning.tasks import Cost
+from choicebounds.choices.steps.hypotheses import complete_by_limits, complete_by_search
+from choicebounds.planning.tasks import Cost, Plan
 
 # A study is cut into about this many chunks at most, and a chunk stores at most this many numbers.
 MOST_CHUNKS, LARGEST_CHUNK = 4000, 20_000_000
@@ -71,6 +72,16 @@ class Inquiry:
         if not count:
             return self.cost(seconds, size)
         return self.solving(seconds + 1 + count * program_seconds(self.whole.shape, "clarabel"), size, "clarabel")
+
+    def asked_of(self, work: Plan, name: str, test: SearchedTest | None, share: float) -> Asked:
+        """With every hypothesis a whole θ. A test that cannot be searched is None."""
+        asked = self.asked
+        if not (partial := len(asked.hypotheses) - len(asked.whole.hypotheses)):
+            return asked
+        task, cost = f"{name}/share_{share}/hypotheses", self.cost(2000 * partial * limits_seconds(self.cells))
+        if test:
+            return work.add(task, cost, complete_by_search, test, asked, self.cells, self.reach, share)
+        return work.add(task, cost, complete_by_limits, self.whole.effort(), asked, self.cells, self.reach, share)
 
     def chunk(self, cost: Cost) -> Cost:
         """A chunk whose size the user has set gets a job of its own."""

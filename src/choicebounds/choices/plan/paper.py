@@ -5,21 +5,23 @@ from typing import NamedTuple
 from choicebounds.basics.arrays import Floats
 from choicebounds.choices.inference.audit import Audit
 from choicebounds.choices.inference.chunks import Part
+from choicebounds.choices.inference.verdicts import Verdicts
 from choicebounds.choices.plan.budgets import (
     LARGEST_BOOTSTRAP,
     Workload,
-    affordable_thetas,
     audited_programs,
     limits_seconds,
     limits_test,
     paper_grid,
     paper_programs,
     program_seconds,
+    thetas_at_ends,
 )
 from choicebounds.choices.plan.inquiry import LARGEST_CHUNK, MOST_CHUNKS, Inquiry, Tested, projections_of, work_line
 from choicebounds.choices.report.sections import paper_section
 from choicebounds.choices.search.grids import Annealing, Grid, ProductGrid
 from choicebounds.choices.search.paper_limits import LimitsTest
+from choicebounds.choices.steps.findings import Findings
 from choicebounds.choices.steps.paper import (
     Ends,
     anneal_distances,
@@ -155,6 +157,7 @@ def _by_programs(work: Plan, inquiry: Inquiry, grid: Grid) -> Tested:
             _part(work, inquiry, cuts, name, share, thetas, *rows)
             for name, rows in _grid_parts(grid, cuts.thetas).items()
         ]
+        asked = inquiry.asked_of(work, "paper", None, share)
         own = (
             _part(work, inquiry, cuts, "hypotheses", share, asked.named_thetas, range(named), named) if named else None
         )
@@ -199,33 +202,29 @@ def _by_limits(work: Plan, inquiry: Inquiry, grid: Grid) -> Tested:
     """Programs are solved at the θ that attain the ends, or at as many as there is time for."""
     study, cells, asked, test = inquiry.study, inquiry.cells, inquiry.asked, limits_test(inquiry.whole)
     most = 2 * len(asked.quantities(inquiry.model.any_theta()[None])) * len(asked.levels)
-    most = min(most, study.paper.programs_at or max(2, int(affordable_thetas(inquiry.whole))))
-    cuts, findings, audits, at_ends = _cuts(inquiry.whole, most, MOST_CELLS_AT_ENDS), [], [], []
+    most = min(most, study.paper.programs_at or thetas_at_ends(inquiry.whole))
+    cuts, findings, audits = _cuts(inquiry.whole, most, MOST_CELLS_AT_ENDS) if most else None, [], []
+    at_ends: list[tuple[Findings, Verdicts | None]] = []
     for share in study.informed_share:
         ends = _ends(work, inquiry, test, grid, share)
+        given = test, inquiry.asked_of(work, "paper", test, share), cells, inquiry.box, share, ends
+        cost = inquiry.cost(0.1 + 1e-6 * grid.size, 8 * study.replicates * len(cells) + 1000 * grid.size)
+        findings.append(work.add(f"paper/share_{share}/findings", cost, limits_findings, *given))
+        if cuts is None:
+            at_ends.append((findings[-1], None))
+            continue
         # Several ends share a θ, so about half of the rows stay empty.
         parts = [
             _part(work, inquiry, cuts, f"ends_{span_name(rows)}", share, ends.for_programs, rows, len(rows) / 2)
             for rows in spans_of(most, study.chunks.theta or 2 * cuts.thetas)
         ]
-        cost = inquiry.cost(0.1 + 1e-6 * grid.size, 8 * study.replicates * len(cells) + 1000 * grid.size)
-        findings.append(
-            work.add(
-                f"paper/share_{share}/findings", cost, limits_findings, test, asked, cells, inquiry.box, share, ends
-            )
-        )
         audits.append(_audit(work, inquiry, share, parts, reading := _reading(inquiry, cuts, most)))
-        at_ends.append(
-            (findings[-1], work.add(f"paper/share_{share}/programs", reading, decide_parts, cells, parts, asked.levels))
-        )
-    section, thetas = (
-        work.add("report/paper", Cost(), paper_section, asked.quantities, audits, at_ends),
-        grid.size * len(findings),
-    )
-    remarks = [
-        work_line("paper", thetas, 0, thetas * limits_seconds(cells, study.replicates)),
-        _line(inquiry, cuts, most, True),
-    ]
+        solved = work.add(f"paper/share_{share}/programs", reading, decide_parts, cells, parts, asked.levels)
+        at_ends.append((findings[-1], solved))
+    section = work.add("report/paper", Cost(), paper_section, asked.quantities, audits, at_ends)
+    thetas = grid.size * len(findings)
+    remarks = [work_line("paper", thetas, 0, thetas * limits_seconds(cells, study.replicates))]
+    remarks += [_line(inquiry, cuts, most, True)] if cuts else []
     return Tested(projections_of(findings), findings, test, grid, [section], remarks=remarks)
 
 

@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import cast
@@ -10,9 +11,11 @@ from choicebounds.basics.errors import InputError
 from choicebounds.basics.storage import Files
 from choicebounds.choices.cells import Cells
 from choicebounds.choices.config.choice_sets import DeductibleStudy
+from choicebounds.choices.config.linear import LinearStudy
 from choicebounds.choices.config.study import Study
 from choicebounds.choices.data.claims import ClaimEstimates, with_claim_probabilities
-from choicebounds.choices.data.long import rows_of_people
+from choicebounds.choices.data.levels import rare_levels
+from choicebounds.choices.data.people import rows_of_people
 from choicebounds.choices.data.sample import Sample, build_sample, subgroup_cells
 from choicebounds.choices.data.simulation import Choosers, simulate
 from choicebounds.choices.data.synthetic_deductibles import synthetic_deductibles
@@ -76,8 +79,8 @@ def as_stata(generated: Mapping[str, Table]) -> Files:
 
 
 def _checked_model(request: Request[Study], study: Study) -> Model:
-    model = study.build_model(lambda name: request.sources.supplied(name).path)
     try:
+        model = study.build_model(lambda name: request.sources.supplied(name).path)
         study.check_against(model)
         study.check_tests(model, request.library.studies)
     except ValueError as error:
@@ -89,6 +92,8 @@ def _warnings(study: Study, sample: Sample) -> list[str]:
     warnings, cells = list(sample.warnings), sample.cells
     for name, conditions in study.subgroups.items():
         warnings += absent_values(sample.table, f"The subgroup '{name}'", conditions.items())
+    if isinstance(study, LinearStudy) and study.categories:
+        warnings += rare_levels(study.categories, study.category_columns(sample.table))
     unchosen = [name for name, total in zip(study.alternatives, cells.counts.sum(axis=0), strict=True) if not total]
     if unchosen and study.simulation is None:
         warnings.append(f"No one chose {', '.join(unchosen)}. Check the values in 'alternatives'.")
@@ -120,7 +125,7 @@ def prepare_study(request: Request[Study]) -> PreparedStudy:
             panel = generated[keys.data] if generated else sources.table(keys.data, keys.file)
             rows, claims = with_claim_probabilities(rows, panel, keys)
         study, notes = study.fitted_to(rows.table)
-        warnings = [*rows.warnings, *notes]
+        study, warnings = study.with_levels(rows.table), [*rows.warnings, *notes]
     model, layout = _checked_model(request, study), study.layout()
     resolution = model.resolve(study.discretisation.resolution(study.method))
     if study.simulation:
@@ -141,7 +146,7 @@ def plan_inquiry(work: Plan, prepared: PreparedStudy) -> Inquiry:
     """The estimates, which every test needs."""
     study, model, cells = prepared.study, prepared.model, prepared.sample.cells
     cost = Cost(0.3 + 3e-5 * cells.covariates.size, 600 * cells.covariates.size)
-    named = {name: [theta[key] for key in model.parameters] for name, theta in study.named_thetas.items()}
+    named = {name: [theta.get(key, math.nan) for key in model.parameters] for name, theta in study.named_thetas.items()}
     return Inquiry(
         Workload(study, model, cells, model.program_shape(prepared.resolution, cells)),
         cells,

@@ -9,19 +9,31 @@ import numpy as np
 
 from choicebounds.basics.arrays import Floats, Ints
 from choicebounds.choices.config.counterfactuals import Scenario
+from choicebounds.choices.config.linear import LinearStudy
 from choicebounds.choices.config.study import Study
 from choicebounds.choices.counterfactuals.intervals import Bounds, Row
 from choicebounds.choices.counterfactuals.scenarios import Change, Posed
 from choicebounds.choices.counterfactuals.settings import ScenarioSettings
+from choicebounds.choices.data.availability import read_availability
 from choicebounds.choices.data.changes import cases_of
+from choicebounds.choices.data.covariates import needed_columns
+from choicebounds.choices.data.levels import check_levels
 from choicebounds.choices.data.sample import Sample
 from choicebounds.choices.inference.audit import Audit
 from choicebounds.choices.models.base import Model, Resolution, StateModel
-from choicebounds.choices.plan.budgets import audit_size, limits_seconds, program_seconds, scenario_thetas
+from choicebounds.choices.plan.budgets import (
+    audit_size,
+    has_programs_beside,
+    limits_seconds,
+    program_seconds,
+    scenario_thetas,
+)
 from choicebounds.choices.plan.inquiry import LARGEST_CHUNK, MOST_CHUNKS, Inquiry, Tested, work_line
 from choicebounds.choices.search.grids import ProductGrid
 from choicebounds.choices.steps.closed_scenarios import Beside, beside_programs, evaluate_named, optimise_effects
 from choicebounds.choices.steps.scenarios import at_hypotheses, choose, over_region, point_values, solve_bounds
+from choicebounds.data.changes import changed_table
+from choicebounds.data.table import Table
 from choicebounds.planning.spans import CHUNK_SECONDS, even_size, span_name, spans_of
 from choicebounds.planning.tasks import Cost, Plan
 
@@ -48,11 +60,30 @@ def _resolution(study: Study, scenario: Scenario, model: Model) -> Resolution:
     return model.resolve(Resolution("scattered", types=study.discretisation.types))
 
 
+def _changed(study: Study, scenario: Scenario, table: Table) -> Table | None:
+    if not scenario.columns:
+        return None
+    layout = study.layout().known
+    read = [name for name in layout.columns if name in table]
+    # What describes only alternatives that she lacks may be anything.
+    columns = needed_columns(table, layout, read_availability(table, layout).absent)
+    amounts = {name: columns[name][0].numbers() for name in scenario.columns if name in read and name in layout.amounts}
+    table = changed_table(table.with_columns(amounts), scenario, read, set(read) - set(layout.amounts))
+    if isinstance(study, LinearStudy):
+        check_levels(study.categories, study.category_columns(table))
+    return table
+
+
 def pose(study: Study, scenario: Scenario, model: StateModel, sample: Sample) -> Posed:
     """Fill in a scenario's defaults, and check it against the sample."""
-    cells, names, cases = sample.cells, list(model.alternatives), cases_of(sample, study.layout(), scenario)
-    moves, report = cases.fictional != cells.covariates[cases.cells], list(dict.fromkeys(scenario.report))
-    if scenario.kind == "change" and not report:
+    cells, names, report = sample.cells, list(model.alternatives), list(dict.fromkeys(scenario.report))
+    cases = cases_of(sample, study.layout(), _changed(study, scenario, sample.table), scenario.remove)
+    factual, absent = cells.covariates[cases.cells], model.absent(cases.fictional)
+    moves = cases.fictional[..., : factual.shape[2]] != factual
+    moves = moves if absent is None else moves & ~absent[:, :, None]
+    if scenario.remove:
+        report = report or names
+    elif scenario.kind == "change" and not report:
         # A model with one row for all alternatives may change any of them.
         report = np.array(names)[np.broadcast_to(moves.any(axis=(0, 2)), len(names))].tolist()
     level, match_from = (
@@ -134,7 +165,7 @@ class _Solving:
 
 def _by_programs(solving: _Solving, sources: Mapping[str, Tested | None]) -> Answered:
     work, inquiry, posed, found, total = solving.work, solving.inquiry, solving.posed, [], 0
-    study, asked = inquiry.study, inquiry.asked
+    study, asked = inquiry.study, inquiry.asked.whole
     for (source, tested), (place, share) in itertools.product(sources.items(), enumerate(study.informed_share)):
         count = len(asked.hypotheses)
         if tested:
@@ -178,7 +209,7 @@ def _by_programs(solving: _Solving, sources: Mapping[str, Tested | None]) -> Ans
 def _in_closed_form(solving: _Solving, sources: Mapping[str, Tested | None]) -> Answered:
     work, inquiry, posed, rows, besides = solving.work, solving.inquiry, solving.posed, [], []
     study, settings, lowest = inquiry.study, posed.settings, inquiry.study.informed_share[0]
-    most = min(4 * len(settings.report), study.counterfactual_thetas or MOST_ENDS)
+    most = min(4 * len(settings.report), study.counterfactual_thetas or MOST_ENDS * has_programs_beside(inquiry.whole))
     ends = 6 * len(posed.model.alternatives) if settings.kind == "full_information" else 6 + 8 * len(settings.report)
     seconds = 100 * ends * len(study.informed_share) * study.search.effort * limits_seconds(posed.cells)
     cost = inquiry.cost(seconds, 8 * study.replicates * len(posed.cells) + 2000 * posed.cells.people)
@@ -197,7 +228,7 @@ def _in_closed_form(solving: _Solving, sources: Mapping[str, Tested | None]) -> 
                 most,
             )
         else:
-            given = posed, inquiry.asked.hypotheses, study.informed_share, study.seed, most
+            given = posed, inquiry.asked.whole.hypotheses, study.informed_share, study.seed, most
             found = work.add(f"{task}/ends", cost._replace(seconds=seconds / 100), evaluate_named, *given)
         rows.append(found.rows)
         if most:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from choicebounds.basics.arrays import Floats
 from choicebounds.choices.models.abilities import ClosedFormSlopes
 from choicebounds.choices.models.choice_sets.deductibles import DeductibleModel
 from choicebounds.choices.plan.budgets import (
@@ -83,7 +84,8 @@ def plan_ratio(work: Plan, inquiry: Inquiry) -> Tested:
     test, findings = ratio_test(inquiry.whole), []
     cost = search_cost(inquiry, test)
     for share in inquiry.study.informed_share:
-        given = test, inquiry.asked, inquiry.cells, inquiry.box, share, _searches(work, inquiry, test, share)
+        asked = inquiry.asked_of(work, test.name, test, share)
+        given = test, asked, inquiry.cells, inquiry.box, share, _searches(work, inquiry, test, share)
         findings.append(
             work.add(
                 f"{test.name}/share_{share}/findings", cost._replace(seconds=cost.seconds / 20), ratio_findings, *given
@@ -93,19 +95,17 @@ def plan_ratio(work: Plan, inquiry: Inquiry) -> Tested:
 
 
 def _candidates(
-    work: Plan, inquiry: Inquiry, test: MomentTest, share: float, step: float | None
+    work: Plan, inquiry: Inquiry, test: MomentTest, named: Floats, share: float, step: float | None
 ) -> tuple[Candidates, int]:
     """With the number that is planned for."""
     name, asked, model = f"{test.name}/share_{share}/candidates", inquiry.asked, inquiry.model
     if step and isinstance(model, DeductibleModel):
         planned = math.ceil(HOPEFUL_SHARE * grid_size(step))
         cost = inquiry.cost(2 * planned * Evaluation.of(inquiry.whole).alone, 1e4 * planned)
-        return work.add(
-            name, cost, grid_candidates, model, asked.named_thetas, inquiry.cells, inquiry.box, step, share
-        ), planned
+        return work.add(name, cost, grid_candidates, model, named, inquiry.cells, inquiry.box, step, share), planned
     searches = _searches(work, inquiry, test, share)
     return work.add(
-        name, Cost(), searched_candidates, asked.quantities, asked.named_thetas, searches, test.retested
+        name, Cost(), searched_candidates, asked.quantities, named, searches, test.retested
     ), test.retested * len(searches)
 
 
@@ -115,7 +115,8 @@ def plan_moments(work: Plan, inquiry: Inquiry, step: float | None = None, most: 
     test, cost = replace(test, retested=min(test.retested, most)), Evaluation.of(inquiry.whole._replace(cells=cells))
     block = study.chunks.replicates or min(cost.most_replicates, REPLICATE_BLOCK)
     for share in study.informed_share:
-        candidates, planned = _candidates(work, inquiry, test, share, step)
+        asked = inquiry.asked_of(work, test.name, test, share)
+        candidates, planned = _candidates(work, inquiry, test, asked.named_thetas, share, step)
         planned += len(inquiry.asked.hypotheses)
         parts = [
             [
@@ -147,7 +148,7 @@ def plan_moments(work: Plan, inquiry: Inquiry, step: float | None = None, most: 
                 f"{test.name}/share_{share}/findings",
                 joining,
                 moment_findings,
-                inquiry.asked,
+                asked,
                 inquiry.box,
                 share,
                 candidates,

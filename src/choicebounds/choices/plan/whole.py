@@ -11,9 +11,11 @@ import numpy as np
 from choicebounds.basics.errors import InputError
 from choicebounds.basics.storage import Files
 from choicebounds.choices.config.choice_sets import DeductibleStudy
-from choicebounds.choices.config.models import InsuranceStudy, LinearStudy
+from choicebounds.choices.config.linear import LinearStudy
+from choicebounds.choices.config.models import InsuranceStudy
 from choicebounds.choices.config.settings import SEARCHED
 from choicebounds.choices.config.study import Study
+from choicebounds.choices.data.covariates import read_terms
 from choicebounds.choices.data.sample import Sample
 from choicebounds.choices.featured import region_name
 from choicebounds.choices.models.base import StateModel
@@ -30,6 +32,7 @@ from choicebounds.choices.plan.searches import plan_breakdowns, plan_searched
 from choicebounds.choices.report.counterfactuals import counterfactuals_table, describe_scenario, scenario_section
 from choicebounds.choices.report.descriptives import claims_part, sample_parts
 from choicebounds.choices.report.drawing import RegionLook, draw_breakdowns, draw_region, draw_scenario, draw_simplex
+from choicebounds.choices.report.effects import effects_section
 from choicebounds.choices.report.informed_share import breakdown_rows, breakdown_section
 from choicebounds.choices.report.results import estimates_table, hypotheses_table, projections_table
 from choicebounds.choices.report.sections import (
@@ -40,6 +43,7 @@ from choicebounds.choices.report.sections import (
     region_section,
     simplex_section,
 )
+from choicebounds.choices.steps.effects import marginal_effects
 from choicebounds.choices.steps.identified_set import outline_simplex
 from choicebounds.choices.steps.searches import Breakdowns
 from choicebounds.planning.family import Planned, Request
@@ -147,7 +151,7 @@ def _add_scenario(out: _Draft, name: str, sample: Sample) -> dict[str, object]:
     answered = plan_scenario(work, out.inquiry, name, posed, {source: out.tested.get(source) for source in sources})
     rows = work.add(f"report/rows/{name}", Cost(), counterfactuals_table, name, scenario.kind, answered.rows)
     title, lacks_constants = (
-        out.title(describe_scenario(scenario.kind, scenario)),
+        out.title(describe_scenario(scenario.kind, scenario, scenario.remove)),
         isinstance(study, LinearStudy | InsuranceStudy) and not study.constants,
     )
     given = name, title, posed, lacks_constants, rows, estimates, answered.audits, answered.besides
@@ -162,15 +166,28 @@ def _add_scenario(out: _Draft, name: str, sample: Sample) -> dict[str, object]:
     return scenario.model_dump() | own | {"discretisation": asdict(settings.resolution)}
 
 
+def _add_effects(out: _Draft, sample: Sample) -> None:
+    """Of the columns that the scenarios change, or of all."""
+    study, work = out.inquiry.study, out.work
+    if not study.has_marginal_effects:
+        return
+    reading = read_terms(sample.table, study.layout())
+    changed = [name for scenario in study.counterfactuals.values() for name in scenario.columns]
+    wanted = [*changed, *reading.amounts] if isinstance(study, LinearStudy) and study.marginal_effects else changed
+    columns = [name for name in dict.fromkeys(wanted) if name in reading.amounts]
+    size = len(sample.table) * len(study.alternatives) * len(out.about.parameters)
+    given = out.inquiry.model, out.inquiry.estimates.fits, reading, sample.weights, columns, study.exact
+    rows = work.add("marginal_effects", Cost(1e-6 * size * len(columns), 50 * size), marginal_effects, *given)
+    out.sections.append(work.add("report/marginal_effects", Cost(), effects_section, rows))
+
+
 def _sample_section(request: Request[Study], prepared: PreparedStudy) -> Section:
     study, sample, design = prepared.study, prepared.sample, []
     parts = sample_parts(sample, study.layout(), study.described()) if study.steps else []
     parts += [claims_part(prepared.claims)] if prepared.claims else []
     design += [f"weight people by '{study.weight}'"] if study.weight else []
     design += [f"allow for {sample.cells.units.size:,} clusters in '{study.cluster}'"] if study.cluster else []
-    notes = (
-        [f"Estimates and tests {' and '.join(design)}. 'likelihood_ratio' is not valid with that."] if design else []
-    )
+    notes = [f"Estimates and tests {' and '.join(design)}."] if design else []
     claims = request.sources.record(study.data_files[1])._asdict() if prepared.claims else None
     return Section(
         parts=parts, notes=notes, record={"claims": claims, "solver": study.solver, "sample": sample.record()}
@@ -212,7 +229,7 @@ def plan_study(work: Plan, request: Request[Study]) -> Planned:
             "report/estimates", Cost(), estimates_table, inquiry.asked.quantities, inquiry.estimates.fits, study.exact
         ),
         work.add("report/projections", Cost(), projections_table, model, inquiry.box, tables, searches),
-        work.add("report/hypotheses", Cost(), hypotheses_table, list(inquiry.asked.hypotheses), findings),
+        work.add("report/hypotheses", Cost(), hypotheses_table, inquiry.asked, findings),
     )
     about = region_look(request.name, prepared, inquiry)
     out = _Draft(work, inquiry, about, tested, main, _filled_in(request, prepared, inquiry, tested))
@@ -230,6 +247,7 @@ def plan_study(work: Plan, request: Request[Study]) -> Planned:
             scenarios[name] = _add_scenario(out, name, sample)
         except InputError as error:
             raise InputError(f"The scenario '{name}': {error}") from error
+    _add_effects(out, sample)
     sections, figures = plan_companions(work, request, prepared, inquiry, about, tested, main)
     if prepared.subgroups:
         out.remarks.append(

@@ -24,14 +24,16 @@ SCENARIO_COLUMNS = [
 ]
 
 
-def paper_beside(quantities: Quantities, region: Verdicts, solved: Verdicts, levels: Sequence[float]) -> pd.DataFrame:
+def paper_beside(
+    quantities: Quantities, region: Verdicts, solved: Verdicts | None, levels: Sequence[float]
+) -> pd.DataFrame:
     """A row for each end of `paper`. The programs' columns are blank where none was solved."""
-    places, rows = {theta.tobytes(): place for place, theta in enumerate(solved.thetas)}, []
+    places, rows = {theta.tobytes(): place for place, theta in enumerate(solved.thetas if solved else ())}, []
     for column, level in enumerate(levels):
         ends = quantities(region.thetas[region.accepted[:, column]])
         for (name, side), row in attained(quantities, region.thetas, region.accepted[:, column]).items():
             theta, programs = region.thetas[row], [None] * 3
-            if (place := places.get(theta.tobytes())) is not None:
+            if solved and (place := places.get(theta.tobytes())) is not None:
                 programs = [solved.statistics[place], solved.p_values[place], solved.accepted[place, column]]
             closed = [
                 ends[name].min() if side == "lower" else ends[name].max(),

@@ -24,7 +24,7 @@ from choicebounds.report.parts import Part
 from choicebounds.report.tables import UNCONVERGED, as_text
 
 COLUMNS = ["scenario", "test", "level", "alternative", "measure", "lower", "upper", "thetas", "region_size"]
-COLUMNS += ["inner_approximation", "limited_by_box", "meaning", SHARE_COLUMN, "converged"]
+COLUMNS += ["inner_approximation", "limited_by_box", "meaning", SHARE_COLUMN, "converged", "std_error"]
 MEANINGS = {
     "change": {
         "complete": "factual minus fictional share, if all are fully informed",
@@ -79,7 +79,7 @@ def interval_text(row: Mapping[Any, Any]) -> str:
         return "empty" + doubt
     lower, upper = (f"{round(row[side], 4) + 0.0:.4f}" for side in ("lower", "upper"))
     if row["test"] in POINTS:
-        return lower
+        return lower if pd.isna(row.get("std_error")) else f"{lower} ({row['std_error']:.4f})"
     return (f"[{lower}, ∞)" if math.isinf(row["upper"]) else f"[{lower}, {upper}]") + doubt
 
 
@@ -105,15 +105,18 @@ def scenario_table(kind: str, rows: pd.DataFrame) -> pd.DataFrame:
     return table if table["alternative"].any() else table.drop(columns="alternative")
 
 
-def describe_scenario(kind: str, changes: Changes) -> str:
+def describe_scenario(kind: str, changes: Changes, removed: Sequence[str] = ()) -> str:
     verbs = (changes.set, "is set to"), (changes.multiply, "is multiplied by"), (changes.add, "moves by")
     others = {
         "full_information": "everyone becomes fully informed",
         "welfare": "the loss from not being fully informed",
     }
-    return others.get(kind) or ", ".join(
-        f"{name} {verb} {value:g}" for own, verb in verbs for name, value in own.items()
-    )
+    moves = [
+        f"{name} {verb} {value:{'s' if isinstance(value, str) else 'g'}}"
+        for own, verb in verbs
+        for name, value in own.items()
+    ]
+    return others.get(kind) or ", ".join([*moves, *(f"{name} is removed" for name in removed)])
 
 
 def _region_notes(rows: pd.DataFrame, closed: bool) -> list[str]:

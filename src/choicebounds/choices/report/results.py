@@ -1,8 +1,10 @@
 """The CSV files of a study. Their columns are public: add to them, and never rename one."""
 
+import itertools
 import math
 from collections.abc import Iterable, Mapping, Sequence
 
+import numpy as np
 import pandas as pd
 
 from choicebounds.basics.arrays import Bools, Floats
@@ -11,8 +13,9 @@ from choicebounds.choices.inference.audit import Audit
 from choicebounds.choices.models.base import Model
 from choicebounds.choices.models.estimates import Fit
 from choicebounds.choices.models.functions import Quantities
+from choicebounds.choices.search.completion import Completion
 from choicebounds.choices.search.signs import SHARE_COLUMN, mark_signs
-from choicebounds.choices.steps.findings import Findings
+from choicebounds.choices.steps.findings import Asked, Findings
 from choicebounds.choices.steps.searches import Breakdowns
 from choicebounds.report.csv_files import HYPOTHESIS_COLUMNS
 
@@ -59,14 +62,17 @@ def projections_table(
     return mark_signs(stack(tables), model, box, {test: found.accepted for test, found in (searches or {}).items()})
 
 
-def hypotheses_table(names: Sequence[str], findings: Iterable[Findings]) -> pd.DataFrame:
-    rows = [
-        (name, found.test, level, named.statistics[row], critical, not accepted, named.p_values[row], found.share)
-        for found, named in ((found, found.named) for found in findings)
-        for row, name in enumerate(names)
-        for level, critical, accepted in zip(found.levels, named.critical_values[row], named.accepted[row], strict=True)
-    ]
-    return pd.DataFrame(rows, columns=[*HYPOTHESIS_COLUMNS, SHARE_COLUMN])
+def hypotheses_table(asked: Asked, findings: Iterable[Findings]) -> pd.DataFrame:
+    rows, parameters = [], asked.quantities.parameters
+    for found, (row, (name, given)) in itertools.product(findings, enumerate(asked.hypotheses.items())):
+        named, own = found.named, found.completions[row] if found.completions else Completion(np.array(given))
+        free = ", ".join(f"{parameters[k]} = {own.theta[k]:.6g}" for k in np.flatnonzero(np.isnan(given)))
+        for level, critical, accepted in zip(
+            found.levels, named.critical_values[row], named.accepted[row], strict=True
+        ):
+            verdict = name, found.test, level, named.statistics[row], critical, not accepted, named.p_values[row]
+            rows.append((*verdict, found.share, free, accepted or own.converged, own.limited_by_box and not accepted))
+    return pd.DataFrame(rows, columns=[*HYPOTHESIS_COLUMNS, SHARE_COLUMN, "free", "converged", "limited_by_box"])
 
 
 def audit_table(audits: Iterable[Audit], **about: str) -> pd.DataFrame:

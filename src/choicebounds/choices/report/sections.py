@@ -6,17 +6,19 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from choicebounds.basics.words import bullets
+from choicebounds.basics.words import bullets, wrapped
 from choicebounds.choices.featured import region_name
 from choicebounds.choices.inference.audit import Audit
 from choicebounds.choices.inference.verdicts import Verdicts
 from choicebounds.choices.models.base import Model
 from choicebounds.choices.models.choice_sets.base import ChoiceSetModel
+from choicebounds.choices.models.estimates import Fit, complete_fit
 from choicebounds.choices.models.functions import Quantities
 from choicebounds.choices.report.beside_programs import paper_beside, paper_words
 from choicebounds.choices.report.results import audit_table, by_share, regions_table, share_words, stack
 from choicebounds.choices.report.summary import (
     hypotheses_in_words,
+    hypothesis_notes,
     opening_sentences,
     projection_notes,
     solver_note,
@@ -76,12 +78,13 @@ def refinement_section(rows: pd.DataFrame) -> Section:
 
 
 def paper_section(
-    quantities: Quantities, audits: Sequence[Audit], at_ends: Sequence[tuple[Findings, Verdicts]] = ()
+    quantities: Quantities, audits: Sequence[Audit], at_ends: Sequence[tuple[Findings, Verdicts | None]] = ()
 ) -> Section:
     """Under `limits`, `at_ends` has each share's findings, and the programs' verdicts on some of their θ."""
     omitted = quantities.model.alternatives[-1]
-    results, note = {"audit": audit_table(audits)}, f"{solver_note(audits)} Its distances leave out '{omitted}'."
-    record = solver_record(audits) | {"omitted_alternative": omitted}
+    solved = solver_note(audits) if audits else "With so many alternatives it solved no program beside them."
+    results, note = {"audit": audit_table(audits)}, f"{solved} Its distances leave out '{omitted}'."
+    record = (solver_record(audits) if audits else {}) | {"omitted_alternative": omitted}
     if at_ends:
         tried = sum(len(found.region.thetas) for found, _ in at_ends)
         table = by_share(
@@ -90,6 +93,14 @@ def paper_section(
         results["programs_at_ends"], beside = table, paper_words(table, tried)
         note, record = f"{beside} {note}", record | {"thetas": tried, "beside": beside}
     return Section(results, notes=[note], record={"paper": record})
+
+
+def _fit_record(fits: Sequence[Fit]) -> dict[str, object] | None:
+    """The estimate under complete information, for `Results.predict`."""
+    fit = complete_fit(fits)
+    if fit is None or fit.theta is None:
+        return None
+    return {"theta": fit.theta.tolist(), "covariance": None if fit.covariance is None else fit.covariance.tolist()}
 
 
 def assemble_report(
@@ -105,13 +116,15 @@ def assemble_report(
     for name, table in (pair for section in sections for pair in section.results.items()):
         results[name] = stack([results[name], table]) if name in results else table
     table = parameter_table(main.estimates, main.projections, truth, heading.label)
-    verdicts = Part("hypotheses", "Hypotheses", hypotheses_in_words(main.hypotheses), saved=False)
+    verdicts = Part(
+        "hypotheses", "Hypotheses", hypotheses_in_words(main.hypotheses), hypothesis_notes(main.hypotheses), saved=False
+    )
     parts = [Part("parameters", "Estimates and intervals", table, footnotes(table)), verdicts]
     notes = [*model.notes(), *(fit.note for fit in estimates.fits if fit.note), *projection_notes(main.projections)]
     notes += [note for section in sections for note in section.notes]
     summary = [
         "\n".join([as_text(table), *parts[0].notes]),
-        "" if verdicts.shown is None else as_text(verdicts.shown),
+        "" if verdicts.shown is None else "\n".join([as_text(verdicts.shown), *map(wrapped, verdicts.notes)]),
         bullets([*(f"Warning: {warning}" for warning in heading.warnings), *notes]),
         *(
             text
@@ -128,6 +141,7 @@ def assemble_report(
         parts + [part for section in sections for part in section.parts],
         findings + [sentence for section in sections for sentence in section.findings],
         summary,
-        {"truth": truth} | {key: value for section in sections for key, value in section.record.items()},
+        {"truth": truth, "complete": _fit_record(estimates.fits)}
+        | {key: value for section in sections for key, value in section.record.items()},
         notes,
     )

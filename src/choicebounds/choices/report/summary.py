@@ -59,10 +59,18 @@ def hypotheses_in_words(hypotheses: pd.DataFrame) -> pd.DataFrame:
     named = hypotheses[["name", SHARE_COLUMN]].drop_duplicates()
     columns: dict[str, list[str]] = {"hypothesis": [name + share_words(share) for name, share in named.to_numpy()]}
     for row in hypotheses.to_dict("records"):
-        columns.setdefault(title_of(row["test"], row["level"]), []).append(
-            "rejected" if row["rejected"] else "not rejected"
-        )
+        marks = ("" if row["converged"] else " ?") + (" ‡" if row["limited_by_box"] else "")
+        verdict = f"rejected{marks}" if row["rejected"] else "not rejected"
+        columns.setdefault(title_of(row["test"], row["level"]), []).append(verdict)
     return pd.DataFrame(columns)
+
+
+def hypothesis_notes(hypotheses: pd.DataFrame) -> list[str]:
+    if not (partial := ", ".join(dict.fromkeys(hypotheses.loc[hypotheses["free"] != "", "name"]))):
+        return []
+    notes = [f"Some parameters are free in {partial}. It is rejected only if no values that were found for them pass."]
+    notes += [] if hypotheses["converged"].all() else ["? A longer search, or one by that test itself, may find some."]
+    return notes + (["‡ The best lie on the edge of the box. Widen it."] if hypotheses["limited_by_box"].any() else [])
 
 
 def solver_note(audits: Sequence[Audit]) -> str:

@@ -63,7 +63,7 @@ def within_box(region: Region, start: Floats, shape: Floats) -> dict[str, Any]:
     }
 
 
-def _descend(region: Region, start: Floats, shape: Floats, sign: int = 1) -> None:
+def descend(region: Region, start: Floats, shape: Floats, sign: int = 1) -> None:
     """Lower the statistic, or with a negative sign raise it, and keep where that ends."""
     lowest = [(sign * region.excess(start), start)]
 
@@ -101,12 +101,12 @@ def shoot(region: Region, centre: Floats, direction: Floats) -> Floats:
 def _find_centre(region: Region, shape: Floats, generator: np.random.Generator, descents: int) -> None:
     starts = region.point_of(region.box.anchors)
     if not region.admit(region.box.anchors[0], keep_rejected=True):
-        _descend(region, starts[0], shape)
+        descend(region, starts[0], shape)
     for theta in region.box.anchors[1:]:
         region.admit(theta, keep_rejected=True)
     for _ in range(descents):
         if not region.inside:
-            _descend(region, starts[generator.integers(len(starts))] + shape @ generator.normal(size=len(shape)), shape)
+            descend(region, starts[generator.integers(len(starts))] + shape @ generator.normal(size=len(shape)), shape)
 
 
 def spanning_corners(box: Box) -> Floats:
@@ -151,4 +151,4 @@ def seek_rejection(pieces: Sequence[Piece]) -> None:
             region.admit(region.worst[1], keep_rejected=True)
             return
     for region, shape, *_ in pieces:
-        _descend(region, region.point_of(region.worst[1]), shape, -1)
+        descend(region, region.point_of(region.worst[1]), shape, -1)

@@ -12,6 +12,7 @@ from choicebounds.basics.arrays import Bools, Floats
 from choicebounds.choices.box import Box
 from choicebounds.choices.inference.verdicts import Verdicts
 from choicebounds.choices.models.functions import Quantities
+from choicebounds.choices.search.completion import Completion
 from choicebounds.choices.search.projections import project
 from choicebounds.choices.search.signs import SHARE_COLUMN, mark_signs
 
@@ -21,11 +22,17 @@ class Asked(NamedTuple):
 
     quantities: Quantities
     levels: Sequence[float]
-    hypotheses: Mapping[str, Sequence[float]]
+    hypotheses: Mapping[str, Sequence[float]]  # NaN where a parameter is free
+    completions: Sequence[Completion] = ()  # once those have been filled in for one test
 
     @property
     def named_thetas(self) -> Floats:
         return np.array(list(self.hypotheses.values())).reshape(-1, len(self.quantities.parameters))
+
+    @property
+    def whole(self) -> "Asked":
+        """With only the hypotheses that leave nothing free."""
+        return self._replace(hypotheses={name: own for name, own in self.hypotheses.items() if not np.isnan(own).any()})
 
 
 @dataclass(frozen=True)
@@ -36,6 +43,7 @@ class Findings:
     region: Verdicts
     named: Verdicts
     projections: pd.DataFrame
+    completions: Sequence[Completion] = ()
 
     @classmethod
     def of(
@@ -52,7 +60,7 @@ class Findings:
         """An optimiser gives `converged`, indexed [level, quantity, side]."""
         rows = project(test, method, asked.quantities, box, region, asked.levels, converged)
         marked = mark_signs(rows.assign(**{SHARE_COLUMN: share}), asked.quantities.model, box)
-        return cls(test, share, asked.levels, region, named, marked)
+        return cls(test, share, asked.levels, region, named, marked, asked.completions)
 
     def accepted(self, level: float) -> Floats:
         column = 0 if math.isnan(self.levels[0]) else list(self.levels).index(level)

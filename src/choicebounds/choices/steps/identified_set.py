@@ -56,7 +56,7 @@ def set_findings(
     thetas, accepted = product_of(grid.axes(box)), np.concatenate([chunk.cells for chunk in chunks]) == FEASIBLE
     named = decide_named(programs.open()[0], cells, asked.named_thetas, cell_order(programs.model, cells))
     rows = project_in_pieces(TEST, asked.quantities, box, thetas, accepted).assign(**{SHARE_COLUMN: programs.share})
-    return Findings(TEST, programs.share, [math.nan], Verdicts.plain(thetas, accepted), named, rows)
+    return Findings(TEST, programs.share, [math.nan], Verdicts.plain(thetas, accepted), named, rows, asked.completions)
 
 
 def audit_set(

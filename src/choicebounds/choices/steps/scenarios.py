@@ -35,8 +35,8 @@ class Solved(NamedTuple):
 
 
 def point_values(posed: Posed, fits: Sequence[Fit], population: Population | None) -> list[Row]:
-    thetas = {fit.assumption: fit.theta for fit in fits if fit.theta is not None}
-    return point_rows(posed.as_observed(), thetas, population)
+    found = {fit.assumption: fit for fit in fits if fit.theta is not None}
+    return point_rows(posed.as_observed(), found, population)
 
 
 def choose(posed: Posed, share: float, source: Findings | Floats, most: int, seed: int) -> Chosen:

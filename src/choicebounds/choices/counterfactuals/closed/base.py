@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
-from choicebounds.basics.arrays import Floats, Ints
+from choicebounds.basics.arrays import Bools, Floats, Ints
 from choicebounds.choices.box import Box
 from choicebounds.choices.cells import Cases, Cells
 from choicebounds.choices.counterfactuals.closed.columns import Columns
@@ -63,8 +63,16 @@ class ClosedForm(ABC):
             np.add.at(
                 counts, (people.cells, people.choices), people.weights * (people.folds != fold) * self.cells.people
             )
-            fitted.append(forecast(features, counts))
+            fitted.append(forecast(features, counts, self.model.absent(self.cells.covariates)))
         return np.array(fitted)[people.folds, people.cells]
+
+    @functools.cached_property
+    def removed(self) -> Bools:
+        """[y] whether some had it, and no one has after the change."""
+        before, after = self.model.absent(self.cells.covariates), self.model.absent(self.cases.fictional)
+        if after is None:
+            return np.zeros(len(self.model.alternatives), bool)
+        return np.asarray(after.all(axis=0) & (True if before is None else ~before.all(axis=0)))
 
     @functools.cached_property
     def _fictional_at(self) -> LimitsAt:
@@ -112,7 +120,7 @@ class ClosedForm(ABC):
     def _columns(self) -> Callable[..., Columns]:
         def columns(y: int, after: bool, *theta: float) -> Columns:
             shape = len(self.cases if after else self.cells), len(self.model.alternatives)
-            return Columns(self._limits(np.array(theta), after), y, self.model.outside, shape)
+            return Columns(self._limits(np.array(theta), after), y, self.model.outside, shape, self.removed)
 
         return functools.lru_cache(2 * len(self.model.alternatives))(columns)
 

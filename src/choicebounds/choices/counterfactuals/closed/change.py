@@ -9,6 +9,8 @@ min(r, cap′). That is not linear in r, so thin cells cannot estimate it. But f
 which is a mean of choices. If y's payoff moves most, the fictional mass is likewise at least s·r + (1 − s)·floor′.
 Otherwise only the limits bind. The fully informed add their exact effect.
 
+An alternative that is removed keeps no one. Those who chose it may go anywhere, so they join r in the upper bound.
+
 The extremes of (21) lie somewhere between these bounds, and `best_case` and `worst_case` allow for any place.
 """
 
@@ -35,18 +37,24 @@ class Change(ClosedForm):
 
     @functools.cached_property
     def _moves(self) -> Floats:
-        return self.cases.fictional - self.cells.covariates[self.cases.cells]
+        return self.model.features(self.cases.fictional) - self.model.features(self.cells.covariates[self.cases.cells])
+
+    @functools.cached_property
+    def _gone(self) -> Bools:
+        """[person, y] what she lacks after the change."""
+        absent = self.model.absent(self.cases.fictional)
+        return (np.zeros(self._moves.shape[:2], bool) if absent is None else absent)[self.people.cases]
 
     @functools.cached_property
     def _directions(self) -> Callable[..., tuple[Bools, Bools]]:
-        """For θ, whether each [person, y]'s payoff moves least, and whether most."""
+        """For θ, whether each [person, y]'s payoff moves least of those that she still has, and whether most."""
 
         def directions(*theta: float) -> tuple[Bools, Bools]:
-            moves = self.model.payoff_parts(np.array(theta), self._moves)[0][self.people.cases]
+            moves = self.model.index(np.array(theta), self._moves)[self.people.cases]
             rounding = 1e-12 * np.abs(moves).max(axis=1, keepdims=True)
-            return moves <= moves.min(axis=1, keepdims=True) + rounding, moves >= moves.max(
-                axis=1, keepdims=True
-            ) - rounding
+            least = np.where(self._gone, np.inf, moves).min(axis=1, keepdims=True)
+            most = np.where(self._gone, -np.inf, moves).max(axis=1, keepdims=True)
+            return self._gone | (moves <= least + rounding), self._gone | (moves >= most - rounding)
 
         return functools.lru_cache(1)(directions)
 
@@ -58,7 +66,7 @@ class Change(ClosedForm):
     def pieces(self, box: Box) -> list[Box]:
         """Who may switch to whom turns on the signs of the coefficients whose covariates move."""
         boxes = self.model.pieces(box)
-        for k in np.flatnonzero(self._moves.any(axis=(0, 1)))[:MOST_CUTS]:
+        for k in np.flatnonzero(self._moves[..., : len(self.model.coefficients)].any(axis=(0, 1)))[:MOST_CUTS]:
             boxes = [half for part in boxes for half in part.cut_at_zero(k, self._gap(part, k))]
         return boxes
 
@@ -70,25 +78,44 @@ class Change(ClosedForm):
         return self._informed(read, False) + (1 - self.share) * extreme
 
     def _fictional(self, theta: Floats, y: int, chose: Floats, read: Read, greatest: bool) -> Floats:
-        """Terms whose mean is at least any fictional share, or else at most."""
+        """Terms whose mean is at least any fictional share, or else at most. `chose` is indexed [person, y]."""
         falls, rises = (moved[:, y] for moved in self._directions(*theta))
         before, limit = self._informed(read, False), (1 - self.share) * read("cap" if greatest else "floor", True)
-        kept = selector((limit + before - self.forecasts[:, y]) * (1 if greatest else -1))
-        kept = np.where(falls & rises, 1.0, kept * (falls if greatest else rises))
-        return np.asarray(self._informed(read, True) + kept * (chose - before) + (1 - kept) * limit)
+        own, expected, stays = chose[:, y], self.forecasts[:, y], falls & rises
+        if self.removed.any():
+            stays = stays & self._gone_before
+            if greatest:
+                own, expected = own + chose @ self.removed, expected + self.forecasts @ self.removed
+                before = before + (self.share * read("displaced", False) if self.share else 0.0)
+        kept = selector((limit + before - expected) * (1 if greatest else -1))
+        kept = np.where(stays, 1.0, kept * (falls if greatest else rises))
+        return np.asarray(self._informed(read, True) + kept * (own - before) + (1 - kept) * limit) * ~self._gone[:, y]
+
+    @functools.cached_property
+    def _gone_before(self) -> Bools:
+        """Who had none of the alternatives that are removed."""
+        absent = self.model.absent(self.cells.covariates)
+        if absent is None:
+            return np.zeros(len(self._gone), bool)
+        return np.asarray(absent[self.people.cells][:, self.removed].all(axis=1))
+
+    @functools.cached_property
+    def _chose(self) -> Floats:
+        return np.eye(len(self.model.alternatives))[self.people.choices]
 
     def terms(self, theta: Floats, measure: Measure, side: int, chose: Floats, read: Read) -> Floats:
         name, y = measure[0], self._place(measure[1])
         if name == "fictional_share":
             return self._fictional(theta, y, chose, read, bool(side))
-        factual = chose if name == "change" else self._factual(read, name == "best_case", side)
+        factual = chose[:, y] if name == "change" else self._factual(read, name == "best_case", side)
         return factual - self._fictional(theta, y, chose, read, not side)
 
     def told_the_forecast(self, theta: Floats, measure: Measure, side: int, shares: Floats) -> float:
         """An end with no sampling error, if these were the choice probabilities. The programs are told the same."""
         y = self._place(measure[1])
         read = functools.partial(self._column, theta, y)
-        chose = np.clip(shares[self.people.cells, y], self._factual(read, False, 0), self._factual(read, True, 1))
+        chose = shares[self.people.cells]
+        chose[:, y] = np.clip(chose[:, y], self._factual(read, False, 0), self._factual(read, True, 1))
         return float((self.people.weights * self.terms(theta, measure, side, chose, read)).sum())
 
     @functools.cached_property
@@ -120,8 +147,8 @@ class Change(ClosedForm):
         y = self._place(measure[1])
         if measure[0] == "matched_share":
             return self._share_limits[y, side], lambda: np.zeros(len(theta))
-        terms = functools.partial(self.terms, theta, measure, side, 1.0 * (self.people.choices == y))
-        return self._mean(theta, y, terms, side)
+        terms = functools.partial(self.terms, theta, measure, side, self._chose)
+        return self._mean(theta, y, terms, side, measure[0] == "change" or not self.removed[y])
 
     def value(self, theta: Floats, measure: Measure, side: int) -> float:
         if measure[0] == "outside":
@@ -130,7 +157,10 @@ class Change(ClosedForm):
         if measure[0] != "change":
             return value
         # A share cannot rise if its payoff moves least for everyone, nor fall if most.
-        falls, rises = (moved[:, self._place(measure[1])].all() for moved in self._directions(*theta))
+        y = self._place(measure[1])
+        falls, rises = (bool(moved[:, y].all()) for moved in self._directions(*theta))
+        if self.removed.any():
+            falls, rises = self.removed[y], rises and not self.removed[y]
         return float(np.clip(value, 0 if falls else -1, 0 if rises else 1))
 
     def possible(self, measure: Measure) -> Floats:

@@ -10,24 +10,20 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from choicebounds.basics.arrays import Floats, Ints
+from choicebounds.basics.arrays import Bools, Floats, Ints
 from choicebounds.choices.inference.limits import Limits
 
 
 class Columns:
-    def __init__(self, limits: Limits, y: int, outside: int | None, shape: tuple[int, int]) -> None:
-        """`shape` counts the cells and the alternatives."""
+    def __init__(self, limits: Limits, y: int, outside: int | None, shape: tuple[int, int], removed: Bools) -> None:
+        """`shape` counts the cells and the alternatives. The informed who chose those `removed` are `displaced`."""
+        self._removed = removed
         self.limits, self.y, self._outside, self._shape = limits, y, outside, shape
         self._known = dict[str, Floats]()
 
     @functools.cached_property
     def _covers(self) -> Floats:
-        """Bounds [cell, cut] on the mass of all the others: the nested cap below the cut, and the caps above it."""
-        single, order, nested = self.limits.agnostic
-        covers = np.zeros((len(order), order.shape[1] + 1))
-        covers[:, -2::-1] = (np.take_along_axis(single, order, 1) * (order != self.y))[:, ::-1].cumsum(axis=1)
-        covers[:, 1:] += nested
-        return covers
+        return self.limits.covers(self.y)
 
     def _whose(self, name: str) -> Ints:
         """The alternative whose cap this is. One that has no peer is its own."""
@@ -41,6 +37,8 @@ class Columns:
         if name not in self._known:
             if name == "informed":
                 self._known[name] = self.limits.informed[:, self.y]
+            elif name == "displaced":
+                self._known[name] = self.limits.informed[:, self._removed].sum(axis=1)
             elif name == "floor":
                 self._known[name] = 1 - self._covers.min(axis=1)
             else:
@@ -59,4 +57,6 @@ class Columns:
             if name in slopes:
                 by_cap[np.arange(len(by_cap)), self._whose(name)] += slopes[name]
         by_informed[:, self.y] = slopes.get("informed", 0)
+        if "displaced" in slopes:
+            by_informed[:, self._removed] += slopes["displaced"][:, None]
         return np.asarray(limits.predictions.gradient(by_cap, by_nested, by_informed))

@@ -75,7 +75,9 @@ class Welfare(ClosedForm):
     @functools.cached_property
     def _spreads(self) -> Floats:
         """How far a unit of each parameter moves payoffs."""
-        return np.append(covariate_scales(self.cells), np.ones(int(self.model.outside is not None)))
+        return np.append(
+            covariate_scales(self.model.free_part(self.cells)), np.ones(int(self.model.outside is not None))
+        )
 
     @property
     def _unit(self) -> int:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from choicebounds.basics.arrays import Floats
+from choicebounds.basics.arrays import Bools, Floats
 from choicebounds.basics.likelihood import Likelihood, climb, jacobian, polish
 from choicebounds.choices.cells import Cells
 from choicebounds.choices.models.estimates import Fit, design_covariance
@@ -16,6 +16,8 @@ from choicebounds.choices.models.linear.probit import log_likelihood, log_probab
 LIMITS = (-6.0, 6.0)
 # Half the 95% point of χ²(1): a smaller fall in the log likelihood rejects nothing.
 FLAT = 1.92
+# A rival this far behind leaves a factor of exactly 1.
+HOPELESS = 1e9
 NOT_CONVERGED = Fit(
     "complete",
     "not_converged",
@@ -24,17 +26,30 @@ NOT_CONVERGED = Fit(
 )
 
 
-def fit_complete(cells: Cells, outside: int | None, names: Sequence[str], quantities: Sequence[str]) -> Fit:
-    """Estimate the coefficients `names`. With an outside option, `quantities` names β, log σ² and β/σ."""
+def fit_complete(
+    cells: Cells,
+    outside: int | None,
+    names: Sequence[str],
+    quantities: Sequence[str],
+    offsets: Floats | None = None,
+    absent: Bools | None = None,
+) -> Fit:
+    """Estimate the coefficients `names`. With an outside option, `quantities` names β, log σ² and β/σ.
+
+    `offsets` [cell, y] are added to the payoffs.
+    """
     scales = covariate_scales(cells)
     scaled = replace(cells, covariates=cells.covariates / scales)
+    if offsets is not None or absent is not None:
+        added = (0 if offsets is None else offsets) - (0 if absent is None else HOPELESS * absent)
+        scaled = replace(scaled, covariates=np.dstack([scaled.covariates, added]))
     if involved := ", ".join(separating_names(cells, names)):
         note = (
             f"The complete-information estimate does not exist: its likelihood rises without end along {involved}. "
             "These predict some choices perfectly, as the constant of an alternative that no one chose does."
         )
         return Fit("complete", "separated", note)
-    if outside is not None and cells.counts.shape[1] > 2:
+    if outside is not None and (cells.counts.shape[1] > 2 or offsets is not None):
         return _fit_with_variance(scaled, scales, outside, quantities)
     likelihood = _given_variance(scaled, outside, 0.0)
     maximum = polish(likelihood, climb(likelihood, np.zeros(len(names)))[0])

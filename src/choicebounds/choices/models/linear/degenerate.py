@@ -11,7 +11,7 @@ import numpy as np
 import scipy
 from scipy.special import log_ndtr
 
-from choicebounds.basics.arrays import Floats
+from choicebounds.basics.arrays import Bools, Floats
 from choicebounds.basics.likelihood import Likelihood, as_loss, climb, polish
 from choicebounds.choices.cells import Cells
 from choicebounds.choices.models.estimates import Fit, design_covariance
@@ -43,10 +43,14 @@ def _missing(reason: str) -> Fit:
     return Fit("degenerate", "undefined", f"There is no estimate under degenerate information: {reason}.")
 
 
-def fit_degenerate(cells: Cells, outside: int | None, names: Sequence[str]) -> Fit:
+def fit_degenerate(
+    cells: Cells, outside: int | None, names: Sequence[str], offsets: Floats | None = None, absent: Bools | None = None
+) -> Fit:
     """Estimate β where (E.2) has a maximum. σ plays no part, and the fit's θ sets it to 1."""
     if outside is None:
         return _missing("without an outside option, uninformed choices are not random and have no likelihood")
+    if offsets is not None:
+        return _missing("it is not computed with 'fixed' coefficients")
     scales, count = covariate_scales(cells), cells.counts.shape[1]
     scaled = replace(cells, covariates=cells.covariates / scales)
     ranked = advantages(scaled, [y for y in range(count) if y != outside])
@@ -55,7 +59,11 @@ def fit_degenerate(cells: Cells, outside: int | None, names: Sequence[str]) -> F
         return _missing("no β makes each chosen alternative the best by known payoff, so the likelihood is zero")
     if separating_direction(advantages(scaled, range(count))) is not None:
         return _missing("the covariates predict some choices perfectly, so the likelihood has no maximum")
-    likelihood, note = _likelihood(scaled, outside), ""
+    # Only those who have both the outside option and another make a random choice.
+    random = np.ones(len(cells), bool) if absent is None else ~absent[:, outside] & ((~absent).sum(axis=1) > 1)
+    if not random.any():
+        return _missing("no one has both the outside option and another")
+    likelihood, note = _likelihood(Cells(scaled.covariates[random], scaled.counts[random]), outside), ""
     if len(ranked):
         found = scipy.optimize.minimize(
             as_loss(likelihood, cells.people),
@@ -75,7 +83,7 @@ def fit_degenerate(cells: Cells, outside: int | None, names: Sequence[str]) -> F
     if covariance is not None:
         inside, signs = np.delete(scaled.covariates, outside, axis=1), np.where(np.arange(count) == outside, -1, 1)
         covariance = design_covariance(
-            covariance, scaled, lambda beta: log_ndtr(np.outer((inside @ beta).max(axis=1), signs)), point
+            covariance, scaled, lambda beta: log_ndtr(np.outer((inside @ beta).max(axis=1) * random, signs)), point
         )
         covariance = np.pad(covariance / np.outer(scales, scales), (0, 1))
     theta = np.append(point / scales, 0.0)

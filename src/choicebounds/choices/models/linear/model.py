@@ -2,13 +2,13 @@
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from choicebounds.basics.arrays import Floats
+from choicebounds.basics.arrays import Bools, Floats
 from choicebounds.basics.differences import differences
 from choicebounds.choices.box import Box, rounded_up
 from choicebounds.choices.cells import Cells
@@ -21,7 +21,7 @@ from choicebounds.choices.models.linear.caps import gaussian_caps
 from choicebounds.choices.models.linear.complete import fit_complete
 from choicebounds.choices.models.linear.degenerate import fit_degenerate
 from choicebounds.choices.models.linear.informed import choice_probabilities
-from choicebounds.choices.models.linear.payoffs import Payoffs
+from choicebounds.choices.models.linear.payoffs import Payoffs, out_of_reach
 from choicebounds.choices.models.linear.predictions import GaussianPredictions
 from choicebounds.choices.problems.priors import default_states, independent_normals, scattered_states, standard_normal
 from choicebounds.solvers.routes import Primitives
@@ -41,6 +41,8 @@ class LinearModel(StateModel):
 
     A cell's covariates are x, indexed [alternative, coefficient]. The outside option has payoff 0, and θ is
     (β, log σ²). Without one, ε cancels, σ is fixed at 1 and θ is β.
+
+    The covariates of `fixed` coefficients follow the others. If there is one more, it is 1 for an absent alternative.
     """
 
     limit_step: ClassVar[float] = LIMIT_STEP
@@ -53,6 +55,7 @@ class LinearModel(StateModel):
     alternatives: Sequence[str]
     coefficients: Sequence[str]
     outside: int | None = None
+    fixed: Sequence[float] = ()
 
     @property
     def parameters(self) -> list[str]:
@@ -64,6 +67,11 @@ class LinearModel(StateModel):
         return {} if self.outside is None else {LOG_VARIANCE: (-30, 30)}
 
     def notes(self) -> list[str]:
+        if any(self.fixed):
+            return [
+                "A 'fixed' coefficient restricts the model, and does not only set its units. To measure the others "
+                "in units of one attribute, leave it free and give ratios under 'functions'."
+            ]
         scale = " Zero fits once σ is large, and limits on β grow with the box's limit on log_variance. Read β/σ."
         return [self.caveat if self.outside is None else self.caveat + scale]
 
@@ -82,22 +90,40 @@ class LinearModel(StateModel):
     def _sigma(self, theta: Floats) -> float:
         return 1.0 if self.outside is None else float(np.exp(theta[-1] / 2))
 
+    def absent(self, covariates: Floats) -> Bools | None:
+        return covariates[..., -1] > 0 if covariates.shape[-1] > len(self.coefficients) + len(self.fixed) else None
+
+    def features(self, covariates: Floats) -> Floats:
+        return covariates[..., : len(self.coefficients) + len(self.fixed)]
+
+    def index(self, theta: Floats, covariates: Floats) -> Floats:
+        """β·x, whether an alternative is absent or not."""
+        beta = np.append(theta[: len(self.coefficients)], self.fixed)
+        return np.asarray(np.einsum("...k,k->...", self.features(covariates), beta))
+
     def payoff_parts(self, theta: Floats, covariates: Floats) -> tuple[Floats, float]:
-        """β·x and σ."""
-        return np.einsum("...k,k->...", covariates, theta[: len(self.coefficients)]), self._sigma(theta)
+        """The known payoffs and σ."""
+        known, sigma, absent = self.index(theta, covariates), self._sigma(theta), self.absent(covariates)
+        return known if absent is None else out_of_reach(known, absent, self.outside, sigma), sigma
+
+    def free_part(self, cells: Cells) -> Cells:
+        """With the covariates of the free coefficients alone."""
+        return replace(cells, covariates=cells.covariates[..., : len(self.coefficients)])
 
     def payoffs(self, theta: Floats, covariates: Floats) -> Payoffs:
         known, sigma = self.payoff_parts(theta, covariates)
         return Payoffs.of(known, self.outside, sigma)
 
     def check(self, cells: Cells) -> None:
-        check_rank(cells, self.coefficients)
+        check_rank(self.free_part(cells), self.coefficients)
 
     def fits(self, cells: Cells) -> list[Fit]:
         quantities = list(self.quantities(np.zeros((1, len(self.parameters)))))
+        free, absent = self.free_part(cells), self.absent(cells.covariates)
+        offsets = self.index(np.zeros(len(self.coefficients)), cells.covariates) if any(self.fixed) else None
         return [
-            fit_complete(cells, self.outside, self.coefficients, quantities),
-            fit_degenerate(cells, self.outside, self.coefficients),
+            fit_complete(free, self.outside, self.coefficients, quantities, offsets, absent),
+            fit_degenerate(free, self.outside, self.coefficients, offsets, absent),
         ]
 
     def default_box(self, cells: Cells, fits: Sequence[Fit]) -> Box:
@@ -108,7 +134,7 @@ class LinearModel(StateModel):
         size = len(self.coefficients)
         points = [fit.theta for fit in fits if fit.theta is not None] or [np.zeros(len(self.parameters))]
         spread = np.sqrt(2 if self.outside is None else 1 + np.exp(points[0][-1]))
-        reach = np.maximum(2 * spread / covariate_scales(cells), 3 * np.abs(points).max(axis=0)[:size])
+        reach = np.maximum(2 * spread / covariate_scales(self.free_part(cells)), 3 * np.abs(points).max(axis=0)[:size])
         for fit in fits:
             if fit.status == "converged":
                 values, errors = np.array([fit.estimates[name] for name in self.coefficients]).T
@@ -146,8 +172,10 @@ class LinearModel(StateModel):
             pieces.append(Box(lower, upper, (moved * self.scales(moved) / self.scales(box.anchors)).clip(lower, upper)))
         return pieces
 
-    def indifferent_theta(self) -> Floats:
+    def indifferent_theta(self) -> Floats | None:
         """With an outside option it fits in the limit, as σ grows."""
+        if any(self.fixed) and self.outside is None:
+            return None
         return np.array([self.domain.get(name, (0.0, 0.0))[1] for name in self.parameters], float)
 
     def resolve(self, resolution: Resolution) -> Resolution:
@@ -205,7 +233,9 @@ class LinearModel(StateModel):
         return self.predictions(theta, covariates).caps()
 
     def predictions(self, theta: Floats, covariates: Floats) -> GaussianPredictions:
-        return GaussianPredictions(self.payoffs(theta, covariates), covariates)
+        return GaussianPredictions(
+            self.payoffs(theta, covariates), covariates[..., : len(self.coefficients)], self.absent(covariates)
+        )
 
     def choice_probabilities(self, theta: Floats, covariates: Floats, signal: str, resolution: Resolution) -> Floats:
         if signal == "complete":

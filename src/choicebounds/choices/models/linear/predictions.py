@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from choicebounds.basics.arrays import Floats
+from choicebounds.basics.arrays import Bools, Floats
 from choicebounds.basics.lazy import lazy
 from choicebounds.choices.models.base import SetCaps
 from choicebounds.choices.models.linear.caps import cap_slopes, gaussian_caps
@@ -16,7 +16,8 @@ from choicebounds.choices.models.linear.set_caps import gaussian_set_caps, poole
 @dataclass(frozen=True)
 class GaussianPredictions:
     payoffs: Payoffs
-    covariates: Floats
+    covariates: Floats  # those of the free coefficients
+    lacking: Bools | None
 
     @lazy
     def _pooled(self) -> Floats:
@@ -30,6 +31,9 @@ class GaussianPredictions:
 
     def set_limits(self, share: float) -> None:
         return None
+
+    def absent(self) -> Bools | None:
+        return self.lacking
 
     def gradient(self, single: Floats, nested: Floats, informed: Floats) -> Floats:
         payoffs, parts = self.payoffs, [(np.zeros(self.payoffs.rising.shape), 0.0)]

@@ -67,11 +67,17 @@ def _powers(y: int, rivals: Ints, outside: int | None) -> tuple[Floats, Floats]:
 
 
 def log_probabilities(cells: Cells, outside: int | None, beta: Floats, log_variance: float) -> tuple[Floats, Floats]:
-    """log P(y | x) where anyone chose y, and the gradient in (β, log σ²) of its sum over people."""
+    """log P(y | x) where anyone chose y, and the gradient in (β, log σ²) of its sum over people.
+
+    A covariate beyond those of β has the coefficient 1.
+    """
+    size, beta = len(beta), np.append(beta, np.ones(cells.covariates.shape[2] - len(beta)))
     sigma, count = np.exp(log_variance / 2), cells.counts.shape[1]
     logs, gradient = np.zeros(cells.counts.shape), np.zeros(len(beta) + 1)
     for y in range(count):
         present = cells.counts[:, y] > 0
+        if not present.any():
+            continue
         people, covariates = cells.counts[present, y], cells.covariates[present]
         rivals = np.delete(np.arange(count), y)
         advantage = covariates[:, [y]] - covariates[:, rivals]
@@ -80,7 +86,7 @@ def log_probabilities(cells: Cells, outside: int | None, beta: Floats, log_varia
         logs[present, y], by_intercept, by_slope = log_integrals(intercepts, slopes)
         gradient[:-1] += np.einsum("i,ij,ijk->k", people, by_intercept * sigma**intercept_power, advantage)
         gradient[-1] += people @ ((by_intercept * intercepts) @ intercept_power + by_slope @ (slopes * slope_power)) / 2
-    return logs, gradient
+    return logs, np.append(gradient[:size], gradient[-1])
 
 
 def log_likelihood(cells: Cells, outside: int | None, beta: Floats, log_variance: float) -> tuple[float, Floats]:

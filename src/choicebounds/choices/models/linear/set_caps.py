@@ -15,10 +15,12 @@ from choicebounds.basics.arrays import Floats
 from choicebounds.choices.models.linear.caps import contender_caps, contender_slopes
 from choicebounds.choices.models.linear.payoffs import Payoffs
 from choicebounds.solvers.compiled import entry_kernel, lane_kernel
-from choicebounds.solvers.lanes import BLOCK, Lanes, load, total
+from choicebounds.solvers.lanes import BLOCK, Lanes, load, store, total
 
 NODES, NODE_STEP = 2 * BLOCK, 0.4
 GAP_STEP, GAP_END = 0.01, 12.0
+# With so many alternatives, a product for each set costs no more than a running one.
+FEW = 10
 
 
 @functools.cache
@@ -57,6 +59,26 @@ def _expected_best(rising: Floats, below: Floats) -> Floats:
 
 
 @entry_kernel
+def _expected_best_of_many(rising: Floats, below: Floats) -> Floats:
+    """The same from one running product, whose nodes lie on a lattice and slide up with the best payoff."""
+    pooled, product = rising.copy(), np.empty(NODES)
+    for cell in range(rising.shape[1]):
+        centre = np.ceil(rising[0, cell] / NODE_STEP)
+        product[:] = 1.0
+        for top in range(len(rising)):
+            moved = int(min(np.ceil(rising[top, cell] / NODE_STEP) - centre, NODES))
+            centre = np.ceil(rising[top, cell] / NODE_STEP)
+            for node in range(NODES if moved > 0 else 0):
+                product[node] = product[node + moved] if node + moved < NODES else 1.0
+            gap, excess = max(centre * NODE_STEP - rising[top, cell], 0.0), 0.0
+            for node in range(0, NODES, BLOCK):
+                store(product, (node,), load(product, (node,)) * _read(gap, node, below)[0])
+                excess += total(load(below, (0, node)) - load(product, (node,)))
+            pooled[top, cell] = NODE_STEP * (centre + excess)
+    return pooled
+
+
+@entry_kernel
 def _share_out(rising: Floats, below: Floats, by_pooled: Floats, slopes: Floats) -> None:
     """The slope of that mean in a payoff is its chance of being the best."""
     for top in range(1, len(rising)):
@@ -76,7 +98,7 @@ def _share_out(rising: Floats, below: Floats, by_pooled: Floats, slopes: Floats)
 
 def pooled_payoffs(payoffs: Payoffs) -> Floats:
     """[j, cell] E max u over the j + 1 worst alternatives."""
-    return _expected_best(payoffs.rising, _below_table())
+    return (_expected_best if len(payoffs.rising) <= FEW else _expected_best_of_many)(payoffs.rising, _below_table())
 
 
 def gaussian_set_caps(payoffs: Payoffs, pooled: Floats) -> Floats:
