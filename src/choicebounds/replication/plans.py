@@ -1,8 +1,10 @@
 """The tasks of the targets that gather the paper's designs, and of the Monte Carlo."""
 
+import itertools
 from collections.abc import Sequence
 from typing import cast
 
+from choicebounds.basics.arrays import Bools
 from choicebounds.basics.storage import Files
 from choicebounds.choices.config.study import Study
 from choicebounds.choices.plan.identified_set import plan_refinement
@@ -15,6 +17,7 @@ from choicebounds.replication.figures import publish_designs
 from choicebounds.replication.monte_carlo.designs import MULTIPLES, POPULATIONS, Design
 from choicebounds.replication.monte_carlo.report import publish_rates
 from choicebounds.replication.monte_carlo.stored_sets import solve_sets
+from choicebounds.replication.monte_carlo.surveys import SCHEMES, TESTED, run_surveys
 from choicebounds.replication.monte_carlo.trials import run_trials
 from choicebounds.replication.simulations import publish_replication
 from choicebounds.replication.whole import publish_whole
@@ -59,6 +62,24 @@ def plan_election(work: Plan, report: Report) -> Report:
     return work.add("report/replication", Cost(), beside_printed, report, read_csv(printed_numbers("uk2017")))
 
 
+def _plan_surveys(work: Plan, given: Gathering) -> dict[tuple[str, str], list[Bools]]:
+    settings = given.settings.replicates, given.splits, given.settings.seed
+    return {
+        key: [
+            work.add(
+                f"surveys/{'/'.join(key)}/samples_{span_name(span)}",
+                Cost(0.15 * len(span)),
+                run_surveys,
+                *key,
+                *settings,
+                span,
+            )
+            for span in spans_of(given.samples, SAMPLES["thick"])
+        ]
+        for key in itertools.product(SCHEMES, TESTED)
+    }
+
+
 def plan_monte_carlo(work: Plan, given: Gathering) -> Files:
     voters, settings, rejected = (
         prepare_study(given.library.request("uk2017_synthetic")).sample.cells,
@@ -90,4 +111,4 @@ def plan_monte_carlo(work: Plan, given: Gathering) -> Files:
                 )
                 for span in spans_of(given.samples, SAMPLES[name])
             ]
-    return work.add("report", FIGURE, publish_rates, rejected)
+    return work.add("report", FIGURE, publish_rates, rejected, _plan_surveys(work, given))

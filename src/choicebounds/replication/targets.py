@@ -85,6 +85,8 @@ def paper_targets(others: Sequence[Replicated]) -> dict[str, Gathered]:
             ["replication/replication.txt"],
         ),
         "monte_carlo": Gathered.simply(
-            "monte_carlo", result_paths(["rates"], ["size_and_power"], ["power"]), _monte_carlo
+            "monte_carlo",
+            result_paths(["rates", "survey_rates"], ["size_and_power", "panels_and_weights"], ["power"]),
+            _monte_carlo,
         ),
     }

@@ -12,6 +12,7 @@ from choicebounds.basics.arrays import Bools
 from choicebounds.basics.storage import Files
 from choicebounds.choices.report.marks import TEST_STYLES
 from choicebounds.replication.monte_carlo.designs import MULTIPLES, POPULATIONS, TITLES
+from choicebounds.replication.monte_carlo.surveys import survey_results
 from choicebounds.replication.monte_carlo.trials import LEVEL, VARIANTS
 from choicebounds.report.csv_files import as_csv
 from choicebounds.report.figure_files import figure_files
@@ -87,10 +88,13 @@ def power_figure(table: pd.DataFrame) -> Figure:
     return figure
 
 
-def publish_rates(rejected: Mapping[tuple[str, str], Sequence[Bools]]) -> Files:
+def publish_rates(
+    rejected: Mapping[tuple[str, str], Sequence[Bools]], in_surveys: Mapping[tuple[str, str], Sequence[Bools]]
+) -> Files:
     """From the chunks of samples of each design and population."""
     found = rates({key: np.concatenate(list(chunks)) for key, chunks in rejected.items()})
-    more = [figure_files("power", power_figure(found)), {"rates.csv": as_csv(found)}]
+    part, files = survey_results(in_surveys)
+    more = [figure_files("power", power_figure(found)), {"rates.csv": as_csv(found)}, files]
     return publish_collection(
-        "monte_carlo", [Part("size_and_power", "Size and power", rate_table(found), NOTES)], more, None
+        "monte_carlo", [Part("size_and_power", "Size and power", rate_table(found), NOTES), part], more, None
     )
