@@ -10,6 +10,7 @@ from pathlib import Path
 from choicebounds._version import __version__
 from choicebounds.basics.console import spell_out_on_console
 from choicebounds.basics.errors import ChoiceBoundsError, InputError, suggest
+from choicebounds.basics.keys import GAP
 from choicebounds.basics.storage import workflow_root, write_text
 from choicebounds.solvers.licence import apply_licence
 from choicebounds.study.families import COLLECTIONS
@@ -56,10 +57,11 @@ def _init(folder: Path, data: Path | None) -> int:
         text = (workflow_root() / "config" / "template.yaml").read_text(encoding="utf-8")
         advice = f"which runs as it stands. Put your data in {folder / 'resources' / 'data'} and edit it."
     else:
-        from choicebounds.choices.draft import draft_config
+        from choicebounds.choices.draft.whole import draft_config
 
-        text, complete = draft_config(data)
-        advice = "a draft from the columns' names. " + ("Read it." if complete else "Add the attributes to it.")
+        text, gaps = draft_config(data)
+        advice = "a draft from the columns' names. Read its comments, which say what was guessed."
+        advice += f"\nThe file did not settle {', '.join(gaps)}. Replace each {GAP} there." if gaps else ""
     (folder / "resources" / "data").mkdir(parents=True, exist_ok=True)
     write_text(config, text)
     print(f"Wrote {config}, {advice}\nThen, from {folder.resolve()}: choicebounds check, and choicebounds run")

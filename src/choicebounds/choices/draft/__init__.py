@@ -1,0 +1,1 @@
+"""Draft a study from a file's columns, for `choicebounds init --data`."""
