@@ -4,6 +4,7 @@ import itertools
 from dataclasses import replace
 
 import cvxpy as cp
+import highspy
 import numpy as np
 import pytest
 import scipy
@@ -323,3 +324,16 @@ def test_size_and_power_across_frames(moved, least, most):
         found = across_frames(in_frames(shares, generator)[0], allowed_orders(3, None, []), seed, 39, [0.95]).outcome
         rejected.append(found.statistic > found.critical_values[0])
     assert least <= np.mean(rejected) <= most
+
+
+def test_bounds_after_another_user_of_highs_has_set_its_threads():
+    highspy.Highs.resetGlobalScheduler(True)
+    other = highspy.Highs()
+    other.setOptionValue("threads", 2)
+    other.run()
+    try:
+        data = MenuChoices.of(2, {0b11: [30, 70]})
+        asked = [own for own in questions(2, [0b11], []) if own.quantity == "misses_best"]
+        assert share_bounds(Hull(data, allowed_orders(2, None, [])), asked, None)[0] == pytest.approx([0, 1])
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)

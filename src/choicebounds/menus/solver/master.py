@@ -55,6 +55,8 @@ class Master:
                     duals[:-1].reshape(-1, len(self._lower)).sum(axis=0),
                     -duals[-1],
                 )
+            # HiGHS refuses one thread where an earlier caller has started more. Zero takes those that there are.
+            self._highs.setOptionValue("threads", 0)
             self._highs.clearSolver()
         raise SolverError(f"HiGHS ended with {self._highs.getModelStatus().name}. Please report it, with the counts.")
 
